@@ -1,0 +1,66 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include "core/base/workspace.hpp"
+
+namespace timewarp {
+
+// A fixed array, aligned for any vector and left uninitialised: std::pmr::vector is neither, and
+// could not be cancelled while it zeroes a gigabyte.
+template <class T>
+class Buffer {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  Buffer() = default;
+  Buffer(int64_t size, Workspace& workspace)
+      : workspace_(&workspace),
+        size_(size),
+        data_(static_cast<T*>(workspace.allocate(bytes(), kAlignment))) {}
+  Buffer(int64_t size, T value, Workspace& workspace) : Buffer(size, workspace) {
+    constexpr int64_t kPiece = 1 << 16;
+    for (int64_t done = 0; done < size; done += kPiece) {
+      const int64_t count = std::min(kPiece, size - done);
+      std::fill_n(data_ + done, count, value);
+      workspace.spend(count);
+    }
+  }
+  Buffer(Buffer&& other) noexcept { swap(other); }
+  Buffer& operator=(Buffer&& other) noexcept {
+    Buffer(std::move(other)).swap(*this);
+    return *this;
+  }
+  ~Buffer() {
+    if (data_ != nullptr) workspace_->deallocate(data_, bytes(), kAlignment);
+  }
+
+  [[nodiscard]] int64_t size() const { return size_; }
+  [[nodiscard]] size_t bytes() const { return static_cast<size_t>(size_) * sizeof(T); }
+  [[nodiscard]] T* data() { return data_; }
+  [[nodiscard]] const T* data() const { return data_; }
+  [[nodiscard]] std::span<T> span() { return {data_, static_cast<size_t>(size_)}; }
+  [[nodiscard]] std::span<const T> span() const { return {data_, static_cast<size_t>(size_)}; }
+  T& operator[](int64_t index) { return data_[index]; }
+  const T& operator[](int64_t index) const { return data_[index]; }
+
+ private:
+  static constexpr size_t kAlignment = 64;
+
+  void swap(Buffer& other) noexcept {
+    std::swap(workspace_, other.workspace_);
+    std::swap(size_, other.size_);
+    std::swap(data_, other.data_);
+  }
+
+  Workspace* workspace_ = nullptr;
+  int64_t size_ = 0;
+  T* data_ = nullptr;
+};
+
+}  // namespace timewarp

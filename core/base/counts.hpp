@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+namespace timewarp {
+
+// What a call did, counted as it ran.
+class Counts {
+ public:
+  struct Entry {
+    const char* name;
+    int64_t value;
+  };
+
+  int64_t cells = 0;
+
+  // A count that only one method has.
+  void add(const char* name, int64_t value) { entries_.at(size_++) = {name, value}; }
+  [[nodiscard]] std::span<const Entry> entries() const { return {entries_.data(), size_}; }
+
+ private:
+  std::array<Entry, 10> entries_{};
+  size_t size_ = 0;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string_view>
+
+namespace timewarp {
+
+// Where `text` stands among lower-case `names`, in any letter case and whatever the locale.
+inline std::optional<size_t> find_name(std::span<const char* const> names, std::string_view text) {
+  const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 0x20) : c; };
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (std::ranges::equal(text, std::string_view(names[i]), {}, lower)) return i;
+  }
+  return std::nullopt;
+}
+
+// How many bytes of a user's UTF-8 text a message quotes, so as not to cut a character.
+inline int quoted_length(std::string_view text) {
+  constexpr size_t kLongest = 64;
+  size_t length = std::min(text.size(), kLongest);
+  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
+  return static_cast<int>(length);
+}
+
+}  // namespace timewarp

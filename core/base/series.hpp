@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/error.hpp"
+#include "core/base/workspace.hpp"
+
+namespace timewarp {
+
+// A view of points, one after another. An empty series goes with any number of coordinates.
+struct Series {
+  const float* values = nullptr;
+  int64_t length = 0;
+  int64_t coordinates = 1;
+
+  [[nodiscard]] bool empty() const { return length == 0; }
+  [[nodiscard]] int64_t value_count() const { return length * coordinates; }
+  // Counts from 0.
+  [[nodiscard]] const float* point(int64_t index) const { return values + index * coordinates; }
+  [[nodiscard]] Series slice(int64_t first, int64_t count) const {
+    return {point(first), count, coordinates};
+  }
+};
+
+inline constexpr const char* kLayoutHint =
+    "A two-dimensional array holds one point a row, as in {{x1,y1},{x2,y2}}.";
+
+// The error for the element at a flat index; `what` is "a NULL", "a NaN" or "an infinite".
+Error bad_element_error(ErrorKind kind, const char* what, const char* argument, int64_t index,
+                        int64_t coordinates);
+
+// Refuses too many coordinates, and NaN or infinite elements.
+void validate(const Series& series, const char* argument, Workspace& workspace);
+
+void require_same_coordinates(const Series& a, const char* a_name, const Series& b,
+                              const char* b_name);
+
+}  // namespace timewarp

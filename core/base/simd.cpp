@@ -1,0 +1,70 @@
+#include "core/base/simd.hpp"
+
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/base/simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+namespace timewarp::HWY_NAMESPACE {
+int64_t dispatched_target() { return HWY_TARGET; }
+}  // namespace timewarp::HWY_NAMESPACE
+
+#if HWY_ONCE
+namespace timewarp {
+namespace {
+
+HWY_EXPORT(dispatched_target);
+
+struct Target {
+  InstructionSet set;
+  const char* name;
+  int64_t highway_bits;
+};
+
+#ifdef HWY_NEON_WITHOUT_AES
+constexpr int64_t kNeonBits = HWY_NEON | HWY_NEON_WITHOUT_AES;
+#else
+constexpr int64_t kNeonBits = HWY_NEON;
+#endif
+
+constexpr std::array<Target, 5> kTargets{{
+    {InstructionSet::kScalar, "scalar", HWY_SCALAR | HWY_EMU128},
+    {InstructionSet::kNeon, "neon", kNeonBits},
+    {InstructionSet::kSse4, "sse4", HWY_SSE4},
+    {InstructionSet::kAvx2, "avx2", HWY_AVX2},
+    {InstructionSet::kAvx512, "avx512", HWY_AVX3},
+}};
+
+}  // namespace
+
+const char* name(InstructionSet set) { return kTargets.at(static_cast<size_t>(set)).name; }
+
+InstructionSet active_instruction_set() {
+  const int64_t active = HWY_DYNAMIC_DISPATCH(dispatched_target)();
+  for (const Target& target : kTargets) {
+    if ((target.highway_bits & active) != 0) return target.set;
+  }
+  return InstructionSet::kScalar;
+}
+
+void limit_instruction_set(InstructionSet widest) {
+  int64_t allowed = HWY_STATIC_TARGET;
+  for (const Target& target : kTargets) {
+    if (target.set <= widest) allowed |= target.highway_bits;
+  }
+  hwy::GetChosenTarget().Update(hwy::SupportedTargets() & allowed);
+}
+
+std::vector<InstructionSet> usable_instruction_sets() {
+  std::vector<InstructionSet> sets;
+  for (const Target& target : kTargets) {
+    limit_instruction_set(target.set);
+    if (active_instruction_set() == target.set) sets.push_back(target.set);
+  }
+  return sets;
+}
+
+}  // namespace timewarp
+#endif

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <memory_resource>
+
+namespace timewarp {
+
+// Whoever runs the core: the server, a test or a benchmark.
+class Host {
+ public:
+  // Throws to cancel the call. If it returns, the work goes on.
+  virtual void poll() {}
+  // How far the named stage of a long call has come, from 0 to 1.
+  virtual void report_progress(const char* /*stage*/, double /*fraction*/) {}
+
+ protected:
+  ~Host() = default;
+};
+
+// All that one call may use: capped memory, and a way to be cancelled.
+class Workspace final : public std::pmr::memory_resource {
+ public:
+  static constexpr size_t kNoLimit = std::numeric_limits<size_t>::max();
+  // About a millisecond of scalar work.
+  static constexpr int64_t kPollInterval = int64_t{1} << 18;
+
+  explicit Workspace(std::pmr::memory_resource* upstream = std::pmr::new_delete_resource(),
+                     size_t limit = kNoLimit, Host* host = nullptr,
+                     int64_t poll_interval = kPollInterval)
+      : upstream_(upstream), limit_(limit), host_(host), poll_interval_(poll_interval) {}
+  Workspace(const Workspace&) = delete;
+  Workspace& operator=(const Workspace&) = delete;
+
+  // Every loop whose length the input decides calls this. A unit is a few nanoseconds' work.
+  void spend(int64_t work) {
+    work_since_poll_ += work;
+    if (work_since_poll_ >= poll_interval_) poll();
+  }
+  void report_progress(const char* stage, double fraction) {
+    if (host_ != nullptr) host_->report_progress(stage, fraction);
+  }
+
+  [[nodiscard]] size_t available_bytes() const { return limit_ - used_; }
+  [[nodiscard]] size_t used_bytes() const { return used_; }
+  [[nodiscard]] size_t peak_bytes() const { return peak_; }
+
+ private:
+  void poll();
+  void* do_allocate(size_t bytes, size_t alignment) override;
+  void do_deallocate(void* pointer, size_t bytes, size_t alignment) override;
+  [[nodiscard]] bool do_is_equal(const memory_resource& other) const noexcept override {
+    return this == &other;
+  }
+
+  std::pmr::memory_resource* upstream_;
+  size_t limit_;
+  Host* host_;
+  int64_t poll_interval_;
+  int64_t work_since_poll_ = 0;
+  size_t used_ = 0;
+  size_t peak_ = 0;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,74 @@
+#include "core/measures/alignment.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace timewarp {
+
+Walk::Walk(const Grid& grid, Workspace& workspace)
+    : grid_(grid),
+      workspace_(workspace),
+      moves_(grid.rows() + grid.columns(), workspace),
+      i_(grid.rows()),
+      j_(grid.columns()) {}
+
+// The corridor makes equal gaps zigzag, where the rule for ties steps back in a first.
+void Walk::put_gaps_in_order() {
+  int64_t next_along_a = 0;
+  for (int64_t k = 0; k < count_; ++k) {
+    if (moves_[k] == Move::kDiagonal) next_along_a = k + 1;
+    if (moves_[k] == Move::kAlongA) std::swap(moves_[k], moves_[next_along_a++]);
+    workspace_.spend(1);
+  }
+}
+
+Buffer<Step> Walk::finish() {
+  const int64_t origin = grid_.origin();
+  while (i_ > origin || j_ > origin) {
+    step_back(i_ > origin ? Move::kAlongA : Move::kAlongB);
+    workspace_.spend(1);
+  }
+  const bool pairs = grid_.measure().side_steps_pair;
+  if (!pairs && grid_.measure().side_slope.empty()) put_gaps_in_order();
+
+  Buffer<Step> steps(count_ + origin, workspace_);
+  Step* step = steps.data();
+  if (pairs) *step++ = {1, 1, grid_.origin_value()};
+  auto i = static_cast<int32_t>(origin);
+  auto j = i;
+  for (int64_t k = count_ - 1; k >= 0; --k) {
+    const Move move = moves_[k];
+    const bool in_a = move != Move::kAlongB;
+    const bool in_b = move != Move::kAlongA;
+    i += in_a ? 1 : 0;
+    j += in_b ? 1 : 0;
+    *step++ = {pairs || in_a ? i : 0, pairs || in_b ? j : 0, grid_.weights(i, j)[move]};
+    workspace_.spend(grid_.work_per_cell());
+  }
+  return steps;
+}
+
+void require_finite_distance(double distance) {
+  if (std::isfinite(distance)) return;
+  throw Error(ErrorKind::kOutOfRange, "distance is out of range for type double precision")
+      .with_hint("Use a rho nearer to zero.");
+}
+
+double forced_distance(const Grid& grid, Workspace& workspace) {
+  const Series& present = grid.a().empty() ? grid.b() : grid.a();
+  if (grid.measure().side_steps_pair) return present.empty() ? 0 : kInfinity;
+  double total = 0;
+  for (int64_t k = 0; k < present.length; ++k) {
+    total += grid.measure().side_cost_at(present.point(k));
+    workspace.spend(present.coordinates);
+  }
+  return total;
+}
+
+Alignment forced_alignment(const Grid& grid, Workspace& workspace) {
+  Alignment alignment{forced_distance(grid, workspace), {}};
+  if (!grid.measure().side_steps_pair) alignment.steps = Walk(grid, workspace).finish();
+  return alignment;
+}
+
+}  // namespace timewarp

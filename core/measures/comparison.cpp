@@ -1,0 +1,37 @@
+#include "core/measures/comparison.hpp"
+
+#include <cinttypes>
+#include <cmath>
+
+#include "core/base/error.hpp"
+#include "core/base/series.hpp"
+
+namespace timewarp {
+
+int64_t parse_radius(double radius) {
+  if (radius >= static_cast<double>(kNoRadius)) return kNoRadius;
+  if (radius >= 0 && radius == std::floor(radius)) return static_cast<int64_t>(radius);
+  Error error(ErrorKind::kInvalidParameter,
+              "radius must be a whole number of points, 0 or more, or Infinity, not %.15g", radius);
+  if (radius > 0 && radius < 1) {
+    throw Error(error).with_hint("For a share of the length, use ceil(%.15g * length).", radius);
+  }
+  if (radius > 1) throw Error(error).with_hint("Round it, as in ceil(%.15g).", radius);
+  throw Error(error);
+}
+
+void require_coordinates(const Comparison& comparison, int64_t coordinates) {
+  const auto check = [coordinates](int64_t found, const char* option) {
+    if (found == coordinates) return;
+    throw Error(ErrorKind::kInvalidParameter,
+                "option \"%s\" is for points of %" PRId64 " coordinates, but these have %" PRId64,
+                option, found, coordinates)
+        .with_hint("%s", kLayoutHint);
+  };
+  if (comparison.metric.facet_count != 0) check(comparison.metric.facet_coordinates(), "facets");
+  if (!comparison.measure.side_slope.empty()) {
+    check(std::ssize(comparison.measure.side_slope), "gap_slope");
+  }
+}
+
+}  // namespace timewarp

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/measures/measure.hpp"
+#include "core/measures/metric.hpp"
+
+namespace timewarp {
+
+// Longer than any series.
+inline constexpr int64_t kNoRadius = int64_t{1} << 40;
+
+// Takes a whole number of points, or Infinity.
+int64_t parse_radius(double radius);
+
+// All that decides a distance, apart from the two series.
+struct Comparison {
+  Measure measure = {};
+  Metric metric = {};
+  int64_t radius = kNoRadius;
+};
+
+// Refuses facets or a gap slope that were made for other points.
+void require_coordinates(const Comparison& comparison, int64_t coordinates);
+
+}  // namespace timewarp

@@ -1,0 +1,43 @@
+#include "core/measures/znorm.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace timewarp {
+namespace {
+
+// Inlined, so that a stride of 1 gets its own vectorised loop.
+[[gnu::always_inline]] inline void normalise(const float* in, float* out, int64_t length,
+                                             int64_t stride, Workspace& workspace) {
+  const auto for_each = [&](auto body) {
+    constexpr int64_t kPiece = 1 << 16;
+    for (int64_t done = 0; done < length; done += kPiece) {
+      const int64_t end = std::min(done + kPiece, length);
+      for (int64_t i = done; i < end; ++i) body(i * stride);
+      workspace.spend(end - done);
+    }
+  };
+  // Offsets from the first value are exact zeros for a constant, and keep a large level from
+  // swamping the sums.
+  const double level = in[0];
+  double sum = 0;
+  for_each([&](int64_t at) { sum += in[at] - level; });
+  const double mean = sum / static_cast<double>(length);
+  const auto centred = [&](int64_t at) { return (in[at] - level) - mean; };
+  double squares = 0;
+  for_each([&](int64_t at) { squares += centred(at) * centred(at); });
+  const double deviation = squares > 0 ? std::sqrt(squares / static_cast<double>(length)) : 1;
+  for_each([&](int64_t at) { out[at] = static_cast<float>(centred(at) / deviation); });
+}
+
+}  // namespace
+
+void znorm(const Series& series, float* out, Workspace& workspace) {
+  if (series.empty()) return;
+  if (series.coordinates == 1) return normalise(series.values, out, series.length, 1, workspace);
+  for (int64_t c = 0; c < series.coordinates; ++c) {
+    normalise(series.values + c, out + c, series.length, series.coordinates, workspace);
+  }
+}
+
+}  // namespace timewarp

@@ -1,0 +1,49 @@
+#include "core/methods.hpp"
+
+#include <array>
+
+#include "core/base/names.hpp"
+#include "core/textbook/textbook.hpp"
+
+namespace timewarp {
+namespace {
+
+constexpr std::array kNames{"auto", "textbook", "wavefront", "gold_sharir"};
+
+bool has_empty_series(const Grid& grid) { return grid.a().empty() || grid.b().empty(); }
+
+}  // namespace
+
+const char* name(MethodKind kind) { return kNames.at(static_cast<size_t>(kind)); }
+
+MethodKind parse_method(std::string_view text) {
+  if (const auto index = find_name(kNames, text)) return static_cast<MethodKind>(*index);
+  throw Error(ErrorKind::kInvalidParameter, "unknown method \"%.*s\"", quoted_length(text),
+              text.data())
+      .with_hint("Accepted methods are auto, textbook, wavefront and gold_sharir.");
+}
+
+double distance(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
+  if (method.kind != MethodKind::kTextbook && method.kind != MethodKind::kAuto) {
+    throw Error(ErrorKind::kNotSupported, "method %s is not supported", name(method.kind));
+  }
+  if (has_empty_series(grid)) return forced_distance(grid, workspace);
+  counts.cells += grid.corridor_cells();
+  return textbook::distance(grid, workspace);
+}
+
+std::optional<double> distance_within(const Grid& grid, double limit, Workspace& workspace) {
+  const double found = distance(grid, workspace);
+  return found <= limit ? std::optional(found) : std::nullopt;
+}
+
+Alignment align(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
+  if (method.kind != MethodKind::kTextbook && method.kind != MethodKind::kAuto) {
+    throw Error(ErrorKind::kNotSupported, "method %s is not supported", name(method.kind));
+  }
+  if (has_empty_series(grid)) return forced_alignment(grid, workspace);
+  counts.cells += grid.corridor_cells();
+  return textbook::align(grid, workspace);
+}
+
+}  // namespace timewarp

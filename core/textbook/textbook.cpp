@@ -1,0 +1,139 @@
+#include "core/textbook/textbook.hpp"
+
+#include <algorithm>
+
+#include "core/base/buffer.hpp"
+
+namespace timewarp::textbook {
+namespace {
+
+// The best move into each cell of the corridor.
+class MoveTable {
+ public:
+  MoveTable(const Grid& grid, Workspace& workspace)
+      : grid_(grid),
+        stride_(std::min(grid.corridor().width(), grid.columns() + 1)),
+        bits_(grid.rows() * stride_ / 4 + 1, 0, workspace) {}
+
+  void set(int64_t i, int64_t j, Move move) {
+    const int64_t cell = index(i, j);
+    bits_[cell / 4] |= static_cast<uint8_t>(static_cast<int>(move) << (cell % 4 * 2));
+  }
+  [[nodiscard]] Move get(int64_t i, int64_t j) const {
+    const int64_t cell = index(i, j);
+    return static_cast<Move>((bits_[cell / 4] >> (cell % 4 * 2)) & 3);
+  }
+
+ private:
+  [[nodiscard]] int64_t index(int64_t i, int64_t j) const {
+    return (i - 1) * stride_ + j - grid_.corridor_columns(i).first;
+  }
+
+  const Grid& grid_;
+  int64_t stride_;
+  Buffer<uint8_t> bits_;
+};
+
+// Overwrites `row` with row i. `cell(j, predecessors)` gives a cell's value.
+template <class Cell>
+[[gnu::always_inline]] inline void advance(const Grid& grid, int64_t i, double* row,
+                                           Workspace& workspace, Cell cell) {
+  const Columns columns = grid.corridor_columns(i);
+  const int64_t piece = Workspace::kPollInterval / grid.work_per_cell() + 1;
+  double diagonal = row[columns.first - 1];
+  double left = kInfinity;
+  for (int64_t j = columns.first; j <= columns.last;) {
+    const int64_t count = std::min(piece, columns.last + 1 - j);
+    for (const int64_t end = j + count; j < end; ++j) {
+      const double up = row[j];
+      row[j] = left = cell(j, Ways{diagonal, up, left});
+      diagonal = up;
+    }
+    workspace.spend(count * grid.work_per_cell());
+  }
+}
+
+// `advance_row(i, row)` handles each row after the origin's.
+template <class AdvanceRow>
+double fill(const Grid& grid, Workspace& workspace, AdvanceRow advance_row) {
+  Buffer<double> storage(grid.columns() + 2, kInfinity, workspace);
+  double* row = storage.data() + 1;
+  const int64_t origin = grid.origin();
+  advance(grid, origin, row, workspace, [&](int64_t j, Ways before) {
+    return j == origin ? grid.origin_value() : before.along_b + grid.weights(origin, j).along_b;
+  });
+  for (int64_t i = origin + 1; i <= grid.rows(); ++i) advance_row(i, row);
+  return row[grid.columns()];
+}
+
+// The loops that a library would write for the common cases. Rounding is monotone, so taking the
+// minimum before adding a shared weight gives the same bits as Grid's definition.
+template <MetricKind kKind, bool kOnLine>
+double specialised_distance(const Grid& grid, Workspace& workspace) {
+  const Measure measure = grid.measure();
+  const Metric metric = grid.metric();
+  const int64_t coordinates = kOnLine ? 1 : grid.coordinates();
+  const float* b = grid.b().values;
+  return fill(grid, workspace, [&](int64_t i, double* row) {
+    const float* p = grid.a().point(i - 1);
+    const auto d = [=](int64_t j) {
+      return point_distance<kKind>(metric, p, b + (j - 1) * coordinates, coordinates);
+    };
+    if (!measure.side_steps_pair) {
+      const Columns band{std::max<int64_t>(1, i + grid.band().lowest), i + grid.band().highest};
+      advance(grid, i, row, workspace, [=](int64_t j, Ways before) {
+        const double matched = band.contains(j) ? before.diagonal + d(j) : kInfinity;
+        const double rho = measure.side_cost;
+        return Ways{matched, before.along_a + rho, before.along_b + rho}.least();
+      });
+    } else if (measure.side_cost == 0 && measure.diagonal_weight == 1) {
+      advance(grid, i, row, workspace,
+              [=](int64_t j, Ways before) { return before.least() + d(j); });
+    } else {
+      advance(grid, i, row, workspace, [=](int64_t j, Ways before) {
+        const double side = d(j) + measure.side_cost;
+        return (before + Ways{measure.diagonal_weight * d(j), side, side}).least();
+      });
+    }
+  });
+}
+
+// Grid's definition as it stands. `note(i, j, totals)` sees every cell.
+template <class Note>
+double general_distance(const Grid& grid, Workspace& workspace, Note note) {
+  return fill(grid, workspace, [&](int64_t i, double* row) {
+    advance(grid, i, row, workspace, [&](int64_t j, Ways before) {
+      const Ways totals = before + grid.weights(i, j);
+      note(i, j, totals);
+      return totals.least();
+    });
+  });
+}
+
+}  // namespace
+
+double distance(const Grid& grid, Workspace& workspace) {
+  if (!grid.measure().side_slope.empty()) {
+    return general_distance(grid, workspace, [](int64_t, int64_t, const Ways&) {});
+  }
+  return with_metric_kind(grid.metric().kind, [&]<MetricKind kKind>() {
+    return grid.coordinates() == 1 ? specialised_distance<kKind, true>(grid, workspace)
+                                   : specialised_distance<kKind, false>(grid, workspace);
+  });
+}
+
+Alignment align(const Grid& grid, Workspace& workspace) {
+  MoveTable moves(grid, workspace);
+  const double distance = general_distance(
+      grid, workspace,
+      [&](int64_t i, int64_t j, const Ways& totals) { moves.set(i, j, totals.best()); });
+  require_finite_distance(distance);
+  Walk walk(grid, workspace);
+  while (walk.i() > grid.origin() && walk.j() > grid.origin()) {
+    walk.step_back(moves.get(walk.i(), walk.j()));
+    workspace.spend(1);
+  }
+  return {distance, walk.finish()};
+}
+
+}  // namespace timewarp::textbook

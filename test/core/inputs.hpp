@@ -1,0 +1,157 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <random>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "core/measures/dtw.hpp"
+#include "core/measures/ged.hpp"
+#include "core/measures/grid.hpp"
+
+// Seeded inputs for the property tests.
+namespace timewarp::test {
+
+struct OwnedSeries {
+  std::vector<float> values;
+  int64_t coordinates = 1;
+
+  [[nodiscard]] Series view() const {
+    return {values.data(), std::ssize(values) / coordinates, coordinates};
+  }
+};
+
+// A comparison that owns its vectors.
+struct OwnedComparison {
+  bool ged = false;
+  double rho = 0;
+  double penalty = 0;
+  double diagonal_weight = 1;
+  std::vector<double> gap_slope = {};
+  MetricKind metric = MetricKind::kL1;
+  std::vector<double> facets = {};
+  int64_t facet_count = 0;
+  int64_t radius = kNoRadius;
+
+  [[nodiscard]] Comparison view() const {
+    return {ged ? ged_measure(rho, gap_slope) : dtw_measure(penalty, diagonal_weight),
+            {metric, facets, facet_count},
+            radius};
+  }
+};
+
+struct Case {
+  OwnedSeries a;
+  OwnedSeries b;
+  OwnedComparison comparison;
+
+  [[nodiscard]] Grid grid() const { return {a.view(), b.view(), comparison.view()}; }
+  [[nodiscard]] std::string describe() const {
+    std::ostringstream text;
+    text << (comparison.ged ? "ged " : "dtw ") << a.view().length << " x " << b.view().length
+         << " x " << a.coordinates << ' ' << name(comparison.metric) << " radius "
+         << comparison.radius << " rho " << comparison.rho << " penalty " << comparison.penalty
+         << " weight " << comparison.diagonal_weight << " slope " << comparison.gap_slope.size();
+    return text.str();
+  }
+};
+
+enum class Shape { kFewValues, kNoise, kWalk, kPlateaus, kPeriodic, kSpike, kMixedMagnitudes };
+
+class Inputs {
+ public:
+  explicit Inputs(uint64_t seed) : engine_(seed) {}
+
+  // Both ends count.
+  int64_t integer(int64_t least, int64_t most) {
+    return least + static_cast<int64_t>(engine_() % static_cast<uint64_t>(most - least + 1));
+  }
+  double real(double least, double most) {
+    return least + (most - least) * std::ldexp(static_cast<double>(engine_() >> 11), -53);
+  }
+  bool one_in(int64_t n) { return integer(1, n) == 1; }
+  template <class T>
+  T pick(std::initializer_list<T> choices) {
+    return choices.begin()[integer(0, std::ssize(choices) - 1)];
+  }
+
+  Shape shape() { return static_cast<Shape>(integer(0, 6)); }
+
+  OwnedSeries series(int64_t length, int64_t coordinates, Shape shape) {
+    OwnedSeries series{std::vector<float>(length * coordinates), coordinates};
+    const int64_t spike = integer(0, length);
+    for (int64_t c = 0; c < coordinates; ++c) {
+      double value = 0;
+      for (int64_t i = 0; i < length; ++i) {
+        value = next_value(shape, value, i, spike);
+        series.values[i * coordinates + c] = static_cast<float>(value);
+      }
+    }
+    return series;
+  }
+
+  // Any measure, metric, radius and options. With `exact`, every parameter is a multiple of 1/4
+  // and no root is taken, so sums over small integers do not round.
+  OwnedComparison comparison(int64_t coordinates, int64_t largest_radius, bool exact = false) {
+    const auto number = [&](double least, double most) {
+      const double value = real(least, most);
+      return exact || one_in(2) ? std::round(value * 4) / 4 : value;
+    };
+    OwnedComparison made{.ged = one_in(2)};
+    if (made.ged) {
+      made.rho = number(one_in(4) ? -2 : 0, 3);
+      const bool sloped = one_in(3);
+      for (int64_t c = 0; sloped && c < coordinates; ++c) made.gap_slope.push_back(number(-1, 1));
+    } else {
+      if (one_in(3)) made.penalty = number(0, 2);
+      if (one_in(3)) made.diagonal_weight = number(0, 2.5);
+    }
+    made.metric = static_cast<MetricKind>(integer(0, 4));
+    if (exact && made.metric == MetricKind::kL2) made.metric = MetricKind::kL1;
+    if (made.metric == MetricKind::kPolyhedral) {
+      made.facet_count = coordinates + integer(0, 2);
+      // A triangle with a non-zero diagonal spans the space.
+      for (int64_t f = 0; f < made.facet_count; ++f) {
+        for (int64_t c = 0; c < coordinates; ++c) {
+          made.facets.push_back(c == f ? number(0.5, 2) : number(-2, 2) * (c < f ? 1 : 0));
+        }
+      }
+    }
+    if (!one_in(3)) made.radius = integer(0, one_in(3) ? 3 : largest_radius);
+    return made;
+  }
+
+  Case pair(int64_t n, int64_t m, int64_t coordinates) {
+    const Shape both = shape();
+    return {series(n, coordinates, both), series(m, coordinates, both),
+            comparison(coordinates, std::max(n, m))};
+  }
+
+ private:
+  double next_value(Shape shape, double before, int64_t index, int64_t spike) {
+    switch (shape) {
+      case Shape::kFewValues:
+        return static_cast<double>(integer(0, 3));
+      case Shape::kNoise:
+        return real(-2, 2);
+      case Shape::kWalk:
+        return before + real(-1, 1);
+      case Shape::kPlateaus:
+        return one_in(12) ? static_cast<double>(integer(-3, 3)) : before;
+      case Shape::kPeriodic:
+        return static_cast<double>((index + spike) % 7);
+      case Shape::kSpike:
+        return index == spike ? 1000 : 0;
+      case Shape::kMixedMagnitudes:
+        break;
+    }
+    const double fraction = real(-1, 1);
+    return std::ldexp(fraction, static_cast<int>(integer(-149, 127)));
+  }
+
+  std::mt19937_64 engine_;
+};
+
+}  // namespace timewarp::test
