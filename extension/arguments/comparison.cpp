@@ -1,0 +1,59 @@
+#include "extension/arguments/comparison.hpp"
+#include "core/measures/dtw.hpp"
+#include "core/measures/ged.hpp"
+
+namespace timewarp::pg {
+namespace {
+
+std::string_view copy_into(MemoryContext context, std::string_view bytes) {
+  auto* copy = static_cast<char*>(ContextResource(context).allocate(bytes.size(), 1));
+  return {copy, bytes.copy(copy, bytes.size())};
+}
+
+}  // namespace
+
+std::string_view read_bytes(Call& call, Datum datum) {
+  const auto* value = reinterpret_cast<const varlena*>(DatumGetPointer(datum));
+  if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value)) value = call.detoast(datum);
+  return {VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
+}
+
+void ComparisonReader::refresh(Call& call, const CommonArguments& arguments) {
+  const std::string_view metric_text = read_bytes(call, arguments.metric);
+  const std::string_view options_bytes = read_bytes(call, arguments.options);
+  if (valid_ && metric_text == metric_text_ && options_bytes == options_bytes_) return;
+
+  valid_ = false;
+  call_server([this] {
+    if (context_ != nullptr) return MemoryContextReset(context_);
+    context_ = AllocSetContextCreateInternal(parent_, "timewarp options", ALLOCSET_SMALL_SIZES);
+  });
+  const MetricKind kind = parse_metric(metric_text);
+  options_ = parse_options(call.detoast(arguments.options), arguments.kind, context_);
+  metric_ = {kind, options_.facets, options_.facet_count};
+  validate(metric_, call.workspace());
+  metric_text_ = copy_into(context_, metric_text);
+  options_bytes_ = copy_into(context_, options_bytes);
+  valid_ = true;
+}
+
+Comparison ComparisonReader::read(Call& call, const CommonArguments& arguments, Method& method) {
+  refresh(call, arguments);
+  if (options_.box_size != 0 && method.kind != MethodKind::kGoldSharir) {
+    throw Error(ErrorKind::kInvalidParameter, "option \"box_size\" does not apply to method %s",
+                name(method.kind))
+        .with_hint("It is accepted with method => 'gold_sharir'.");
+  }
+  method.box_size = options_.box_size;
+  return {arguments.kind == MeasureKind::kDtw
+              ? dtw_measure(options_.penalty, options_.diagonal_weight)
+              : ged_measure(arguments.rho, options_.gap_slope),
+          metric_, parse_radius(arguments.radius)};
+}
+
+Comparison ComparisonReader::read(Call& call, const CommonArguments& arguments) {
+  Method method;
+  return read(call, arguments, method);
+}
+
+}  // namespace timewarp::pg

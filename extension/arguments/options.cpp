@@ -1,0 +1,143 @@
+#include <cinttypes>
+#include <cmath>
+#include <string_view>
+
+#include "core/base/limits.hpp"
+#include "core/base/names.hpp"
+#include "core/base/series.hpp"
+#include "extension/arguments/options.hpp"
+
+extern "C" {
+#include <utils/fmgrprotos.h>
+#include <utils/jsonb.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+constexpr const char* kFacetsForm = R"(an array of vectors of one length, as in [[1,0],[0,1]])";
+constexpr const char* kSlopeForm = "an array with a number for each coordinate, as in [0.5]";
+
+[[noreturn]] void refuse(const char* option, const char* form) {
+  throw Error(ErrorKind::kInvalidParameter, "option \"%s\" must be %s", option, form);
+}
+
+double read_number(const JsonbValue& value, const char* option, const char* form = "a number") {
+  if (value.type != jbvNumeric) refuse(option, form);
+  return call_server([&] {
+    return DatumGetFloat8(DirectFunctionCall1(numeric_float8, NumericGetDatum(value.val.numeric)));
+  });
+}
+
+// Of an array that has at least one element.
+int64_t array_length(const JsonbValue& value, const char* option, const char* form) {
+  if (value.type != jbvBinary || !JsonContainerIsArray(value.val.binary.data) ||
+      JsonContainerSize(value.val.binary.data) == 0) {
+    refuse(option, form);
+  }
+  return JsonContainerSize(value.val.binary.data);
+}
+
+JsonbValue element(const JsonbValue& array, int64_t index) {
+  return call_server([&] {
+    JsonbValue* found = getIthJsonbValueFromContainer(array.val.binary.data, index);
+    const JsonbValue copy = *found;
+    pfree(found);
+    return copy;
+  });
+}
+
+int64_t vector_length(const JsonbValue& value, const char* option, const char* form) {
+  const int64_t length = array_length(value, option, form);
+  if (length <= kMaxCoordinates) return length;
+  throw Error(ErrorKind::kLimitExceeded,
+              "option \"%s\" has %" PRId64 " coordinates, the limit is %" PRId64, option, length,
+              kMaxCoordinates);
+}
+
+std::span<double> allocate_numbers(int64_t count) {
+  void* numbers = call_server([count] { return palloc(count * sizeof(double)); });
+  return {static_cast<double*>(numbers), static_cast<size_t>(count)};
+}
+
+void read_vector(const JsonbValue& value, std::span<double> out, const char* option,
+                 const char* form) {
+  if (array_length(value, option, form) != std::ssize(out)) refuse(option, form);
+  for (int64_t c = 0; c < std::ssize(out); ++c) {
+    out[c] = read_number(element(value, c), option, form);
+  }
+  ServerHost().poll();
+}
+
+void read_facets(const JsonbValue& value, Options& options) {
+  options.facet_count = array_length(value, "facets", kFacetsForm);
+  require_facet_count(options.facet_count);
+  const int64_t coordinates = vector_length(element(value, 0), "facets", kFacetsForm);
+  const std::span<double> facets = allocate_numbers(options.facet_count * coordinates);
+  for (int64_t f = 0; f < options.facet_count; ++f) {
+    read_vector(element(value, f), facets.subspan(f * coordinates, coordinates), "facets",
+                kFacetsForm);
+  }
+  options.facets = facets;
+}
+
+std::span<const double> read_gap_slope(const JsonbValue& value) {
+  const std::span<double> slope = allocate_numbers(vector_length(value, "gap_slope", kSlopeForm));
+  read_vector(value, slope, "gap_slope", kSlopeForm);
+  return slope;
+}
+
+int read_box_size(const JsonbValue& value) {
+  constexpr const char* kForm = "a whole number, 2 or more";
+  const double size = read_number(value, "box_size", kForm);
+  if (size < 2 || size != std::floor(size)) refuse("box_size", kForm);
+  return static_cast<int>(std::min<double>(size, PG_INT32_MAX));
+}
+
+void read_option(std::string_view key, const JsonbValue& value, MeasureKind kind,
+                 Options& options) {
+  const bool dtw = kind == MeasureKind::kDtw;
+  if (key == "facets") {
+    read_facets(value, options);
+  } else if (key == "box_size") {
+    options.box_size = read_box_size(value);
+  } else if (dtw && key == "penalty") {
+    options.penalty = read_number(value, "penalty");
+  } else if (dtw && key == "diagonal_weight") {
+    options.diagonal_weight = read_number(value, "diagonal_weight");
+  } else if (!dtw && key == "gap_slope") {
+    options.gap_slope = read_gap_slope(value);
+  } else {
+    throw Error(ErrorKind::kInvalidParameter, "unknown option \"%.*s\" for %s", quoted_length(key),
+                key.data(), dtw ? "DTW" : "GED")
+        .with_hint("Accepted options are facets, %s and box_size.",
+                   dtw ? "penalty, diagonal_weight" : "gap_slope");
+  }
+}
+
+}  // namespace
+
+Options parse_options(const varlena* jsonb, MeasureKind kind, MemoryContext context) {
+  JsonbContainer* root = &reinterpret_cast<Jsonb*>(const_cast<varlena*>(jsonb))->root;
+  if (!JsonContainerIsObject(root)) {
+    throw Error(ErrorKind::kInvalidParameter, "options must be a JSON object")
+        .with_hint("For example, options => '%s'.",
+                   kind == MeasureKind::kDtw ? R"({"penalty": 0.5})" : R"({"gap_slope": [0.5]})");
+  }
+  const ContextScope scope(context);
+  Options options;
+  JsonbIterator* iterator = call_server([root] { return JsonbIteratorInit(root); });
+  JsonbValue item;
+  const auto next = [&] {
+    return call_server([&] { return JsonbIteratorNext(&iterator, &item, true); });
+  };
+  next();
+  while (next() == WJB_KEY) {
+    const std::string_view key(item.val.string.val, item.val.string.len);
+    next();
+    read_option(key, item, kind, options);
+  }
+  return options;
+}
+
+}  // namespace timewarp::pg

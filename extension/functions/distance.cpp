@@ -1,0 +1,79 @@
+// dtw and ged, their alignments and their statistics.
+
+#include <array>
+#include <cinttypes>
+#include <cmath>
+
+#include "core/base/simd.hpp"
+#include "extension/arguments/pair.hpp"
+#include "extension/server/rows.hpp"
+
+extern "C" {
+#include <common/shortest_dec.h>
+#include <lib/stringinfo.h>
+#include <utils/fmgrprotos.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+Datum return_distance(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
+  const Pair pair = read_pair(fcinfo, call, kind);
+  Counts counts;
+  PG_RETURN_FLOAT8(distance(pair.grid, pair.method, call.workspace(), counts));
+}
+
+Datum return_path(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
+  const Pair pair = read_pair(fcinfo, call, kind);
+  Counts counts;
+  const Alignment alignment = align(pair.grid, pair.method, call.workspace(), counts);
+  ResultRows rows(fcinfo);
+  int32_t number = 0;
+  for (const Step& step : alignment.steps.span()) {
+    std::array values{Int32GetDatum(++number), Int32GetDatum(step.i), Int32GetDatum(step.j),
+                      Float8GetDatum(step.cost)};
+    std::array nulls{false, step.i == 0, step.j == 0, false};
+    rows.add(values.data(), nulls.data());
+  }
+  return 0;
+}
+
+Datum return_stats(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
+  const Pair pair = read_pair(fcinfo, call, kind);
+  // Its own workspace leaves out the checking of options, which only some calls do.
+  Workspace workspace(&call.workspace(), max_memory(), &call.host());
+  Counts counts;
+  const double result = distance(pair.grid, pair.method, workspace, counts);
+  const bool scalar =
+      pair.method.kind == MethodKind::kTextbook || pair.method.kind == MethodKind::kGoldSharir;
+  const char* simd = name(scalar ? InstructionSet::kScalar : active_instruction_set());
+  const char* method = name(pair.method.kind);
+  // JSON has no infinity; to_jsonb makes a string of it too.
+  const char* quote = std::isfinite(result) ? "" : "\"";
+  return call_server([&] {
+    std::array<char, DOUBLE_SHORTEST_DECIMAL_LEN> digits{};
+    double_to_shortest_decimal_buf(result, digits.data());
+    StringInfoData json;
+    initStringInfo(&json);
+    appendStringInfo(&json, R"({"distance": %s%s%s, "method": "%s", "simd": "%s")", quote,
+                     digits.data(), quote, method, simd);
+    appendStringInfo(&json, R"(, "cells": %)" PRId64 R"(, "peak_bytes": %zu)", counts.cells,
+                     workspace.peak_bytes());
+    for (const Counts::Entry& entry : counts.entries()) {
+      appendStringInfo(&json, R"(, "%s": %)" PRId64, entry.name, entry.value);
+    }
+    appendStringInfoChar(&json, '}');
+    return DirectFunctionCall1(jsonb_in, CStringGetDatum(json.data));
+  });
+}
+
+}  // namespace
+
+TIMEWARP_FUNCTION(timewarp_dtw) { return return_distance(fcinfo, call, MeasureKind::kDtw); }
+TIMEWARP_FUNCTION(timewarp_ged) { return return_distance(fcinfo, call, MeasureKind::kGed); }
+TIMEWARP_FUNCTION(timewarp_dtw_path) { return return_path(fcinfo, call, MeasureKind::kDtw); }
+TIMEWARP_FUNCTION(timewarp_ged_path) { return return_path(fcinfo, call, MeasureKind::kGed); }
+TIMEWARP_FUNCTION(timewarp_dtw_stats) { return return_stats(fcinfo, call, MeasureKind::kDtw); }
+TIMEWARP_FUNCTION(timewarp_ged_stats) { return return_stats(fcinfo, call, MeasureKind::kGed); }
+
+}  // namespace timewarp::pg

@@ -1,0 +1,9 @@
+#include "extension/server/postgres.hpp"
+#include "extension/server/settings.hpp"
+
+extern "C" {
+PG_MODULE_MAGIC;
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming): the server's name
+PGDLLEXPORT void _PG_init() { timewarp::pg::define_settings(); }
+}

@@ -1,0 +1,104 @@
+#include <exception>
+#include <new>
+#include <optional>
+
+#include "core/base/error.hpp"
+#include "extension/server/guard.hpp"
+
+extern "C" {
+#include <mb/pg_wchar.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+int sqlstate(ErrorKind kind) {
+  switch (kind) {
+    case ErrorKind::kInvalidParameter:
+      return ERRCODE_INVALID_PARAMETER_VALUE;
+    case ErrorKind::kNullElement:
+      return ERRCODE_NULL_VALUE_NOT_ALLOWED;
+    case ErrorKind::kOutOfRange:
+      return ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE;
+    case ErrorKind::kBadShape:
+      return ERRCODE_ARRAY_SUBSCRIPT_ERROR;
+    case ErrorKind::kMalformedText:
+      return ERRCODE_INVALID_TEXT_REPRESENTATION;
+    case ErrorKind::kMalformedBinary:
+      return ERRCODE_INVALID_BINARY_REPRESENTATION;
+    case ErrorKind::kNotSupported:
+      return ERRCODE_FEATURE_NOT_SUPPORTED;
+    case ErrorKind::kLimitExceeded:
+      return ERRCODE_PROGRAM_LIMIT_EXCEEDED;
+    case ErrorKind::kMemoryLimit:
+      return ERRCODE_CONFIGURATION_LIMIT_EXCEEDED;
+  }
+  return ERRCODE_INTERNAL_ERROR;
+}
+
+// Outlives the exception, which must be gone before the longjmp.
+struct Failure {
+  int sqlstate = ERRCODE_INTERNAL_ERROR;
+  Error::Text message{};
+  Error::Text hint{};
+
+  void set(int state, const char* message_text, const char* hint_text = "") {
+    sqlstate = state;
+    strlcpy(message.data(), message_text, message.size());
+    strlcpy(hint.data(), hint_text, hint.size());
+  }
+};
+
+// Returns nothing for an error that the server already holds.
+std::optional<Failure> describe_current_exception() {
+  Failure failure;
+  try {
+    throw;
+  } catch (const ServerError&) {
+    return std::nullopt;
+  } catch (const Error& error) {
+    failure.set(sqlstate(error.kind()), error.what(), error.hint());
+  } catch (const std::bad_alloc&) {
+    failure.set(ERRCODE_OUT_OF_MEMORY, "out of memory");
+  } catch (const std::exception& error) {
+    failure.set(ERRCODE_INTERNAL_ERROR, error.what());
+  } catch (...) {
+    failure.set(ERRCODE_INTERNAL_ERROR, "unexpected exception in timewarp");
+  }
+  return failure;
+}
+
+}  // namespace
+
+void detail::guard_server(void (*function)(void*), void* argument) {
+  MemoryContext caller = CurrentMemoryContext;
+  volatile bool failed = false;
+  PG_TRY();
+  { function(argument); }
+  PG_CATCH();
+  {
+    MemoryContextSwitchTo(caller);
+    failed = true;
+  }
+  PG_END_TRY();
+  if (failed) throw ServerError{};
+}
+
+void detail::guard_cpp(void (*function)(void*), void* argument) {
+  std::optional<Failure> failure;
+  try {
+    function(argument);
+    return;
+  } catch (...) {
+    failure = describe_current_exception();
+  }
+  if (!failure) PG_RE_THROW();
+  // A quoted name may have been cut inside a character.
+  char* message = failure->message.data();
+  message[pg_encoding_verifymbstr(GetDatabaseEncoding(), message,
+                                  static_cast<int>(strlen(message)))] = '\0';
+  ereport(ERROR, (errcode(failure->sqlstate), errmsg_internal("%s", message),
+                  failure->hint[0] != '\0' ? errhint("%s", failure->hint.data()) : 0));
+}
+
+}  // namespace timewarp::pg

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "extension/server/postgres.hpp"
+
+// The wall between the server's longjmp and C++'s exceptions: one guard in each direction.
+//
+//   C++ code calls the server through call_server.
+//   The server, or code written in its manner, calls C++ through call_cpp.
+namespace timewarp::pg {
+
+// A server error on its way through C++ frames. It stays on the server's error stack, whole, so
+// this must reach call_cpp, and destructors on the way may only free memory.
+struct ServerError {};
+
+namespace detail {
+void guard_server(void (*function)(void*), void* argument);
+void guard_cpp(void (*function)(void*), void* argument);
+
+template <class Function>
+auto call_through(void (*guard)(void (*)(void*), void*), Function& function) {
+  using Result = std::invoke_result_t<Function&>;
+  if constexpr (std::is_void_v<Result>) {
+    guard([](void* erased) { (*static_cast<Function*>(erased))(); }, &function);
+  } else {
+    static_assert(std::is_trivially_destructible_v<Result>, "a longjmp may cross this result");
+    Result result{};
+    auto keep_result = [&] { result = function(); };
+    call_through(guard, keep_result);
+    return result;
+  }
+}
+}  // namespace detail
+
+// Runs code that may ereport, and throws ServerError if it does. The code itself must not throw,
+// nor hold anything with a destructor.
+template <class Function>
+auto call_server(Function function) {
+  return detail::call_through(detail::guard_server, function);
+}
+
+// Runs code that may throw, and reports what it throws with a fitting SQLSTATE. The caller must
+// hold nothing with a destructor.
+template <class Function>
+auto call_cpp(Function function) {
+  static_assert(std::is_trivially_destructible_v<Function>, "a longjmp may cross this function");
+  return detail::call_through(detail::guard_cpp, function);
+}
+
+}  // namespace timewarp::pg

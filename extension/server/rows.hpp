@@ -1,0 +1,25 @@
+#pragma once
+
+#include "extension/server/guard.hpp"
+
+extern "C" {
+#include <access/tupdesc.h>
+#include <utils/tuplestore.h>
+}
+
+namespace timewarp::pg {
+
+// The rows of a set-returning function, in a store that spills to disk past work_mem.
+class ResultRows {
+ public:
+  explicit ResultRows(FunctionCallInfo fcinfo);
+
+  // Also looks for a cancel.
+  void add(Datum* values, bool* nulls);
+
+ private:
+  Tuplestorestate* store_ = nullptr;
+  TupleDesc description_ = nullptr;
+};
+
+}  // namespace timewarp::pg

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+
+namespace timewarp::pg {
+
+void define_settings();
+
+// timewarp.max_memory, in bytes.
+size_t max_memory();
+
+// timewarp.progress_interval, in milliseconds; 0 when notices are off.
+int progress_interval();
+
+}  // namespace timewarp::pg
