@@ -1,0 +1,40 @@
+#pragma once
+
+#include <new>
+#include <utility>
+
+#include "extension/server/call.hpp"
+
+// C++ objects that outlast a call. They go with their memory context and no destructor runs, so
+// they may own nothing but memory from that context.
+namespace timewarp::pg {
+
+template <class T, class... Arguments>
+T& make_in(MemoryContext context, Arguments&&... arguments) {
+  void* place = ContextResource(context).allocate(sizeof(T), alignof(T));
+  return *new (place) T(std::forward<Arguments>(arguments)...);
+}
+
+// The counterpart of call_site_state for a state with such members.
+template <class State>
+State& lasting_site_state(FunctionCallInfo fcinfo) {
+  FmgrInfo* site = fcinfo->flinfo;
+  if (site->fn_extra == nullptr) site->fn_extra = &make_in<State>(site->fn_mcxt, site->fn_mcxt);
+  return *static_cast<State*>(site->fn_extra);
+}
+
+// A workspace over a memory context. Copies of arguments take no limit.
+class LastingMemory {
+ public:
+  explicit LastingMemory(MemoryContext context, size_t limit = Workspace::kNoLimit)
+      : resource_(context), workspace_(&resource_, limit, &host_) {}
+
+  Workspace& workspace() { return workspace_; }
+
+ private:
+  ContextResource resource_;
+  ServerHost host_;
+  Workspace workspace_;
+};
+
+}  // namespace timewarp::pg

@@ -1,0 +1,138 @@
+// The type warp_query, its constructors and the operator <~>.
+
+#include <cstring>
+#include <utility>
+
+#include "core/methods.hpp"
+#include "extension/search/lasting.hpp"
+#include "extension/search/query.hpp"
+#include "extension/search/repeated.hpp"
+
+extern "C" {
+#include <lib/stringinfo.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+char* allocate_result(size_t bytes) {
+  if (!AllocSizeIsValid(bytes)) {
+    throw Error(ErrorKind::kLimitExceeded, "warp_query would take %zu bytes, the limit is %zu",
+                bytes, static_cast<size_t>(MaxAllocSize));
+  }
+  return static_cast<char*>(ContextResource(CurrentMemoryContext).allocate(bytes, MAXIMUM_ALIGNOF));
+}
+
+char* allocate_query(const Query& query) {
+  const size_t bytes = VARHDRSZ + encoded_size(query);
+  char* result = allocate_result(bytes);
+  SET_VARSIZE(result, bytes);
+  return result;
+}
+
+// Unless its arguments are constants, a constructor runs for every row of a scan.
+class Constructor {
+ public:
+  explicit Constructor(MemoryContext context)
+      : memory_(context), comparison_(context), series_(context) {}
+
+  Datum make(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
+    const bool has_rho = kind == MeasureKind::kGed;
+    const Comparison comparison = comparison_.read(
+        call,
+        CommonArguments::at(fcinfo, has_rho ? 2 : 1, kind, has_rho ? PG_GETARG_FLOAT8(1) : 0));
+    const Series series = series_.read(call, PG_GETARG_DATUM(0), "query", SeriesReader::Keep::kAny);
+    if (!series_.repeated()) encoded_values_ = {};
+    if (!series.empty()) require_coordinates(comparison, series.coordinates);
+    const Query query{series, comparison};
+    if (!series_.repeated() || series.empty()) return make_query(query, call.workspace());
+
+    if (encoded_values_.size() == 0) {
+      Buffer<char> encoded(series.value_count() * int64_t{sizeof(float)}, memory_.workspace());
+      encode_values(series, encoded.data(), call.workspace());
+      encoded_values_ = std::move(encoded);
+    }
+    char* result = allocate_query(query);
+    std::memcpy(encode_head(query, VARDATA(result), call.workspace()), encoded_values_.data(),
+                encoded_values_.bytes());
+    return PointerGetDatum(result);
+  }
+
+ private:
+  LastingMemory memory_;
+  ComparisonReader comparison_;
+  SeriesReader series_;
+  Buffer<char> encoded_values_;
+};
+
+class DistanceOperator {
+ public:
+  explicit DistanceOperator(MemoryContext context)
+      : memory_(context), series_(context), key_(context) {}
+
+  double evaluate(Call& call, Datum series, Datum query) {
+    const varlena* value = ValueKey::comparable(call, query);
+    if (!key_.matches(value)) {
+      key_.forget();
+      query_ = read_query(call, PointerGetDatum(value), memory_.workspace());
+      key_.remember(value);
+    }
+    return distance(query_.grid(series_.read(call, series, "series")), call.workspace());
+  }
+
+ private:
+  LastingMemory memory_;
+  SeriesReader series_;
+  ValueKey key_;
+  OwnedQuery query_;
+};
+
+}  // namespace
+
+Datum make_query(const Query& query, Workspace& workspace) {
+  char* result = allocate_query(query);
+  encode(query, VARDATA(result), workspace);
+  return PointerGetDatum(result);
+}
+
+// Input and output ignore timewarp.max_memory, so that a dump never depends on it.
+
+TIMEWARP_FUNCTION(timewarp_query_in) {
+  LastingMemory memory(call.context());
+  return make_query(parse_query(PG_GETARG_CSTRING(0), memory.workspace()), call.workspace());
+}
+
+TIMEWARP_FUNCTION(timewarp_query_out) {
+  LastingMemory memory(call.context());
+  const std::pmr::string text =
+      format_query(read_query(call, PG_GETARG_DATUM(0), memory.workspace()), memory.workspace());
+  return PointerGetDatum(
+      std::memcpy(allocate_result(text.size() + 1), text.c_str(), text.size() + 1));
+}
+
+TIMEWARP_FUNCTION(timewarp_query_recv) {
+  auto* message = reinterpret_cast<StringInfo>(PG_GETARG_POINTER(0));
+  const std::string_view bytes(message->data + message->cursor, message->len - message->cursor);
+  message->cursor = message->len;
+  LastingMemory memory(call.context());
+  return make_query(decode_query(bytes, memory.workspace()), call.workspace());
+}
+
+TIMEWARP_FUNCTION(timewarp_query_send) {
+  return call_server([fcinfo] { return PointerGetDatum(PG_GETARG_BYTEA_P_COPY(0)); });
+}
+
+TIMEWARP_FUNCTION(timewarp_dtw_query) {
+  return lasting_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kDtw);
+}
+
+TIMEWARP_FUNCTION(timewarp_ged_query) {
+  return lasting_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kGed);
+}
+
+TIMEWARP_FUNCTION(timewarp_distance) {
+  PG_RETURN_FLOAT8(lasting_site_state<DistanceOperator>(fcinfo).evaluate(call, PG_GETARG_DATUM(0),
+                                                                         PG_GETARG_DATUM(1)));
+}
+
+}  // namespace timewarp::pg

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "core/search/query.hpp"
+#include "extension/arguments/comparison.hpp"
+
+// A warp_query holds the core's binary form, and nothing else.
+namespace timewarp::pg {
+
+// The result owns its contents, which come from `home`.
+inline OwnedQuery read_query(Call& call, Datum datum, Workspace& home) {
+  return decode_query(read_bytes(call, datum), home);
+}
+
+// A new warp_query in the current memory context.
+Datum make_query(const Query& query, Workspace& workspace);
+
+}  // namespace timewarp::pg
