@@ -3,31 +3,51 @@ MODULE_big = timewarp
 DATA_built = timewarp--1.0.sql
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=timewarp
+EXTRA_CLEAN = build
 
+.DEFAULT_GOAL := all
 include core/core.mk
 
-EXTENSION_SOURCES := $(sort $(wildcard extension/*.cpp extension/*/*.cpp))
-OBJS = $(CORE_SOURCES:.cpp=.o) $(EXTENSION_SOURCES:.cpp=.o)
-EXTRA_CLEAN = $(OBJS:.o=.d)
+PG_CONFIG ?= pg_config
 
-PG_CPPFLAGS = $(CORE_CPPFLAGS)
-SHLIB_LINK = $(CORE_LIBS) -lstdc++
+# The core's objects serve every server. These are compiled against one.
+SERVER_BUILD := $(BUILD)/pg$(shell $(PG_CONFIG) --version | sed -E 's/^[^ ]+ ([0-9]+).*/\1/')
+EXTENSION_SOURCES := $(sort $(wildcard extension/*.cpp extension/*/*.cpp))
+EXTENSION_OBJECTS := $(EXTENSION_SOURCES:%.cpp=$(SERVER_BUILD)/%.o)
+
+OBJS = $(CORE_OBJECTS) $(EXTENSION_OBJECTS)
+SHLIB_LINK = $(filter -fsanitize=%,$(VARIANT_FLAGS)) $(CORE_LIBS) -lstdc++
 
 # The server's bitcode step cannot compile C++20.
 override with_llvm = no
 
-PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
-# These come last, to win over the server's own flags. The server's headers count as system
-# headers, since they are not written to pass a C++ compiler's warnings.
-override CXXFLAGS += $(CORE_CXXFLAGS) -O3 -fno-semantic-interposition -fvisibility-inlines-hidden \
-	-MMD -MP -isystem $(includedir_server)
-core/%.o: override CXXFLAGS += -fvisibility=hidden -fstrict-aliasing
-extension/%.o: override CXXFLAGS += -fno-strict-aliasing
+# The server's headers count as system headers, since they are not written to pass a C++ compiler's
+# warnings.
+SERVER_CPPFLAGS = $(filter-out -D_FORTIFY_SOURCE%,$(CPPFLAGS)) -isystem $(includedir_server)
 
--include $(OBJS:.o=.d)
+$(SERVER_BUILD)/%.o: %.cpp core/core.mk
+	@mkdir -p $(@D)
+	$(COMPILE) $(SERVER_CPPFLAGS) -fno-strict-aliasing -fwrapv -c $< -o $@
+
+-include $(EXTENSION_OBJECTS:.o=.d)
+
+# There is one library for all variants and servers, so link it again when its objects are others.
+$(shlib): build/linked
+build/linked: FORCE
+	@mkdir -p $(@D)
+	@echo $(OBJS) | cmp -s - $@ || echo $(OBJS) > $@
 
 timewarp--1.0.sql: $(sort $(wildcard extension/install/*.sql))
 	cat $^ > $@
+
+objects: $(OBJS)
+
+# For clang-tidy.
+print-flags:
+	$(info $(subst ',,$(CORE_CPPFLAGS)) -std=c++20 -Wall -Wextra $(SERVER_CPPFLAGS))
+	@:
+
+.PHONY: objects print-flags FORCE

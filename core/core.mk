@@ -1,11 +1,30 @@
-# What every build of the core shares. Paths start at the repository's root.
+# How the core is compiled. The extension, the tests and the benchmarks all link these objects.
+# Paths start at the repository's root.
+
+VARIANT ?= release
+BUILD := build/$(VARIANT)
+
+FLAGS_release := -O3 -g1 -fstack-protector-strong -D_FORTIFY_SOURCE=2
+FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -U_FORTIFY_SOURCE
+FLAGS_arm64 := -O3
+VARIANT_FLAGS := $(or $(FLAGS_$(VARIANT)),$(error unknown VARIANT "$(VARIANT)"))
 
 CORE_SOURCES := $(sort $(wildcard core/*.cpp core/*/*.cpp))
+CORE_OBJECTS := $(CORE_SOURCES:%.cpp=$(BUILD)/%.o)
 
 # Results are the same bits everywhere only while no multiply and add are fused.
-CORE_CXXFLAGS := -std=c++20 -ffp-contract=off -fno-math-errno -Wall -Wextra $(if $(WERROR),-Werror)
+CORE_CXXFLAGS := -std=c++20 -ffp-contract=off -fno-math-errno -Wall -Wextra $(if $(WERROR),-Werror) \
+	-fPIC -fno-semantic-interposition -fvisibility-inlines-hidden $(VARIANT_FLAGS)
 
 # The kernels keep arrays of vectors, which rules out the targets whose vectors have no fixed size.
 CORE_CPPFLAGS := -I. '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'
 
 CORE_LIBS := -lhwy
+
+COMPILE = $(CXX) $(CORE_CPPFLAGS) $(CORE_CXXFLAGS) $(COPT) -MMD -MP
+
+$(BUILD)/core/%.o: core/%.cpp core/core.mk
+	@mkdir -p $(@D)
+	$(COMPILE) -fvisibility=hidden -c $< -o $@
+
+-include $(CORE_OBJECTS:.o=.d)

@@ -1,22 +1,25 @@
 # The core's tests, which need no server. Run from the repository's root:
-#   make -f test/core/Makefile [VARIANT=release|sanitize] && build/release/core_tests
+#   make -f test/core/Makefile [VARIANT=sanitize] [ONLY=word] && build/release/core_tests
 
+.DEFAULT_GOAL := all
 include core/core.mk
 
-VARIANT ?= release
-BUILD := build/$(VARIANT)
+# ONLY keeps the test files whose path has one of its words. Files of shared helpers always stay.
+SOURCES := $(sort $(wildcard test/core/*.cpp test/core/*/*.cpp))
+TESTS := $(foreach file,$(filter %_test.cpp,$(SOURCES)),\
+	$(if $(strip $(foreach word,$(or $(ONLY),/),$(findstring $(word),$(file)))),$(file)))
+$(if $(strip $(TESTS)),,$(error no test file has "$(ONLY)" in its path))
+OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(TESTS) $(filter-out %_test.cpp,$(SOURCES)))
 
-FLAGS_release := -O2
-FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
-FLAGS := $(CORE_CXXFLAGS) $(FLAGS_$(VARIANT))
+# Always linked, since ONLY may have changed.
+all: $(CORE_OBJECTS) $(OBJECTS)
+	$(CXX) $(VARIANT_FLAGS) $^ $(CORE_LIBS) -lgtest_main -lgtest -o $(BUILD)/core_tests
 
-OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(CORE_SOURCES) $(sort $(wildcard test/core/*.cpp test/core/*/*.cpp)))
-
-$(BUILD)/core_tests: $(OBJECTS)
-	$(CXX) $(FLAGS) $^ $(CORE_LIBS) -lgtest_main -lgtest -o $@
-
-$(BUILD)/%.o: %.cpp
+# Optimising the tests themselves takes longer than it saves.
+$(BUILD)/test/%.o: test/%.cpp core/core.mk
 	@mkdir -p $(@D)
-	$(CXX) $(CORE_CPPFLAGS) $(FLAGS) -MMD -MP -c $< -o $@
+	$(COMPILE) -O1 -c $< -o $@
 
 -include $(OBJECTS:.o=.d)
+
+.PHONY: all

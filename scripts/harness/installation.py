@@ -1,0 +1,182 @@
+"""The extension, built and installed into a temporary folder, and the servers that run it."""
+
+import atexit
+import fcntl
+import os
+import pwd
+import re
+import shutil
+import signal
+import stat
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Self
+
+from harness import ROOT, make
+from harness.server import SUPERUSER, Server
+
+# A socket's whole path must fit 107 bytes, and PGXS cannot quote every character.
+USABLE_PARENT = re.compile(r"[\w/.-]{1,50}", re.ASCII)
+
+
+class Installation:
+    """Use it in a `with`. Its servers and files go when that ends, or when the process does.
+
+    PG_CONFIG chooses the server, and VARIANT the build of the extension.
+    """
+
+    def __init__(self) -> None:
+        self.pg_config = os.environ.get("PG_CONFIG", "pg_config")
+        self.variant = os.environ.get("VARIANT", "release")
+        _forget_connection_variables()
+        self._owner = _server_account()
+        self._servers: list[Server] = []
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, _interrupt)
+        self.folder = Path(tempfile.mkdtemp(prefix="timewarp-", dir=_temporary_parent()))
+        atexit.register(self.close)
+        self.folder.chmod(0o755)
+        self.bindir = self.path("bindir")
+        self._stage = self.folder / "stage"
+        self._settings: dict[str, object] = {}
+        self._install()
+        self._template = self.new_folder("template")
+        initdb = ["--no-sync", "--auth=trust", "--encoding=UTF8", "--locale=C"]
+        self.run_as_owner("initdb", *initdb, f"--username={SUPERUSER}", str(self._template))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        for server in self._servers:
+            server.stop("immediate")
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def server(
+        self, settings: Mapping[str, object] | None = None, *, standby_of: Server | None = None
+    ) -> Server:
+        """Starts another server. Unless it is a standby, it has the extension in every database."""
+        home = self.new_folder(str(len(self._servers)))
+        data = str(home / "data")
+        if standby_of is None:
+            subprocess.run(["cp", "-a", self._template, data], check=True)
+        else:
+            backup = ["--write-recovery-conf", "--checkpoint=fast", "--no-sync", "--no-manifest"]
+            self.run_as_owner("pg_basebackup", *backup, "-d", standby_of.conninfo(), "-D", data)
+        inherited = standby_of.settings if standby_of else self._settings
+        server = Server(
+            home, self.bindir, self._server_command(), {**inherited, **(settings or {})}
+        )
+        self._servers.append(server)
+        server.start()
+        if standby_of is None:
+            for database in ("template1", "postgres"):
+                with server.connect(database) as db:
+                    db.execute("CREATE EXTENSION timewarp")
+        return server
+
+    def path(self, name: str) -> Path:
+        return Path(_output(self.pg_config, f"--{name}"))
+
+    def new_folder(self, name: str) -> Path:
+        """A folder that only the servers' account can enter."""
+        folder = self.folder / name
+        folder.mkdir(mode=0o700)
+        if self._owner:
+            os.chown(folder, self._owner.pw_uid, self._owner.pw_gid)
+        return folder
+
+    def run_as_owner(self, program: str, *arguments: str) -> None:
+        command = [*self._as_owner(), str(self.bindir / program), *arguments]
+        subprocess.run(command, cwd=self.folder, stdout=subprocess.DEVNULL, check=True)
+
+    def _as_owner(self) -> list[str]:
+        # The signal stops a server even if this process is killed outright.
+        command = ["setpriv", "--pdeathsig=QUIT"]
+        if self._owner:
+            ids = [f"--reuid={self._owner.pw_uid}", f"--regid={self._owner.pw_gid}"]
+            command += [*ids, "--clear-groups"]
+        return command
+
+    def _server_command(self) -> list[str]:
+        variables = []
+        if self.variant == "sanitize":
+            # The runtime must be first in the process, and must find __cxa_throw when it starts.
+            names = ("libasan.so", "libstdc++.so")
+            runtimes = [_output("g++", f"-print-file-name={name}") for name in names]
+            variables = [
+                f"LD_PRELOAD={':'.join(runtimes)}",
+                "ASAN_OPTIONS=detect_leaks=0:abort_on_error=1:allocator_may_return_null=1",
+                "UBSAN_OPTIONS=print_stacktrace=1:abort_on_error=1",
+            ]
+        return [*self._as_owner(), "env", *variables, str(self.bindir / "postgres")]
+
+    def _install(self) -> None:
+        choice = [f"PG_CONFIG={self.pg_config}", f"VARIANT={self.variant}"]
+        make(*choice, "objects")
+        # Every variant is linked under one name.
+        with (ROOT / "Makefile").open() as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            make(*choice, "install", f"DESTDIR={self._stage}")
+        # Debian's servers up to 17 can be pointed at a staged extension.
+        if b"extension_destdir" in (self.bindir / "postgres").read_bytes():
+            self._settings["extension_destdir"] = self._stage
+        else:
+            self._copy_server()
+
+    def _copy_server(self) -> None:
+        """A server finds its folders relative to itself, so a copy in the stage sees the stage."""
+        folders = {self.bindir, self.path("sharedir"), self.path("pkglibdir")}
+        if self.path("libdir").parent == self.bindir.parent:
+            folders.add(self.path("libdir"))
+        for folder in folders:
+            shutil.copytree(
+                folder,
+                self._staged(folder),
+                ignore=shutil.ignore_patterns("timewarp*", "bitcode"),
+                dirs_exist_ok=True,
+            )
+        subprocess.run(["chmod", "-R", "a+rX", self._stage], check=True)
+        self.bindir = self._staged(self.bindir)
+
+    def _staged(self, path: Path) -> Path:
+        return self._stage / path.relative_to("/")
+
+
+def _output(*command: str) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
+def _interrupt(*_: object) -> None:
+    raise KeyboardInterrupt
+
+
+def _forget_connection_variables() -> None:
+    """PGHOSTADDR or PGSERVICE would send a client to another server, and the rest change output."""
+    for name in list(os.environ):
+        if name.startswith(("PG", "PSQL")) and name != "PG_CONFIG":
+            del os.environ[name]
+
+
+def _server_account() -> pwd.struct_passwd | None:
+    """A server refuses to run as root. `nobody`, unlike `postgres`, owns no cluster to damage."""
+    return pwd.getpwnam("nobody") if os.geteuid() == 0 else None
+
+
+def _temporary_parent() -> Path:
+    for name in (tempfile.gettempdir(), "/tmp", "/var/tmp"):
+        folder = Path(name).resolve()
+        reachable = all(each.stat().st_mode & stat.S_IXOTH for each in (folder, *folder.parents))
+        if (
+            USABLE_PARENT.fullmatch(str(folder))
+            and (reachable or os.geteuid() != 0)
+            and not os.statvfs(folder).f_flag & os.ST_NOEXEC
+        ):
+            return folder
+    sys.exit("found no temporary folder that a server can run from; set TMPDIR to a short path")
