@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/base/names.hpp"
+#include "core/sweep/sweep.hpp"
 #include "core/textbook/textbook.hpp"
 
 namespace timewarp {
@@ -11,6 +12,8 @@ namespace {
 constexpr std::array kNames{"auto", "textbook", "wavefront", "gold_sharir"};
 
 bool has_empty_series(const Grid& grid) { return grid.a().empty() || grid.b().empty(); }
+
+sweep::Tuning tuning_for(Method method) { return {.prune = method.kind == MethodKind::kAuto}; }
 
 }  // namespace
 
@@ -24,24 +27,32 @@ MethodKind parse_method(std::string_view text) {
 }
 
 double distance(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
-  if (method.kind != MethodKind::kTextbook && method.kind != MethodKind::kAuto) {
+  if (method.kind == MethodKind::kGoldSharir) {
     throw Error(ErrorKind::kNotSupported, "method %s is not supported", name(method.kind));
   }
   if (has_empty_series(grid)) return forced_distance(grid, workspace);
+  if (method.kind != MethodKind::kTextbook) {
+    return sweep::distance(grid, tuning_for(method), workspace, counts);
+  }
   counts.cells += grid.corridor_cells();
   return textbook::distance(grid, workspace);
 }
 
 std::optional<double> distance_within(const Grid& grid, double limit, Workspace& workspace) {
-  const double found = distance(grid, workspace);
+  Counts counts;
+  if (!has_empty_series(grid)) return sweep::distance_within(grid, limit, {}, workspace, counts);
+  const double found = forced_distance(grid, workspace);
   return found <= limit ? std::optional(found) : std::nullopt;
 }
 
 Alignment align(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
-  if (method.kind != MethodKind::kTextbook && method.kind != MethodKind::kAuto) {
+  if (method.kind == MethodKind::kGoldSharir) {
     throw Error(ErrorKind::kNotSupported, "method %s is not supported", name(method.kind));
   }
   if (has_empty_series(grid)) return forced_alignment(grid, workspace);
+  if (method.kind != MethodKind::kTextbook) {
+    return sweep::align(grid, tuning_for(method), workspace, counts);
+  }
   counts.cells += grid.corridor_cells();
   return textbook::align(grid, workspace);
 }

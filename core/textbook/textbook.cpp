@@ -86,7 +86,7 @@ double specialised_distance(const Grid& grid, Workspace& workspace) {
         const double rho = measure.side_cost;
         return Ways{matched, before.along_a + rho, before.along_b + rho}.least();
       });
-    } else if (measure.side_cost == 0 && measure.diagonal_weight == 1) {
+    } else if (measure.is_plain_coupling()) {
       advance(grid, i, row, workspace,
               [=](int64_t j, Ways before) { return before.least() + d(j); });
     } else {

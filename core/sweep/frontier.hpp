@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/buffer.hpp"
+#include "core/base/counts.hpp"
+#include "core/measures/grid.hpp"
+#include "core/sweep/goal.hpp"
+#include "core/sweep/strip.hpp"
+
+namespace timewarp::sweep {
+
+// The live part of one row, put by so that a sweep can start again from it.
+struct Checkpoint {
+  int64_t row = 0;
+  Columns live{0, -1};
+  Buffer<double> values;
+};
+
+// One row of the grid, moved down a strip at a time. Only its live columns hold values.
+class Frontier {
+ public:
+  Frontier(const Grid& grid, Workspace& workspace, Counts& counts);
+
+  [[nodiscard]] int64_t row() const { return row_; }
+  [[nodiscard]] Columns live() const { return live_; }
+  [[nodiscard]] double at(int64_t column) const {
+    return live_.contains(column) ? values_[column] : kInfinity;
+  }
+  [[nodiscard]] Strip& strip() { return strip_; }
+
+  // The first row, for paths from the origin.
+  void start(const Goal& goal);
+  // The first row of a coupling that may begin at any column.
+  void start_anywhere();
+
+  // Moves down one strip, but not past the goal's row, and keeps to `window`. In the goal's row it
+  // keeps the columns from `first_wanted` on.
+  void advance(const Goal& goal, Columns window, int64_t first_wanted);
+  void advance(const Goal& goal) { advance(goal, {0, goal.column()}, goal.column()); }
+
+  [[nodiscard]] Checkpoint save() const;
+  void restore(const Checkpoint& checkpoint, const Goal& goal);
+
+  // The row as Strip::run reads it, for `steps` steps from `first`.
+  const double* above(int64_t first, int64_t steps);
+
+  // Adds the cells of the corridor that `rows` rows below this one cover in those steps.
+  void count_cells(int64_t rows, int64_t first, int64_t steps);
+
+ private:
+  void trim(const Goal& goal);
+  [[nodiscard]] bool strip_is_live(const Goal& goal, int64_t rows, int64_t last_step);
+  void run(int64_t first, int64_t steps, int64_t rows, int64_t first_wanted);
+
+  const Grid& grid_;
+  Workspace& workspace_;
+  Counts& counts_;
+  Strip strip_;
+  Buffer<double> storage_;
+  double* tape_;
+  // By column, with room for the strip's overhang.
+  double* values_;
+  int64_t row_ = 0;
+  Columns live_{0, -1};
+};
+
+}  // namespace timewarp::sweep

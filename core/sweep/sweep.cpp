@@ -1,0 +1,58 @@
+#include "core/sweep/sweep.hpp"
+
+#include <algorithm>
+
+#include "core/sweep/band.hpp"
+#include "core/sweep/frontier.hpp"
+#include "core/sweep/traceback.hpp"
+#include "core/sweep/upper_bound.hpp"
+
+namespace timewarp::sweep {
+namespace {
+
+// Infinity if the goal is out of reach.
+double sweep_strips(const Grid& grid, const Goal& goal, Workspace& workspace, Counts& counts) {
+  Frontier frontier(grid, workspace, counts);
+  frontier.start(goal);
+  while (frontier.row() < grid.rows() && !frontier.live().empty()) {
+    frontier.advance(goal);
+    workspace.report_progress(
+        "sweeping", static_cast<double>(frontier.row()) / static_cast<double>(grid.rows()));
+  }
+  return frontier.at(grid.columns());
+}
+
+}  // namespace
+
+double distance(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {
+  return *distance_within(grid, kInfinity, tuning, workspace, counts);
+}
+
+std::optional<double> distance_within(const Grid& grid, double limit, const Tuning& tuning,
+                                      Workspace& workspace, Counts& counts) {
+  const auto side_cost = tuning.prune ? least_side_cost(grid, workspace) : std::nullopt;
+  double found = 0;
+  if (fits_in_registers(grid)) {
+    found = sweep_band(grid, side_cost ? limit : kInfinity, workspace);
+    counts.cells += grid.corridor_cells();
+  } else if (side_cost) {
+    const double bound = upper_bound(grid, limit, tuning, workspace, counts);
+    found = sweep_strips(grid, {grid.rows(), grid.columns(), bound, *side_cost}, workspace, counts);
+  } else {
+    found = sweep_strips(grid, {grid.rows(), grid.columns()}, workspace, counts);
+  }
+  return found <= limit ? std::optional(found) : std::nullopt;
+}
+
+Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {
+  std::optional<Pruning> pruning;
+  if (const auto side_cost = tuning.prune ? least_side_cost(grid, workspace) : std::nullopt) {
+    pruning = {upper_bound(grid, kInfinity, tuning, workspace, counts), *side_cost};
+  }
+  const size_t row_bytes = static_cast<size_t>(grid.columns()) * sizeof(double);
+  return trace_alignment(grid, pruning,
+                         std::max(tuning.checkpoint_bytes, tuning.checkpoint_rows * row_bytes),
+                         workspace, counts);
+}
+
+}  // namespace timewarp::sweep

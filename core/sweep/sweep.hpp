@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "core/base/counts.hpp"
+#include "core/measures/alignment.hpp"
+
+// The recurrence on SIMD, bit for bit and path for path the textbook's. Neither series may be
+// empty.
+namespace timewarp::sweep {
+
+// These choose how the work is done, never its result. Tests shrink them, to reach on small inputs
+// the code that long series run.
+struct Tuning {
+  // Whether to look for an upper bound, and leave out the cells that exceed it.
+  bool prune = true;
+  // A bound must cost a small share of the sweep that it may fail to shorten. These are the least
+  // rows and corridor columns for one from the straight path, and from a coarse alignment.
+  int64_t straight_bound_from = 1024;
+  int64_t coarse_bound_from = 4096;
+  // Points averaged into one for the coarse alignment.
+  int64_t coarsening = 16;
+  // The least that a sweep for a path may keep of its rows, where memory allows.
+  size_t checkpoint_bytes = size_t{8} << 20;
+  // And as many whole rows as this, if that is more.
+  size_t checkpoint_rows = 16;
+};
+
+double distance(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts);
+
+// The distance, if it is at most `limit`.
+std::optional<double> distance_within(const Grid& grid, double limit, const Tuning& tuning,
+                                      Workspace& workspace, Counts& counts);
+
+Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts);
+
+}  // namespace timewarp::sweep
