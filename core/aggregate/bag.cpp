@@ -1,0 +1,209 @@
+#include "core/aggregate/bag.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cinttypes>
+#include <cstring>
+
+#include "core/base/limits.hpp"
+
+namespace timewarp {
+namespace {
+
+// A record is this, then the key, then the values.
+struct RecordHeader {
+  uint32_t key_bytes;
+  uint32_t value_count;
+
+  [[nodiscard]] int64_t record_bytes() const {
+    return static_cast<int64_t>(sizeof(RecordHeader) + key_bytes + value_count * sizeof(float));
+  }
+};
+
+// A serialised bag is this, then the records, in the machine's byte order. A machine of the other
+// order sees an unknown version.
+struct StateHeader {
+  uint32_t version;
+  uint16_t coordinates;
+  uint16_t one_point_a_row;
+  int64_t rows;
+};
+
+constexpr uint32_t kVersion = 1;
+
+template <class Header>
+Header read_header(const char* bytes) {
+  Header header{};
+  std::memcpy(&header, bytes, sizeof(header));
+  return header;
+}
+
+// Returns the end of the copy.
+char* copy_bytes(const void* from, int64_t count, char* to, Workspace& workspace) {
+  constexpr int64_t kPiece = 1 << 18;
+  for (int64_t done = 0; done < count; done += kPiece) {
+    const int64_t piece = std::min(kPiece, count - done);
+    std::memcpy(to + done, static_cast<const char*>(from) + done, piece);
+    workspace.spend(piece / 4);
+  }
+  return to + count;
+}
+
+// Orders like the value, and tells apart all that differ in their bits.
+uint32_t rank_of(float value) {
+  const auto bits = std::bit_cast<uint32_t>(value);
+  return bits >> 31 != 0 ? ~bits : bits | 1U << 31;
+}
+
+bool comes_before(const Bag::Row& left, const Bag::Row& right, Workspace& workspace) {
+  workspace.spend(std::ssize(left.key()));
+  if (const int order = left.key().compare(right.key()); order != 0) return order < 0;
+  const Series a = left.points(1);
+  const Series b = right.points(1);
+  if (a.length != b.length) return a.length < b.length;
+  for (int64_t k = 0; k < a.length; ++k) {
+    const uint32_t in_a = rank_of(a.values[k]);
+    const uint32_t in_b = rank_of(b.values[k]);
+    if (in_a != in_b) return in_a < in_b;
+    workspace.spend(1);
+  }
+  return false;
+}
+
+void require_well_formed(bool condition) {
+  if (!condition) throw Error(ErrorKind::kMalformedBinary, "aggregate state is malformed");
+}
+
+}  // namespace
+
+Bag::Row::Row(const char* record) : record_(record) {
+  const std::string_view bytes = key();
+  for (size_t k = 0; k < sizeof(prefix_); ++k) {
+    prefix_ = prefix_ << 8 | (k < bytes.size() ? static_cast<uint8_t>(bytes[k]) : 0U);
+  }
+}
+
+std::string_view Bag::Row::key() const {
+  return {record_ + sizeof(RecordHeader), read_header<RecordHeader>(record_).key_bytes};
+}
+
+Series Bag::Row::points(int64_t coordinates) const {
+  const auto header = read_header<RecordHeader>(record_);
+  return {reinterpret_cast<const float*>(record_ + sizeof(header) + header.key_bytes),
+          header.value_count / coordinates, coordinates};
+}
+
+Bag::Totals Bag::totals_with(const Totals& more) const {
+  Totals sum = totals_;
+  sum.rows += more.rows;
+  sum.bytes += more.bytes;
+  if (more.points == 0) return sum;
+  if (sum.points != 0 && sum.coordinates != more.coordinates) {
+    throw Error(ErrorKind::kBadShape,
+                "points have different numbers of coordinates: %" PRId64 " in one row and %" PRId64
+                " in another",
+                std::min(sum.coordinates, more.coordinates),
+                std::max(sum.coordinates, more.coordinates))
+        .with_hint("%s", kLayoutHint);
+  }
+  sum.points += more.points;
+  sum.coordinates = more.coordinates;
+  sum.one_point_a_row = sum.one_point_a_row || more.one_point_a_row;
+  return sum;
+}
+
+char* Bag::extend(int64_t bytes) {
+  if (chunks_.empty() || chunks_.back().used + bytes > chunks_.back().bytes.size()) {
+    constexpr int64_t kSmallest = 512;
+    constexpr int64_t kLargest = 1 << 20;
+    const int64_t size = std::max(bytes, std::clamp(totals_.bytes, kSmallest, kLargest));
+    chunks_.push_back({Buffer<char>(size, workspace_)});
+  }
+  Chunk& chunk = chunks_.back();
+  chunk.used += bytes;
+  return chunk.bytes.data() + chunk.used - bytes;
+}
+
+void Bag::add(std::string_view key, const Series& points, bool one_point_a_row) {
+  const RecordHeader header{static_cast<uint32_t>((key.size() + 3) / 4 * 4),
+                            static_cast<uint32_t>(points.value_count())};
+  const Totals totals =
+      totals_with({1, points.length, header.record_bytes(), points.coordinates, one_point_a_row});
+  char* out = extend(header.record_bytes());
+  std::memcpy(out, &header, sizeof(header));
+  out = copy_bytes(key.data(), std::ssize(key), out + sizeof(header), workspace_);
+  out = std::fill_n(out, header.key_bytes - key.size(), '\0');
+  copy_bytes(points.values, points.value_count() * int64_t{sizeof(float)}, out, workspace_);
+  totals_ = totals;
+}
+
+void Bag::merge(const Bag& other) {
+  const Totals totals = totals_with(other.totals_);
+  for (const Chunk& chunk : other.chunks_) {
+    copy_bytes(chunk.bytes.data(), chunk.used, extend(chunk.used), workspace_);
+  }
+  totals_ = totals;
+}
+
+Buffer<Bag::Row> Bag::sorted() const {
+  Buffer<Row> rows(totals_.rows, workspace_);
+  Row* end = rows.data();
+  for (const Chunk& chunk : chunks_) {
+    const char* records = chunk.bytes.data();
+    for (int64_t at = 0; at < chunk.used;
+         at += read_header<RecordHeader>(records + at).record_bytes()) {
+      *end++ = Row(records + at);
+      workspace_.spend(4);
+    }
+  }
+  const auto less = [&workspace = workspace_](const Row& left, const Row& right) {
+    workspace.spend(2);
+    if (left.prefix_ != right.prefix_) return left.prefix_ < right.prefix_;
+    return comes_before(left, right, workspace);
+  };
+  // Readings mostly come in order of time.
+  if (!std::is_sorted(rows.data(), end, less)) std::sort(rows.data(), end, less);
+  return rows;
+}
+
+int64_t Bag::serialized_size() const { return int64_t{sizeof(StateHeader)} + totals_.bytes; }
+
+void Bag::serialize(char* out) const {
+  const StateHeader header{kVersion, static_cast<uint16_t>(totals_.coordinates),
+                           static_cast<uint16_t>(totals_.one_point_a_row), totals_.rows};
+  out = copy_bytes(&header, sizeof(header), out, workspace_);
+  for (const Chunk& chunk : chunks_) {
+    out = copy_bytes(chunk.bytes.data(), chunk.used, out, workspace_);
+  }
+}
+
+void Bag::merge_serialized(std::string_view bytes) {
+  require_well_formed(bytes.size() >= sizeof(StateHeader));
+  const auto state = read_header<StateHeader>(bytes.data());
+  if (state.version != kVersion) {
+    throw Error(ErrorKind::kMalformedBinary, "aggregate state has version %u, expected %u",
+                state.version, kVersion);
+  }
+  require_well_formed(state.coordinates >= 1 && state.coordinates <= kMaxCoordinates &&
+                      state.one_point_a_row <= 1);
+
+  const std::string_view records = bytes.substr(sizeof(state));
+  Totals found{0, 0, std::ssize(records), state.coordinates, state.one_point_a_row != 0};
+  for (std::string_view rest = records; !rest.empty(); ++found.rows) {
+    require_well_formed(rest.size() >= sizeof(RecordHeader));
+    const auto header = read_header<RecordHeader>(rest.data());
+    require_well_formed(header.record_bytes() <= std::ssize(rest) && header.key_bytes % 4 == 0 &&
+                        header.value_count % found.coordinates == 0);
+    found.points += header.value_count / found.coordinates;
+    rest.remove_prefix(header.record_bytes());
+    workspace_.spend(4);
+  }
+  require_well_formed(found.rows == state.rows &&
+                      (found.points > 0 || (found.coordinates == 1 && !found.one_point_a_row)));
+
+  const Totals totals = totals_with(found);
+  copy_bytes(records.data(), found.bytes, extend(found.bytes), workspace_);
+  totals_ = totals;
+}
+
+}  // namespace timewarp

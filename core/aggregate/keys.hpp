@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory_resource>
+#include <string>
+#include <string_view>
+
+#include "core/base/workspace.hpp"
+
+// Keys whose bytes order exactly as the server orders the numbers: equal numbers have equal keys,
+// and NaN comes last. No key is the start of another of its kind.
+namespace timewarp {
+
+class FixedKey {
+ public:
+  static FixedKey of_integer(int64_t number);
+  static FixedKey of_float(double number);
+
+  [[nodiscard]] std::string_view bytes() const { return {bytes_.data(), bytes_.size()}; }
+
+ private:
+  explicit FixedKey(uint64_t rank);
+
+  std::array<char, 8> bytes_{};
+};
+
+// The inverse of FixedKey::of_integer.
+int64_t integer_of_key(std::string_view bytes);
+
+// Takes a numeric as the server prints it: -12.50, 0.001, NaN, Infinity or -Infinity.
+std::pmr::string decimal_key(std::string_view text, Workspace& workspace);
+
+}  // namespace timewarp

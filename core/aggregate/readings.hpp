@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "core/aggregate/bag.hpp"
+
+// From rows of (position, value) to a series.
+namespace timewarp {
+
+// Rounds each coordinate to the nearest float4, and refuses one that is too large for that.
+void add_reading(Bag& bag, std::string_view position, std::span<const double> point,
+                 bool one_point_a_row);
+
+// Writes the bag's points in order of position, and of value where a position repeats. NaN and
+// infinite values are refused here, where their place in the series is known.
+void write_readings(const Bag& bag, float* out);
+
+}  // namespace timewarp

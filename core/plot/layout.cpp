@@ -1,0 +1,73 @@
+#include "core/plot/layout.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace timewarp::plot {
+namespace {
+
+constexpr double kTop = 100;
+constexpr double kBottom = kPictureHeight - 58;
+constexpr double kRight = kPictureWidth - 40;
+constexpr double kPanelHeight = 170;
+// Keeps the extreme points off the frame.
+constexpr double kPadding = 1.1;
+
+// Of `count` coordinates from `first` on, in both series.
+Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& workspace) {
+  Extent extent;
+  for (const Series& series : {grid.a(), grid.b()}) {
+    for (int64_t index = 0; index < series.length; ++index) {
+      for (int64_t c = first; c < first + count; ++c) extent.include(series.point(index)[c]);
+      workspace.spend(count);
+    }
+  }
+  return extent;
+}
+
+// What to show around a value that never changes.
+double width_around(double value) { return value == 0 ? 2 : std::abs(value); }
+
+double left_of_box(const Axis& up) { return kMargin + std::max(up.label_width(), 16.0) + 8; }
+
+Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
+  const Extent x = extent_of(grid, 0, 1, workspace);
+  const Extent y = extent_of(grid, 1, 1, workspace);
+  // The labels of the vertical axis decide the box's width, so the scale allows for the longest.
+  constexpr double kLeastBoxWidth = 740;
+  constexpr double kHeight = kBottom - kTop;
+  double per_pixel = kPadding * std::max(x.width() / kLeastBoxWidth, y.width() / kHeight);
+  if (per_pixel == 0) {
+    per_pixel = width_around(std::max(std::abs(x.middle()), std::abs(y.middle()))) / kHeight;
+  }
+  const Axis up(y.middle(), per_pixel * kHeight, kBottom, kTop);
+  const Box box{left_of_box(up), kTop, kRight, kBottom};
+  const Axis across(x.middle(), per_pixel * (box.right - box.left), box.left, box.right);
+  return {{grid.a(), true, box, across, up}, {grid.b(), true, box, across, up}};
+}
+
+Layout lay_out_values(const Grid& grid, Workspace& workspace) {
+  const Extent values = extent_of(grid, 0, coordinates_drawn(grid), workspace);
+  const double width = values.width() > 0 ? values.width() : width_around(values.middle());
+  const int64_t longest = std::max(grid.rows(), grid.columns());
+  const auto panel = [&](const Series& series, double top) -> Panel {
+    const Axis up(values.middle(), width * kPadding, top + kPanelHeight, top);
+    const Box box{left_of_box(up), top, kRight, top + kPanelHeight};
+    // One scale of positions shows shifts truly, but would squeeze a far shorter series.
+    const bool own_scale = !series.empty() && series.length * 3 < longest;
+    const auto points =
+        static_cast<double>(std::max<int64_t>(own_scale ? series.length : longest, 1));
+    const Axis across((points + 1) / 2, std::max(points - 1, 1.0) * 1.02, box.left, box.right, 1);
+    return {series, false, box, across, up};
+  };
+  return {panel(grid.a(), kTop), panel(grid.b(), kBottom - kPanelHeight)};
+}
+
+}  // namespace
+
+Layout lay_out(const Grid& grid, Workspace& workspace) {
+  return grid.coordinates() == 2 ? lay_out_tracks(grid, workspace)
+                                 : lay_out_values(grid, workspace);
+}
+
+}  // namespace timewarp::plot

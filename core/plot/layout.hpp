@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "core/measures/grid.hpp"
+#include "core/plot/axis.hpp"
+
+namespace timewarp::plot {
+
+inline constexpr double kPictureWidth = 960;
+inline constexpr double kPictureHeight = 560;
+inline constexpr double kMargin = 24;
+
+// More lines than this in one panel cannot be told apart.
+inline constexpr int64_t kMostCoordinatesDrawn = 6;
+
+inline int64_t coordinates_drawn(const Grid& grid) {
+  return std::min(grid.coordinates(), kMostCoordinatesDrawn);
+}
+
+struct Box {
+  double left;
+  double top;
+  double right;
+  double bottom;
+};
+
+// One series and where it is drawn.
+struct Panel {
+  Series series;
+  // A track in the plane, or else values against position.
+  bool track;
+  Box box;
+  Axis across;
+  Axis up;
+
+  // `index` counts from 0. Values have a line for each coordinate drawn.
+  [[nodiscard]] Spot spot(int64_t index, int64_t coordinate = 0) const {
+    const float* point = series.point(index);
+    if (track) return {across.pixel(point[0]), up.pixel(point[1])};
+    return {across.pixel(static_cast<double>(index + 1)), up.pixel(point[coordinate])};
+  }
+};
+
+struct Layout {
+  Panel a;
+  Panel b;
+};
+
+// Two coordinates make tracks in one box, at equal scale on both axes. Any other number makes a
+// panel for a above one for b, with one scale of values.
+Layout lay_out(const Grid& grid, Workspace& workspace);
+
+}  // namespace timewarp::plot

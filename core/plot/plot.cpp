@@ -1,0 +1,241 @@
+#include "core/plot/plot.hpp"
+
+#include <array>
+#include <string_view>
+
+#include "core/plot/layout.hpp"
+#include "core/plot/svg.hpp"
+#include "core/plot/thinning.hpp"
+
+namespace timewarp::plot {
+namespace {
+
+// Blue and orange stay apart for colour-blind readers. The picture brings its own white ground,
+// and styles by attribute alone, so it looks the same on any page and changes nothing around it.
+constexpr std::string_view kColourOfA = "#0969da";
+constexpr std::string_view kColourOfB = "#e07400";
+constexpr std::string_view kLinkColour = "#8c959f";
+constexpr std::string_view kMarkColour = "#a40e26";
+constexpr std::string_view kFrameColour = "#d0d7de";
+constexpr std::string_view kGridColour = "#eef1f4";
+constexpr std::array<std::string_view, kMostCoordinatesDrawn - 1> kFurtherCoordinateColours{
+    "#1a7f37", "#8250df", "#bf3989", "#1b9aaa", "#7d4e00"};
+
+constexpr std::string_view kCentred = R"(text-anchor="middle")";
+constexpr std::string_view kFlushRight = R"(text-anchor="end")";
+constexpr std::string_view kSeparator = " &#183; ";
+constexpr int kDigitsShown = 7;
+// Up to this length, each point gets a dot.
+constexpr int64_t kMostDots = 100;
+
+class Picture {
+ public:
+  Picture(const Grid& grid, const Alignment& alignment, Workspace& workspace)
+      : grid_(grid),
+        distance_(alignment.distance),
+        workspace_(workspace),
+        layout_(lay_out(grid, workspace)),
+        links_(choose_links(alignment.steps.span(), workspace)),
+        marks_of_a_(choose_marks(layout_.a, alignment.steps.span(), &Step::j, workspace)),
+        marks_of_b_(choose_marks(layout_.b, alignment.steps.span(), &Step::i, workspace)),
+        svg_(workspace) {}
+
+  std::pmr::string draw() && {
+    open();
+    write_heading();
+    write_legend(layout_.a, marks_of_a_, "a", kColourOfA, 34);
+    write_legend(layout_.b, marks_of_b_, "b", kColourOfB, 54);
+    if (!tracks()) draw_axes(layout_.a, layout_.a.box.top - 7);
+    draw_axes(layout_.b, layout_.b.box.bottom + 17);
+    draw_links();
+    draw_series(layout_.a, "series-a", kColourOfA);
+    draw_series(layout_.b, "series-b", kColourOfB);
+    draw_marks(marks_of_a_, "unmatched-a");
+    draw_marks(marks_of_b_, "unmatched-b");
+    write_notes();
+    svg_ << "</svg>";
+    return std::move(svg_).take();
+  }
+
+ private:
+  [[nodiscard]] bool tracks() const { return layout_.a.track; }
+  [[nodiscard]] bool is_dtw() const { return grid_.measure().side_steps_pair; }
+  [[nodiscard]] std::string_view title() const {
+    return is_dtw() ? "DTW distance " : "GED distance ";
+  }
+
+  void write_count(int64_t count, std::string_view noun) {
+    svg_ << count << " " << noun << (count == 1 ? "" : "s");
+  }
+
+  void open() {
+    svg_ << R"(<svg xmlns="http://www.w3.org/2000/svg" width=")" << kPictureWidth << R"(" height=")"
+         << kPictureHeight << R"(" viewBox="0 0 )" << Spot{kPictureWidth, kPictureHeight}
+         << R"(" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12")"
+         << R"( fill="#57606a" stroke-linecap="round" stroke-linejoin="round">)"
+         << "\n<title>" << title() << Number::exact(distance_) << "</title>\n"
+         << R"(<rect x="0.5" y="0.5" width=")" << kPictureWidth - 1 << R"(" height=")"
+         << kPictureHeight - 1 << R"(" rx="8" fill="#fff" stroke=")" << kFrameColour << "\"/>\n";
+  }
+
+  void write_heading() {
+    svg_.open_text({kMargin, 36}, R"(font-size="19" font-weight="bold" fill="#1f2328")")
+        << title() << Number::rounded(distance_, kDigitsShown) << "</text>\n";
+    svg_.open_text({kMargin, 56}) << "metric " << name(grid_.metric().kind);
+    const auto setting = [&](std::string_view label, double value) {
+      svg_ << kSeparator << label << " " << Number::rounded(value, kDigitsShown);
+    };
+    const Measure& measure = grid_.measure();
+    if (!is_dtw()) setting("rho", measure.side_cost);
+    const int64_t radius = grid_.comparison().radius;
+    if (radius != kNoRadius) svg_ << kSeparator << "radius " << radius;
+    if (is_dtw() && measure.side_cost != 0) setting("penalty", measure.side_cost);
+    if (measure.diagonal_weight != 1) setting("diagonal weight", measure.diagonal_weight);
+    if (!measure.side_slope.empty()) svg_ << kSeparator << "with a gap slope";
+    svg_ << "</text>\n";
+  }
+
+  void write_legend(const Panel& panel, const Marks& marks, std::string_view label,
+                    std::string_view colour, double y) {
+    svg_.open_text({panel.box.right - 28, y}, kFlushRight) << label << ": ";
+    write_count(panel.series.length, "point");
+    if (!is_dtw()) svg_ << ", " << marks.unmatched_count << " unmatched";
+    svg_ << "</text>\n";
+    svg_.open_path("legend", colour, R"(stroke-width="3")")
+        << "M" << Spot{panel.box.right - 20, y - 4} << "h19";
+    svg_.close_path();
+  }
+
+  void draw_axes(const Panel& panel, double labels_y) {
+    const Box& box = panel.box;
+    svg_.open_path("grid", kGridColour);
+    for (const Tick& tick : panel.across.ticks()) {
+      svg_ << "M" << Spot{tick.pixel, box.top} << "V" << box.bottom;
+    }
+    for (const Tick& tick : panel.up.ticks()) {
+      svg_ << "M" << Spot{box.left, tick.pixel} << "H" << box.right;
+    }
+    svg_.close_path();
+    svg_.open_path("axes", kFrameColour) << "M" << Spot{box.left, box.top} << "H" << box.right
+                                         << "V" << box.bottom << "H" << box.left << "z";
+    svg_.close_path();
+    for (const Tick& tick : panel.across.ticks()) {
+      const bool fits = tick.pixel + panel.across.label_width() / 2 < kPictureWidth;
+      if (fits) svg_.open_text({tick.pixel, labels_y}, kCentred) << tick.label << "</text>\n";
+    }
+    for (const Tick& tick : panel.up.ticks()) {
+      svg_.open_text({box.left - 8, tick.pixel + 4}, kFlushRight) << tick.label << "</text>\n";
+    }
+  }
+
+  void draw_links() {
+    svg_.open_path("links", kLinkColour, R"(stroke-width="0.8" stroke-opacity="0.65")");
+    for (const Step& step : links_.drawn) {
+      svg_ << "M" << layout_.a.spot(step.i - 1) << "L" << layout_.b.spot(step.j - 1);
+    }
+    svg_.close_path();
+  }
+
+  void draw_series(const Panel& panel, std::string_view path_name, std::string_view colour) {
+    if (panel.series.empty()) return;
+    if (panel.series.length <= kMostDots) {
+      Spots spots(&workspace_);
+      for (int64_t index = 0; index < panel.series.length; ++index) {
+        spots.push_back(panel.spot(index));
+      }
+      svg_.open_path("points", colour, R"(stroke-width="5")");
+      write_dots(spots);
+    }
+    if (panel.track) return draw_track(panel, path_name, colour);
+    for (int64_t c = coordinates_drawn(grid_) - 1; c > 0; --c) {
+      svg_.open_path(path_name, kFurtherCoordinateColours.at(c - 1), R"(stroke-opacity="0.7")");
+      write_line(outline_values(panel, c, workspace_));
+    }
+    draw_line(outline_values(panel, 0, workspace_), path_name, colour);
+  }
+
+  void draw_track(const Panel& panel, std::string_view path_name, std::string_view colour) {
+    if (const auto spots = outline_track(panel, workspace_)) {
+      draw_line(*spots, path_name, colour);
+    } else {
+      svg_.open_path(path_name, colour, R"(stroke-width="2.4" stroke-opacity="0.75")");
+      write_dots(scatter_track(panel, workspace_));
+    }
+    const Spot start = panel.spot(0);
+    svg_ << R"(<circle class="start" cx=")" << start.x << R"(" cy=")" << start.y
+         << R"(" r="5" fill="#fff" stroke-width="2" stroke=")" << colour << "\"/>\n";
+  }
+
+  void draw_line(const Spots& spots, std::string_view path_name, std::string_view colour) {
+    const bool dense = spots.size() > 1000;
+    svg_.open_path(path_name, colour, dense ? R"(stroke-width="1.2")" : R"(stroke-width="1.8")");
+    write_line(spots);
+  }
+
+  void write_line(const Spots& spots) {
+    std::string_view command = "M";
+    for (const Spot& spot : spots) {
+      svg_ << command << spot;
+      command = "L";
+      workspace_.spend(64);
+    }
+    svg_.close_path();
+  }
+
+  // A stroke of no length with round ends is a dot.
+  void write_dots(const Spots& spots) { write_at_each(spots, "h0"); }
+
+  void write_at_each(const Spots& spots, std::string_view shape) {
+    for (const Spot& spot : spots) {
+      svg_ << "M" << spot << shape;
+      workspace_.spend(64);
+    }
+    svg_.close_path();
+  }
+
+  void draw_marks(const Marks& marks, std::string_view path_name) {
+    if (marks.drawn.empty()) return;
+    svg_.open_path(path_name, kMarkColour, R"(stroke-width="1.6")");
+    write_at_each(marks.drawn, "m-3.5 -3.5l7 7m0 -7l-7 7");
+  }
+
+  // They say what was left out.
+  void write_notes() {
+    svg_.open_text({kMargin, kPictureHeight - 16});
+    svg_ << (tracks() ? "coordinate 2 against coordinate 1, starting at the rings"
+                      : "value against position");
+    if (grid_.coordinates() > 2) {
+      svg_ << kSeparator;
+      if (grid_.coordinates() > kMostCoordinatesDrawn) svg_ << kMostCoordinatesDrawn << " of ";
+      svg_ << grid_.coordinates() << " coordinates, links on the first";
+    }
+    svg_ << kSeparator;
+    if (std::ssize(links_.drawn) < links_.pair_count) svg_ << std::ssize(links_.drawn) << " of ";
+    write_count(links_.pair_count, "link");
+    const int64_t unmatched = marks_of_a_.unmatched_count + marks_of_b_.unmatched_count;
+    if (unmatched > 0) {
+      const int64_t drawn = std::ssize(marks_of_a_.drawn) + std::ssize(marks_of_b_.drawn);
+      svg_ << kSeparator << "crosses mark ";
+      if (drawn < unmatched) svg_ << drawn << " of ";
+      write_count(unmatched, "unmatched point");
+    }
+    svg_ << "</text>\n";
+  }
+
+  const Grid& grid_;
+  double distance_;
+  Workspace& workspace_;
+  Layout layout_;
+  Links links_;
+  Marks marks_of_a_;
+  Marks marks_of_b_;
+  Svg svg_;
+};
+
+}  // namespace
+
+std::pmr::string draw(const Grid& grid, const Alignment& alignment, Workspace& workspace) {
+  return Picture(grid, alignment, workspace).draw();
+}
+
+}  // namespace timewarp::plot

@@ -1,0 +1,68 @@
+#include "extension/aggregates/bag_state.hpp"
+
+#include "extension/arguments/comparison.hpp"
+#include "extension/search/lasting.hpp"
+
+namespace timewarp::pg {
+namespace {
+
+// The rows and the final function's work share one workspace, so timewarp.max_memory caps their
+// sum.
+Bag* make_bag(MemoryContext context) {
+  return &make_in<Bag>(context, make_in<LastingMemory>(context, context, max_memory()).workspace());
+}
+
+MemoryContext aggregate_context(FunctionCallInfo fcinfo) {
+  MemoryContext context = nullptr;
+  if (AggCheckCallContext(fcinfo, &context) != 0) return context;
+  throw Error(ErrorKind::kNotSupported, "aggregate function called in non-aggregate context");
+}
+
+}  // namespace
+
+Bag& bag_to_fill(FunctionCallInfo fcinfo) {
+  MemoryContext context = aggregate_context(fcinfo);
+  if (PG_ARGISNULL(0)) fcinfo->args[0] = {PointerGetDatum(make_bag(context)), false};
+  return *reinterpret_cast<Bag*>(PG_GETARG_POINTER(0));
+}
+
+Datum return_state(FunctionCallInfo fcinfo) {
+  fcinfo->isnull = PG_ARGISNULL(0);
+  return PG_GETARG_DATUM(0);
+}
+
+const Bag& read_bag(FunctionCallInfo fcinfo, int argument) {
+  aggregate_context(fcinfo);
+  return *reinterpret_cast<const Bag*>(PG_GETARG_POINTER(argument));
+}
+
+TIMEWARP_FUNCTION(timewarp_bag_combine) {
+  if (!PG_ARGISNULL(1)) bag_to_fill(fcinfo).merge(read_bag(fcinfo, 1));
+  return return_state(fcinfo);
+}
+
+TIMEWARP_FUNCTION(timewarp_bag_serialize) {
+  const Bag& bag = read_bag(fcinfo, 0);
+  const size_t bytes = VARHDRSZ + bag.serialized_size();
+  // The row that carries it needs some room too.
+  constexpr size_t kLargest = MaxAllocSize - (1 << 20) + 1;
+  if (bytes > kLargest) {
+    throw Error(ErrorKind::kLimitExceeded,
+                "partial aggregate state would have %zu bytes, the limit is %zu", bytes, kLargest)
+        .with_hint("Set max_parallel_workers_per_gather to 0 for this query.");
+  }
+  auto* result = static_cast<bytea*>(call_server([bytes] { return palloc(bytes); }));
+  SET_VARSIZE(result, bytes);
+  bag.serialize(VARDATA(result));
+  PG_RETURN_BYTEA_P(result);
+}
+
+// The result need only last until the combine function has copied it.
+TIMEWARP_FUNCTION(timewarp_bag_deserialize) {
+  aggregate_context(fcinfo);
+  Bag* bag = make_bag(CurrentMemoryContext);
+  bag->merge_serialized(read_bytes(call, PG_GETARG_DATUM(0)));
+  PG_RETURN_POINTER(bag);
+}
+
+}  // namespace timewarp::pg

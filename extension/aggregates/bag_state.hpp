@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/aggregate/bag.hpp"
+#include "extension/server/call.hpp"
+
+// The state of the aggregates that keep all their rows: series_agg and dtw_barycenter.
+namespace timewarp::pg {
+
+// The bag in the first argument of a transition function. If there is none yet, it is made in the
+// aggregate's memory and stored in that argument.
+Bag& bag_to_fill(FunctionCallInfo fcinfo);
+
+// What a transition function returns: its first argument, which is NULL until a row is kept.
+Datum return_state(FunctionCallInfo fcinfo);
+
+// The bag in an argument that is not NULL.
+const Bag& read_bag(FunctionCallInfo fcinfo, int argument);
+
+}  // namespace timewarp::pg
