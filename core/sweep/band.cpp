@@ -34,11 +34,10 @@ class BandSweep {
   BandSweep(const Grid& grid, Workspace& workspace)
       : grid_(grid),
         workspace_(workspace),
-        distances_(distances_of(grid)),
         vectors_(static_cast<int64_t>(std::bit_ceil<uint64_t>(vectors_needed(grid)))),
         slots_(vectors_ * kLanes),
         stride_(kWindowRounds + slots_),
-        tape_size_(distances_ == Distances::kOnTape ? kRoundsAtOnce * 2 * slots_ : 0),
+        tape_size_(distances_of(grid) == Distances::kOnTape ? kRoundsAtOnce * 2 * slots_ : 0),
         storage_(4 * slots_ + tape_size_ + 2 * grid.coordinates() * stride_, workspace),
         cells_(storage_.data()),
         floors_(cells_ + 2 * slots_),
@@ -62,7 +61,7 @@ class BandSweep {
       for (done_ = 0; done_ < window_rounds; done_ += at_once) {
         rounds_ = std::min(at_once, window_rounds - done_);
         if (tape_size_ > 0) with_metric_kind(grid_.metric().kind, *this);
-        run_with_rule(grid_.measure(), *this);
+        run_with_rule(grid_, *this);
         if (limit < kInfinity && all_above(limit)) return kInfinity;
       }
       workspace_.spend(window_rounds * (vectors_ + grid_.coordinates()));
@@ -87,11 +86,12 @@ class BandSweep {
     }
   }
 
-  template <class Rule>
-  void run() {
-    if (distances_ == Distances::kAbsolute) return run<Rule, Distances::kAbsolute>();
-    if (distances_ == Distances::kSquared) return run<Rule, Distances::kSquared>();
-    run<Rule, Distances::kOnTape>();
+  template <class Rule, Distances kDistances>
+  void run() const {
+    if (vectors_ == 1) return run<Rule, kDistances, 1>();
+    if (vectors_ == 2) return run<Rule, kDistances, 2>();
+    if (vectors_ == 4) return run<Rule, kDistances, 4>();
+    run<Rule, kDistances, kMostVectors>();
   }
 
  private:
@@ -137,14 +137,6 @@ class BandSweep {
     return hn::AllTrue(kTag, hn::Gt(least, hn::Set(kTag, limit)));
   }
 
-  template <class Rule, Distances kDistances>
-  void run() {
-    if (vectors_ == 1) return run<Rule, kDistances, 1>();
-    if (vectors_ == 2) return run<Rule, kDistances, 2>();
-    if (vectors_ == 4) return run<Rule, kDistances, 4>();
-    run<Rule, kDistances, kMostVectors>();
-  }
-
   template <Distances kDistances>
   static HWY_INLINE Vector distances(const double* a, const double* b, const double* tape,
                                      const double* floors) {
@@ -155,7 +147,7 @@ class BandSweep {
   }
 
   template <class Rule, Distances kDistances, int kCount>
-  HWY_NOINLINE void run() {
+  HWY_NOINLINE void run() const {
     constexpr int64_t kSlots = kCount * kLanes;
     const Rule rule(grid_.measure());
     const Rotation rotate_up(+1);
@@ -199,7 +191,6 @@ class BandSweep {
 
   const Grid& grid_;
   Workspace& workspace_;
-  Distances distances_;
   int64_t vectors_;
   int64_t slots_;
   int64_t stride_;

@@ -81,14 +81,6 @@ struct FlatMatching {
   Vector gap;
 };
 
-// Calls `kernel.run<Rule>()` for a measure with no slope.
-template <class Kernel>
-HWY_INLINE void run_with_rule(const Measure& measure, Kernel& kernel) {
-  if (!measure.side_steps_pair) return kernel.template run<FlatMatching>();
-  if (measure.is_plain_coupling()) return kernel.template run<PlainCoupling>();
-  kernel.template run<WeightedCoupling>();
-}
-
 // On the line, l1, l2 and linf agree to the bit, and are cheap enough to compute in the recurrence.
 // Every other distance goes through a small buffer, the tape.
 enum class Distances { kAbsolute, kSquared, kOnTape };
@@ -97,6 +89,22 @@ inline Distances distances_of(const Grid& grid) {
   const MetricKind kind = grid.metric().kind;
   if (grid.coordinates() > 1 || kind == MetricKind::kPolyhedral) return Distances::kOnTape;
   return kind == MetricKind::kSquaredEuclidean ? Distances::kSquared : Distances::kAbsolute;
+}
+
+// These two call `kernel.run<Rule, Distances>()`. The second is for a measure with no slope.
+template <class Rule, class Kernel>
+void run_with_distances(const Grid& grid, const Kernel& kernel) {
+  const Distances kind = distances_of(grid);
+  if (kind == Distances::kAbsolute) return kernel.template run<Rule, Distances::kAbsolute>();
+  if (kind == Distances::kSquared) return kernel.template run<Rule, Distances::kSquared>();
+  kernel.template run<Rule, Distances::kOnTape>();
+}
+
+template <class Kernel>
+void run_with_rule(const Grid& grid, const Kernel& kernel) {
+  if (!grid.measure().side_steps_pair) return run_with_distances<FlatMatching>(grid, kernel);
+  if (grid.measure().is_plain_coupling()) return run_with_distances<PlainCoupling>(grid, kernel);
+  run_with_distances<WeightedCoupling>(grid, kernel);
 }
 
 template <Distances kDistances>

@@ -27,6 +27,9 @@ class Frontier {
   [[nodiscard]] double at(int64_t column) const {
     return live_.contains(column) ? values_[column] : kInfinity;
   }
+  [[nodiscard]] bool has_finished(const Goal& goal) const {
+    return row_ == goal.row() || live_.empty();
+  }
   [[nodiscard]] Strip& strip() { return strip_; }
 
   // The first row, for paths from the origin.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <type_traits>
 
 #include "core/sweep/strip.hpp"
 
@@ -68,11 +69,20 @@ HWY_INLINE int64_t plane_offset(int64_t column, int64_t plane_stride) {
 }
 
 // The common case, on the line and inside the band: five operations a vector for plain DTW.
-template <Distances kDistances>
-struct DirectKernel {
-  const Strip::Run& job;
+class DirectKernel {
+ public:
+  explicit DirectKernel(const Strip::Run& job) : job_(job) {}
 
-  template <class Rule>
+  template <class Rule, Distances kDistances>
+  void run() const {
+    if constexpr (kDistances != Distances::kOnTape) {
+      sweep<Rule, kDistances>(job_.row_points, job_.column_planes - job_.first / kDepth,
+                              job_.below);
+    }
+  }
+
+ private:
+  template <class Rule, Distances kDistances>
   struct Cells {
     Rule rule;
     const double* rows;
@@ -87,26 +97,34 @@ struct DirectKernel {
     }
   };
 
-  template <class Rule>
-  HWY_NOINLINE void run() const {
-    Cells<Rule> cells{Rule(job.grid.measure()), job.row_points,
-                      job.column_planes - job.first / kDepth, job.plane_stride, 0};
-    const double* above = job.above;
-    double* below = job.below;
-    Front front(job.state);
+  // Knowing that no store changes the points, the compiler loads each vector of columns once.
+  template <class Rule, Distances kDistances>
+  HWY_NOINLINE void sweep(const double* HWY_RESTRICT rows, const double* HWY_RESTRICT planes,
+                          double* below) const {
+    Cells<Rule, kDistances> cells{Rule(job_.grid.measure()), rows, planes, job_.plane_stride, 0};
+    const double* above = job_.above;
+    Front front(job_.state);
     // Unrolling by the depth makes every plane's number a constant.
-    for (const double* end = above + job.steps; above != end; --cells.planes) {
+    for (const double* end = above + job_.steps; above != end; --cells.planes) {
       TIMEWARP_UNROLLED for (int step = 0; step < kDepth; ++step) {
         cells.step = step;
         front.step(*above++, below++, cells);
       }
     }
-    front.store(job.state);
-    job.workspace.spend(work_of_vectors(job.grid, job.steps * kDepth));
+    front.store(job_.state);
+    job_.workspace.spend(work_of_vectors(job_.grid, job_.steps * kDepth));
   }
+
+  const Strip::Run& job_;
 };
 
-// Everything else, in two passes: distances go onto the tape, and then cells take their place.
+// Stands for the rule of a matching whose gaps depend on their points.
+struct SlopedMatching {
+  explicit SlopedMatching(const Measure& /*measure*/) {}
+};
+
+// Every other case, a few steps at a time. It bars pairs outside the band, and leaves its cells on
+// the tape. Distances that are not on the line go onto the tape first.
 class TapeKernel {
  public:
   TapeKernel(const Strip::Run& job, int64_t done)
@@ -115,9 +133,12 @@ class TapeKernel {
         steps_(std::min(Strip::kTapeSteps, job.steps - done)),
         tape_(job.tape + (job.record ? done * kHeight : 0)) {
     const double* planes = job.column_planes - (job.first + done) / kDepth;
-    for (int64_t i = 0; i < steps_ + kDepth; ++i) {
-      columns_[i] = planes + plane_offset(i - kDepth, job.plane_stride);
+    for (int64_t block = 0; block <= steps_ / kDepth; ++block) {
+      TIMEWARP_UNROLLED for (int p = 0; p < kDepth; ++p) {
+        columns_[block * kDepth + p] = planes + p * job.plane_stride + 1 - block;
+      }
     }
+    if (job.crosses_band || distances_of(job.grid) != Distances::kOnTape) find_floors();
   }
 
   template <MetricKind kKind>
@@ -125,124 +146,122 @@ class TapeKernel {
     Points<kDepth> p{{}, kHeight};
     Points<kDepth> q{{}, kDepth * job_.plane_stride};
     const int64_t work = work_of_vectors(job_.grid, kDepth);
-    for (int64_t step = 0; step < steps_; ++step) {
+    double* tape = tape_;
+    for (int64_t step = 0; step < steps_; ++step, tape += kHeight) {
       TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
         p.first[k] = job_.row_points + k * kLanes;
-        q.first[k] = columns_[kDepth + step - k];
+        q.first[k] = columns(step, k);
       }
-      const Vectors<kDepth> distances = point_distances<kKind>(job_.grid, p, q);
+      Vectors<kDepth> distances = point_distances<kKind>(job_.grid, p, q);
+      if (job_.crosses_band) {
+        TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+          distances[k] = hn::Max(distances[k], floor(step, k));
+        }
+      }
       TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
-        hn::Store(distances[k], kTag, tape_ + step * kHeight + k * kLanes);
+        hn::Store(distances[k], kTag, tape + k * kLanes);
       }
       job_.workspace.spend(work);
     }
   }
 
-  HWY_NOINLINE void bar_pairs_outside_band() const {
-    const Diagonals band = job_.grid.band();
-    const double middle = static_cast<double>(band.lowest + band.highest) / 2;
-    const Vector reach = hn::Set(kTag, static_cast<double>(band.width() - 1) / 2);
-    const double corner = static_cast<double>(job_.first + done_ - job_.first_row) - middle;
-    // A row further down is also a column further left: two diagonals.
-    const Vector first_lanes =
-        hn::Sub(hn::Set(kTag, corner), hn::Mul(hn::Iota(kTag, 0), hn::Set(kTag, 2 * kDepth)));
-    // Vector k is on the diagonals where vector 0 was 2k steps before.
-    for (int64_t lead = -2 * (kDepth - 1); lead < steps_; ++lead) {
-      const Vector offset = hn::Add(first_lanes, hn::Set(kTag, static_cast<double>(lead)));
-      const auto outside = hn::Gt(hn::Abs(offset), reach);
-      TIMEWARP_UNROLLED for (int64_t k = 0; k < kDepth; ++k) {
-        const int64_t step = lead + 2 * k;
-        if (step < 0 || step >= steps_) continue;
-        double* cell = tape_ + step * kHeight + k * kLanes;
-        hn::Store(hn::IfThenElse(outside, hn::Set(kTag, kInfinity), hn::Load(kTag, cell)), kTag,
-                  cell);
-      }
+  template <class Rule, Distances kDistances>
+  HWY_NOINLINE void run() const {
+    const int64_t gaps = job_.grid.coordinates();
+    Cells<Rule, kDistances> cells{Rule(job_.grid.measure()),
+                                  *this,
+                                  job_.row_points,
+                                  job_.row_points + gaps * kHeight,
+                                  gaps * kDepth * job_.plane_stride,
+                                  tape_,
+                                  0};
+    const double* above = job_.above + done_;
+    double* below = job_.below + done_;
+    Front front(job_.state);
+    for (const int64_t steps = steps_; cells.step < steps; ++cells.step, cells.tape += kHeight) {
+      front.step(above[cells.step], &below[cells.step], cells);
     }
-  }
-
-  template <class Rule>
-  void run() const {
-    recur(Cells<Rule>{Rule(job_.grid.measure())});
-  }
-  void run_sloped() const {
-    const int64_t channel = job_.grid.coordinates();
-    recur(SlopedCells{job_.row_points + channel * kHeight, channel * kDepth * job_.plane_stride});
+    front.store(job_.state);
+    job_.workspace.spend(steps_ * kDepth / 2);
   }
 
  private:
-  template <class Rule>
+  // Vector k lies on the diagonals where vector 0 lay 2k steps before: a row further down is also
+  // a column further left.
+  static constexpr int64_t kFloorsBefore = int64_t{2} * (kDepth - 1);
+
+  template <class Rule, Distances kDistances>
   struct Cells {
     Rule rule;
-
-    HWY_INLINE Vector operator()(int /*k*/, const double* /*columns*/, Vector diagonal, Vector left,
-                                 Vector up, Vector distance) const {
-      return rule(diagonal, left, up, distance);
-    }
-  };
-
-  struct SlopedCells {
+    const TapeKernel& kernel;
+    const double* rows;
     const double* row_gaps;
     int64_t column_gaps_offset;
-
-    HWY_INLINE Vector operator()(int k, const double* columns, Vector diagonal, Vector left,
-                                 Vector up, Vector distance) const {
-      const Vector along_a = hn::Add(up, hn::Load(kTag, row_gaps + k * kLanes));
-      const Vector along_b = hn::Add(left, hn::LoadU(kTag, columns + column_gaps_offset));
-      return hn::Min(hn::Min(hn::Add(diagonal, distance), along_b), along_a);
-    }
-  };
-
-  template <class Inner>
-  struct OnTape {
-    Inner inner;
     double* tape;
-    const double* const* columns;
+    int64_t step;
+
+    [[nodiscard]] HWY_INLINE Vector distance(int k) const {
+      if constexpr (kDistances == Distances::kOnTape) return hn::Load(kTag, tape + k * kLanes);
+      const Vector p = hn::Load(kTag, rows + k * kLanes);
+      const Vector q = hn::LoadU(kTag, kernel.columns(step, k));
+      return hn::Max(line_distance<kDistances>(p, q), kernel.floor(step, k));
+    }
 
     HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) const {
-      double* place = tape + k * kLanes;
-      const Vector cells = inner(k, columns[-k], diagonal, left, up, hn::Load(kTag, place));
-      hn::Store(cells, kTag, place);
+      Vector cells;
+      if constexpr (std::is_same_v<Rule, SlopedMatching>) {
+        const Vector row_gap = hn::Load(kTag, row_gaps + k * kLanes);
+        const Vector column_gap = hn::LoadU(kTag, kernel.columns(step, k) + column_gaps_offset);
+        cells = hn::Min(hn::Min(hn::Add(diagonal, distance(k)), hn::Add(left, column_gap)),
+                        hn::Add(up, row_gap));
+      } else {
+        cells = rule(diagonal, left, up, distance(k));
+      }
+      hn::Store(cells, kTag, tape + k * kLanes);
       return cells;
     }
   };
 
-  template <class Inner>
-  HWY_INLINE void recur(const Inner& inner) const {
-    OnTape<Inner> cells{inner, tape_, &columns_[kDepth]};
-    const double* above = job_.above + done_;
-    double* below = job_.below + done_;
-    Front front(job_.state);
-    for (const double* end = above + steps_; above != end; cells.tape += kHeight, ++cells.columns) {
-      front.step(*above++, below++, cells);
-    }
-    front.store(job_.state);
+  [[nodiscard]] HWY_INLINE const double* columns(int64_t step, int k) const {
+    return columns_[kDepth + step - k];
+  }
+  // The least that a vector's distances may be: infinity outside the band, else 0.
+  [[nodiscard]] HWY_INLINE Vector floor(int64_t step, int k) const {
+    return floors_[kFloorsBefore + step - int64_t{2} * k];
   }
 
+  HWY_INLINE void find_floors() {
+    const Diagonals band = job_.grid.band();
+    const Vector reach = hn::Set(kTag, static_cast<double>(band.width() - 1) / 2);
+    const double corner = static_cast<double>(job_.first + done_ - job_.first_row - kFloorsBefore) -
+                          static_cast<double>(band.lowest + band.highest) / 2;
+    Vector from_middle =
+        hn::Sub(hn::Set(kTag, corner), hn::Mul(hn::Iota(kTag, 0), hn::Set(kTag, 2 * kDepth)));
+    for (int64_t i = 0; i < kFloorsBefore + steps_; ++i) {
+      floors_[i] =
+          hn::IfThenElseZero(hn::Gt(hn::Abs(from_middle), reach), hn::Set(kTag, kInfinity));
+      from_middle = hn::Add(from_middle, hn::Set(kTag, 1));
+    }
+  }
+
+  Vectors<kFloorsBefore + Strip::kTapeSteps> floors_;
+  std::array<const double*, kDepth + Strip::kTapeSteps> columns_;
   const Strip::Run& job_;
   int64_t done_;
   int64_t steps_;
   double* tape_;
-  // Vector k of step s has its columns at [kDepth + s - k].
-  std::array<const double*, Strip::kTapeSteps + kDepth> columns_;
 };
 
 void run_strip(const Strip::Run& job) {
-  const Measure& measure = job.grid.measure();
-  const Distances distances = distances_of(job.grid);
-  const bool sloped = !measure.side_slope.empty();
-  if (distances != Distances::kOnTape && !sloped && !job.record && !job.crosses_band) {
-    const DirectKernel<Distances::kAbsolute> absolute{job};
-    const DirectKernel<Distances::kSquared> squared{job};
-    return distances == Distances::kAbsolute ? run_with_rule(measure, absolute)
-                                             : run_with_rule(measure, squared);
+  const bool on_tape = distances_of(job.grid) == Distances::kOnTape;
+  const bool sloped = !job.grid.measure().side_slope.empty();
+  if (!on_tape && !sloped && !job.record && !job.crosses_band) {
+    return run_with_rule(job.grid, DirectKernel(job));
   }
-  const MetricKind kind =
-      distances == Distances::kAbsolute ? MetricKind::kL1 : job.grid.metric().kind;
   for (int64_t done = 0; done < job.steps; done += Strip::kTapeSteps) {
     const TapeKernel kernel(job, done);
-    with_metric_kind(kind, kernel);
-    if (job.crosses_band) kernel.bar_pairs_outside_band();
-    sloped ? kernel.run_sloped() : run_with_rule(measure, kernel);
+    if (on_tape) with_metric_kind(job.grid.metric().kind, kernel);
+    sloped ? run_with_distances<SlopedMatching>(job.grid, kernel) : run_with_rule(job.grid, kernel);
   }
 }
 

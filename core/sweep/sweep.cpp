@@ -14,7 +14,7 @@ namespace {
 double sweep_strips(const Grid& grid, const Goal& goal, Workspace& workspace, Counts& counts) {
   Frontier frontier(grid, workspace, counts);
   frontier.start(goal);
-  while (frontier.row() < grid.rows() && !frontier.live().empty()) {
+  while (!frontier.has_finished(goal)) {
     frontier.advance(goal);
     workspace.report_progress(
         "sweeping", static_cast<double>(frontier.row()) / static_cast<double>(grid.rows()));
@@ -36,7 +36,9 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
     found = sweep_band(grid, side_cost ? limit : kInfinity, workspace);
     counts.cells += grid.corridor_cells();
   } else if (side_cost) {
-    const double bound = upper_bound(grid, limit, tuning, workspace, counts);
+    const double bound = upper_bound(grid, limit, *side_cost, tuning, workspace, counts);
+    // A path was found that nothing can beat. A sweep would visit every other one of cost 0.
+    if (bound == 0 && limit > 0) return 0;
     found = sweep_strips(grid, {grid.rows(), grid.columns(), bound, *side_cost}, workspace, counts);
   } else {
     found = sweep_strips(grid, {grid.rows(), grid.columns()}, workspace, counts);
@@ -47,7 +49,7 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {
   std::optional<Pruning> pruning;
   if (const auto side_cost = tuning.prune ? least_side_cost(grid, workspace) : std::nullopt) {
-    pruning = {upper_bound(grid, kInfinity, tuning, workspace, counts), *side_cost};
+    pruning = {upper_bound(grid, kInfinity, *side_cost, tuning, workspace, counts), *side_cost};
   }
   const size_t row_bytes = static_cast<size_t>(grid.columns()) * sizeof(double);
   return trace_alignment(grid, pruning,

@@ -18,10 +18,12 @@ struct Tuning {
   bool prune = true;
   // A bound must cost a small share of the sweep that it may fail to shorten. These are the least
   // rows and corridor columns for one from the straight path, and from a coarse alignment.
-  int64_t straight_bound_from = 1024;
-  int64_t coarse_bound_from = 4096;
+  int64_t straight_bound_from = 2048;
+  int64_t coarse_bound_from = 10000;
   // Points averaged into one for the coarse alignment.
   int64_t coarsening = 16;
+  // Sweeps under bounds that are likely too low may take one cell in this many.
+  int64_t long_shot_share = 64;
   // The least that a sweep for a path may keep of its rows, where memory allows.
   size_t checkpoint_bytes = size_t{8} << 20;
   // And as many whole rows as this, if that is more.

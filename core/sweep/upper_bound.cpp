@@ -90,7 +90,7 @@ double guided_path_value(const Grid& grid, int64_t size, double ceiling, const T
   const Goal goal(grid.rows(), grid.columns(), ceiling, 0);
   Frontier frontier(grid, workspace, counts);
   frontier.start(goal);
-  while (frontier.row() < grid.rows() && !frontier.live().empty()) {
+  while (!frontier.has_finished(goal)) {
     const int64_t top = frontier.row();
     const int64_t bottom = top + frontier.strip().height();
     const Columns window{top <= factor ? 0 : column_near(top - factor) - margin,
@@ -100,16 +100,36 @@ double guided_path_value(const Grid& grid, int64_t size, double ceiling, const T
   return frontier.at(grid.columns());
 }
 
+// A coarse alignment misses what averaging hides, such as a lone point that a whole plateau should
+// pair with. A sweep under a far lower bound finds that out, and otherwise dies young or runs out
+// of its allowance.
+double bound_after_long_shots(const Grid& grid, double bound, double side_cost,
+                              const Tuning& tuning, Workspace& workspace, Counts& counts) {
+  const int64_t last_cell = counts.cells + grid.corridor_cells() / tuning.long_shot_share;
+  Frontier frontier(grid, workspace, counts);
+  for (const double share : {0x1p-10, 0x1p-5}) {
+    const Goal goal(grid.rows(), grid.columns(), bound * share, side_cost);
+    frontier.start(goal);
+    while (!frontier.has_finished(goal) && counts.cells < last_cell) frontier.advance(goal);
+    if (frontier.row() == goal.row() && !frontier.live().empty()) {
+      return std::min(bound, frontier.at(goal.column()));
+    }
+  }
+  return bound;
+}
+
 }  // namespace
 
 // NOLINTNEXTLINE(misc-no-recursion): see coarse_route
-double upper_bound(const Grid& grid, double ceiling, const Tuning& tuning, Workspace& workspace,
-                   Counts& counts) {
+double upper_bound(const Grid& grid, double ceiling, double side_cost, const Tuning& tuning,
+                   Workspace& workspace, Counts& counts) {
   const int64_t size = std::min({grid.rows(), grid.columns(), grid.corridor().width()});
   if (size < tuning.straight_bound_from) return ceiling;
   const double straight = straight_path_value(grid, ceiling, workspace, counts);
-  if (size < tuning.coarse_bound_from) return straight;
-  return std::min(straight, guided_path_value(grid, size, straight, tuning, workspace, counts));
+  if (size < tuning.coarse_bound_from || straight <= 0) return straight;
+  const double guided = guided_path_value(grid, size, straight, tuning, workspace, counts);
+  return bound_after_long_shots(grid, std::min(straight, guided), side_cost, tuning, workspace,
+                                counts);
 }
 
 }  // namespace timewarp::sweep

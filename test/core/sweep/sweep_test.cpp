@@ -18,6 +18,7 @@ constexpr sweep::Tuning kUnpruned{.prune = false};
 constexpr sweep::Tuning kEverythingOn{.straight_bound_from = 1,
                                       .coarse_bound_from = 8,
                                       .coarsening = 3,
+                                      .long_shot_share = 1,
                                       .checkpoint_bytes = 0,
                                       .checkpoint_rows = 0};
 
