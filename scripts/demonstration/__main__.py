@@ -1,9 +1,109 @@
+import argparse
+import math
 import signal
 import subprocess
+import sys
+import time
+from pathlib import Path
 
+import psycopg
+
+from demonstration.labelled_file import UnreadableError, read_labelled
 from harness.installation import Installation
+from harness.server import Server
+from harness.sql import Connection, load_series, scalar
 
-with Installation() as installation:
-    server = installation.server()
-    signal.signal(signal.SIGINT, lambda *_: None)
-    subprocess.run(["psql", "--no-psqlrc"], env=server.environment(), check=False)
+HERE = Path(__file__).parent
+
+# Among equally near rows, the earliest wins.
+COUNT_ERRORS = """
+SELECT count(*) FROM test
+WHERE label <> (SELECT label FROM train
+                ORDER BY dtw(train.series, test.series, %s, %s), id LIMIT 1)
+"""
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "scripts/demo",
+        usage="%(prog)s [--psql] [TRAIN TEST [--radius POINTS] [--metric NAME]]",
+        description="Shows timewarp on a throwaway server. Alone, it tours generated series. With "
+        "two files, it gives each series of TEST the label of the nearest in TRAIN, and prints the "
+        "error rate. A line of a file is a label and then values, between tabs, commas or spaces.",
+    )
+    parser.add_argument("files", nargs="*", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument(
+        "--psql", action="store_true", help="stay at a prompt, with the data loaded"
+    )
+    parser.add_argument(
+        "--radius", type=float, default=math.inf, metavar="POINTS", help="by default, no limit"
+    )
+    parser.add_argument(
+        "--metric",
+        default="sqeuclidean",
+        metavar="NAME",
+        help="by default sqeuclidean, as in the UCR archive",
+    )
+    arguments = parser.parse_intermixed_args()
+    if len(arguments.files) not in (0, 2):
+        parser.error("give two files, TRAIN and TEST, or none")
+    return arguments
+
+
+def classify(db: Connection, radius: float, metric: str) -> None:
+    train, test = (scalar(db, f"SELECT count(*) FROM {table}") for table in ("train", "test"))
+    limit = "no radius" if radius == math.inf else f"radius {radius:g}"
+    print(f"Classifying {test:,} series by the nearest of {train:,}: DTW, {metric}, {limit}.")
+    start = time.perf_counter()
+    errors = scalar(db, COUNT_ERRORS, radius, metric)
+    print(f"That took {time.perf_counter() - start:.2f} s.", file=sys.stderr)
+    print(f"Error rate: {errors / test:.4f} ({errors:,} of {test:,} wrong)")
+
+
+def psql(server: Server, *arguments: str) -> int:
+    sys.stdout.flush()
+    command = ["psql", "--no-psqlrc", *arguments]
+    return subprocess.run(command, env=server.environment(), check=False).returncode
+
+
+def run_file(server: Server, name: str) -> None:
+    if psql(
+        server, "--quiet", "--pset=pager=off", "--set=ON_ERROR_STOP=1", f"--file={HERE / name}"
+    ):
+        sys.exit(1)
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    tables = dict(zip(("train", "test"), map(read_labelled, arguments.files), strict=False))
+    if tables and set(tables["train"].labels).isdisjoint(tables["test"].labels):
+        print("Warning: the files share no label. Is the label first on a line?", file=sys.stderr)
+    print("Building timewarp, and starting a throwaway server.", file=sys.stderr)
+    with Installation() as installation:
+        server = installation.server({"jit": "off"})
+        if tables:
+            with server.connect() as db:
+                for name, table in tables.items():
+                    load_series(db, name, *table)
+                classify(db, arguments.radius, arguments.metric)
+        else:
+            run_file(server, "shapes.sql")
+            if not arguments.psql:
+                run_file(server, "tour.sql")
+        if not arguments.psql:
+            return 0
+        names = " and ".join(tables) or "shapes"
+        print(
+            f"Series are in {names} (id, label, series). \\q removes the server.", file=sys.stderr
+        )
+        # Ctrl-C is psql's, to cancel a query.
+        signal.signal(signal.SIGINT, lambda *_: None)
+        return psql(server)
+
+
+try:
+    sys.exit(main())
+except (UnreadableError, psycopg.Error, subprocess.CalledProcessError) as error:
+    sys.exit(f"demo: {error}")
+except KeyboardInterrupt:
+    sys.exit(128 + signal.SIGINT)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from harness import ROOT, make
 from harness.data import MissingDataError
 from harness.installation import Installation
-from harness.sql import Connection, scalar
+from harness.sql import Connection, cpu_clock, scalar
 
 SUITES = ROOT / "bench"
 SETTINGS = {
@@ -64,7 +64,7 @@ class Bench:
             cursor = connection.execute(query, parameters or None, binary=True)
             return cursor.fetchall() if cursor.description else []
 
-        clock = _cpu_clock(connection.info.backend_pid) if self.cpu_time else time.perf_counter
+        clock = cpu_clock(connection) if self.cpu_time else time.perf_counter
         return _best(work, clock, repeat)
 
     def instruction_set(self) -> str:
@@ -127,13 +127,6 @@ def _c_argument(value: NDArray[Any] | int | float) -> object:
             raise ValueError("a baseline takes contiguous arrays")
         return ctypes.c_void_p(value.ctypes.data)
     return ctypes.c_double(value) if isinstance(value, float) else ctypes.c_int64(value)
-
-
-def _cpu_clock(pid: int) -> Callable[[], float]:
-    clock = ctypes.c_int()
-    if error := ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)):
-        raise OSError(error, os.strerror(error))
-    return lambda: time.clock_gettime(clock.value)
 
 
 def _best(work: Callable[[], Any], clock: Callable[[], float], repeat: int) -> Timing:

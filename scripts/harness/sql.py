@@ -1,7 +1,10 @@
-"""Series between numpy and the server."""
+"""Helpers for a connection: series from numpy, single values, and the backend's clock."""
 
+import ctypes
+import os
 import struct
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from itertools import repeat
 from typing import Any
 
@@ -52,6 +55,14 @@ def scalar(db: Connection, query: str, *parameters: object) -> Any:
     """The one value that a query returns."""
     [(value,)] = db.execute(query, parameters or None).fetchall()
     return value
+
+
+def cpu_clock(db: Connection) -> Callable[[], float]:
+    """The backend's CPU time in seconds, which does not depend on what else the machine does."""
+    clock = ctypes.c_int()
+    if error := ctypes.CDLL(None).clock_getcpuclockid(db.info.backend_pid, ctypes.byref(clock)):
+        raise OSError(error, os.strerror(error))
+    return lambda: time.clock_gettime(clock.value)
 
 
 def load_series(
