@@ -28,7 +28,7 @@ class Means {
     totals_[index].sum += value;
     totals_[index].count += 1;
   }
-  float take(int64_t index) {
+  [[nodiscard]] float take(int64_t index, float /*current*/) const {
     return static_cast<float>(totals_[index].sum / totals_[index].count);
   }
 
@@ -41,13 +41,15 @@ class Means {
   Buffer<Total> totals_;
 };
 
-// The same with the median: the best under l1.
+// Each value moves toward the median of those paired with it, which is the best under l1, but only
+// as far as that also brings it nearer to their mean.
 class Medians {
  public:
   static constexpr MetricKind kMetric = MetricKind::kL1;
   static constexpr MetricKind kOtherMetric = MetricKind::kSquaredEuclidean;
 
-  Medians(int64_t size, Workspace& workspace) : workspace_(workspace), paired_(&workspace) {
+  Medians(int64_t size, Workspace& workspace)
+      : workspace_(workspace), means_(size, workspace), paired_(&workspace) {
     paired_.reserve(size);
     for (int64_t index = 0; index < size; ++index) {
       paired_.emplace_back();
@@ -55,8 +57,17 @@ class Medians {
     }
   }
 
-  void add(int64_t index, float value) { paired_[index].push_back(value); }
-  float take(int64_t index) {
+  void add(int64_t index, float value) {
+    means_.add(index, value);
+    paired_[index].push_back(value);
+  }
+  float take(int64_t index, float current) {
+    const float mean = means_.take(index, current);
+    return std::clamp(take_median(index), std::min(current, mean), std::max(current, mean));
+  }
+
+ private:
+  float take_median(int64_t index) {
     std::pmr::vector<float> values = std::move(paired_[index]);
     const auto less = [this](float left, float right) {
       workspace_.spend(1);
@@ -70,8 +81,8 @@ class Medians {
     return static_cast<float>((double{*lower} + double{*upper}) / 2 + 0.0);
   }
 
- private:
   Workspace& workspace_;
+  Means means_;
   std::pmr::vector<std::pmr::vector<float>> paired_;
 };
 
@@ -84,7 +95,7 @@ class Averaging {
         medoid_(members[find_medoid(members, under(MetricKind::kL1), workspace)]) {}
 
   // Means are the classic update. An outlier can drag them until they lose to the medoid under l1,
-  // and medians shrug that off.
+  // and then the more cautious medians get their turn.
   Buffer<float> run() {
     Buffer<float> center = copy(medoid_.values);
     if (!improve<Means>(center)) improve<Medians>(center);
@@ -134,7 +145,7 @@ class Averaging {
     }
     Buffer<float> next(center.value_count(), workspace_);
     for (int64_t index = 0; index < next.size(); ++index) {
-      next[index] = update.take(index);
+      next[index] = update.take(index, center.values[index]);
       workspace_.spend(4);
     }
     return {total, std::move(next)};
