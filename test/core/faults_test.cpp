@@ -1,0 +1,96 @@
+// Every method and search, with each allocation failing in turn and a cancel at each check.
+
+#include "test/core/faults.hpp"
+
+#include <gtest/gtest.h>
+
+#include "core/measures/znorm.hpp"
+#include "core/methods.hpp"
+#include "core/search/query.hpp"
+#include "core/sweep/sweep.hpp"
+#include "test/core/inputs.hpp"
+
+namespace timewarp::test {
+namespace {
+
+using Numbers = std::vector<double>;
+
+Numbers flatten(const Alignment& alignment) {
+  Numbers numbers{alignment.distance};
+  for (const Step& step : alignment.steps.span()) {
+    numbers.insert(numbers.end(), {1.0 * step.i, 1.0 * step.j, step.cost});
+  }
+  return numbers;
+}
+
+// Tries some work on seeded pairs, with every kind of option.
+void try_pairs(int count, int64_t longest,
+               const std::function<Numbers(const Grid&, Workspace&)>& work) {
+  Inputs inputs(71);
+  for (int trial = 0; trial < count; ++trial) {
+    const int64_t n = inputs.integer(2, longest);
+    const int64_t m = inputs.one_in(2) ? n : inputs.integer(2, longest);
+    const Case input = inputs.pair(n, m, inputs.pick<int64_t>({1, 1, 3}));
+    SCOPED_TRACE(input.describe());
+    expect_clean_faults([&](Workspace& workspace) {
+      validate(input.a.view(), "a", workspace);
+      validate(input.comparison.view().metric, workspace);
+      return work(input.grid(), workspace);
+    });
+  }
+}
+
+TEST(Faults, DistancesAndPaths) {
+  for (const MethodKind kind : {MethodKind::kTextbook, MethodKind::kWavefront, MethodKind::kAuto}) {
+    try_pairs(10, 40, [kind](const Grid& grid, Workspace& workspace) {
+      Counts counts;
+      Numbers numbers = flatten(align(grid, {kind}, workspace, counts));
+      numbers.push_back(distance(grid, {kind}, workspace, counts));
+      return numbers;
+    });
+  }
+}
+
+TEST(Faults, PruningAndCheckpoints) {
+  try_pairs(8, 90, [](const Grid& grid, Workspace& workspace) {
+    const sweep::Tuning tuning{.straight_bound_from = 4,
+                               .coarse_bound_from = 8,
+                               .coarsening = 4,
+                               .long_shot_share = 2,
+                               .checkpoint_bytes = 0,
+                               .checkpoint_rows = 2};
+    Counts counts;
+    Numbers numbers = flatten(sweep::align(grid, tuning, workspace, counts));
+    numbers.push_back(sweep::distance(grid, tuning, workspace, counts));
+    return numbers;
+  });
+}
+
+TEST(Faults, Thresholds) {
+  try_pairs(10, 40, [](const Grid& grid, Workspace& workspace) {
+    const double found = distance(grid, workspace);
+    return Numbers{distance_within(grid, found, workspace).value_or(kInfinity),
+                   distance_within(grid, found - 1, workspace).value_or(kInfinity)};
+  });
+}
+
+TEST(Faults, Znorm) {
+  try_pairs(4, 70, [](const Grid& grid, Workspace& workspace) {
+    std::vector<float> values(grid.a().value_count());
+    znorm(grid.a(), values.data(), workspace);
+    return Numbers(values.begin(), values.end());
+  });
+}
+
+TEST(Faults, QueryForms) {
+  try_pairs(8, 10, [](const Grid& grid, Workspace& workspace) {
+    const Query query{grid.b(), grid.comparison()};
+    const OwnedQuery parsed = parse_query(format_query(query, workspace), workspace);
+    std::string bytes(encoded_size(parsed), '\0');
+    encode(parsed, bytes.data(), workspace);
+    return Numbers{distance(decode_query(bytes, workspace).grid(grid.a()), workspace)};
+  });
+}
+
+}  // namespace
+}  // namespace timewarp::test

@@ -1,0 +1,24 @@
+"""A look at a backend from outside."""
+
+import os
+import re
+from pathlib import Path
+
+from harness.sql import scalar
+
+# ASan holds on to freed memory, so there the server's own accounts must do.
+SANITIZED = os.environ.get("VARIANT") == "sanitize"
+
+
+def status_bytes(db, field):
+    status = Path(f"/proc/{db.info.backend_pid}/status").read_text()
+    return 1024 * int(re.search(rf"{field}:\s*(\d+) kB", status)[1])
+
+
+def context_bytes(db):
+    return scalar(db, "SELECT sum(used_bytes)::bigint FROM pg_backend_memory_contexts")
+
+
+def memory(db):
+    """What an idle backend holds, whether it came from palloc or from malloc."""
+    return context_bytes(db) if SANITIZED else status_bytes(db, "RssAnon")

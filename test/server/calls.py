@@ -1,0 +1,41 @@
+"""A call of every function, for the tests that span them all.
+
+Each is an expression over two series `a` and `b`.
+"""
+
+from typing import NamedTuple
+
+
+class Call(NamedTuple):
+    sql: str
+    # Lengths of noise that keep it busy for a second or more, even on a fast machine.
+    long: tuple[int, int] = (200_000, 200_000)
+
+
+def path(call):
+    return f"(SELECT sum(step * cost) FROM {call})"
+
+
+CALLS = {
+    "dtw": Call("dtw(a, b)"),
+    "dtw textbook": Call("dtw(a, b, method => 'textbook')"),
+    "dtw wavefront": Call("""dtw(a, b, 'Infinity', 'l2', '{"penalty": 1}', 'wavefront')"""),
+    "dtw polyhedral": Call("""dtw(a, b, 1e5, 'polyhedral', '{"facets": [[1], [-2]]}')"""),
+    "ged": Call("ged(a, b, 0.5)"),
+    "dtw_path": Call(path("dtw_path(a, b)")),
+    "dtw_path textbook": Call(path("dtw_path(a, b, method => 'textbook')"), (30_000, 30_000)),
+    "ged_path": Call(path("ged_path(a, b, 0.5)")),
+    "dtw_stats": Call("dtw_stats(a, b) -> 'distance'"),
+    "ged_stats": Call("ged_stats(a, b, -1) -> 'distance'"),
+    "dtw_within": Call("dtw_within(a, b, 0.55 * cardinality(a))"),
+    "ged_within": Call("ged_within(a, b, 0.5, 0.45 * cardinality(a))"),
+    "dtw_query": Call("a <~> dtw_query(b)"),
+    "ged_query": Call("a <~> ged_query(b, 0.5)::text::warp_query"),
+    "znorm": Call("dtw(znorm(a), b)"),
+    "dtw_plot": Call("md5(dtw_plot(a, b))"),
+    "ged_plot": Call("md5(ged_plot(a, b, 0.5))"),
+    "series_agg": Call(
+        "dtw((SELECT series_agg(-at, value) FROM unnest(a) WITH ORDINALITY _ (value, at)), b)"
+    ),
+    "dtw_barycenter": Call("(SELECT dtw_barycenter(s) FROM (VALUES (a), (b)) _ (s))"),
+}
