@@ -45,9 +45,15 @@ timewarp--1.0.sql: $(sort $(wildcard extension/install/*.sql))
 
 objects: $(OBJS)
 
+# The committed tree, as PGXN takes it.
+RELEASE = $(EXTENSION)-$(shell sed -n 's/^  "version": "\(.*\)",/\1/p' META.json)
+dist:
+	@mkdir -p build
+	git archive --prefix=$(RELEASE)/ --output=build/$(RELEASE).zip HEAD
+
 # For clang-tidy.
 print-flags:
 	$(info $(subst ',,$(CORE_CPPFLAGS)) -std=c++20 -Wall -Wextra $(SERVER_CPPFLAGS))
 	@:
 
-.PHONY: objects print-flags FORCE
+.PHONY: objects dist print-flags FORCE
