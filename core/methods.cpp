@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/base/names.hpp"
+#include "core/gold_sharir/gold_sharir.hpp"
 #include "core/sweep/sweep.hpp"
 #include "core/textbook/textbook.hpp"
 
@@ -28,7 +29,7 @@ MethodKind parse_method(std::string_view text) {
 
 double distance(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
   if (method.kind == MethodKind::kGoldSharir) {
-    throw Error(ErrorKind::kNotSupported, "method %s is not supported", name(method.kind));
+    return gold_sharir::distance(grid, method.box_size, workspace, counts);
   }
   if (has_empty_series(grid)) return forced_distance(grid, workspace);
   if (method.kind != MethodKind::kTextbook) {
@@ -47,7 +48,7 @@ std::optional<double> distance_within(const Grid& grid, double limit, Workspace&
 
 Alignment align(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
   if (method.kind == MethodKind::kGoldSharir) {
-    throw Error(ErrorKind::kNotSupported, "method %s is not supported", name(method.kind));
+    return gold_sharir::align(grid, method.box_size, workspace, counts);
   }
   if (has_empty_series(grid)) return forced_alignment(grid, workspace);
   if (method.kind != MethodKind::kTextbook) {

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <cstdint>
+#include <memory_resource>
+#include <span>
+#include <vector>
+
+#include "core/base/buffer.hpp"
+#include "core/base/workspace.hpp"
+#include "core/gold_sharir/boxes.hpp"
+#include "core/gold_sharir/exact_grid.hpp"
+#include "core/gold_sharir/staircase_paths.hpp"
+#include "core/gold_sharir/tiles.hpp"
+#include "core/measures/alignment.hpp"
+
+namespace timewarp::gold_sharir {
+
+// Finds the optimal coupling or matching by following minimal pairs back from the last cell, each
+// along its stored path. Keeping them for all boxes would take quadratic memory. So a large tile is
+// halved: the first half is crossed, the second is traced, and the first is traced from its saved L
+// boundary. In all, a box is crossed about twice.
+template <class Int>
+class BackwardTracer {
+ public:
+  BackwardTracer(const ExactGrid<Int>& grid, const Boxes& boxes, Tally& tally, Workspace& workspace)
+      : grid_(grid),
+        boxes_(boxes),
+        workspace_(workspace),
+        runner_(grid, boxes, 2 * boxes.whole().box_count(), tally, workspace),
+        walk_(grid.grid(), workspace) {}
+
+  Alignment align() && {
+    trace(boxes_.whole());
+    Alignment alignment{0, walk_.finish()};
+    alignment.distance = grid_.round(write_costs(alignment.steps.span()));
+    require_finite_distance(alignment.distance);
+    return alignment;
+  }
+
+ private:
+  static constexpr int64_t kMostTracedBoxes = 1 << 22;
+
+  // The boxes of the tile that the walk can still reach. Its own box is the last of them.
+  [[nodiscard]] Tile ahead(const Tile& tile) const {
+    return {{tile.a.first, boxes_.blocks_up_to(walk_.i()) - tile.a.first},
+            {tile.b.first, boxes_.blocks_up_to(walk_.j()) - tile.b.first}};
+  }
+  static bool has_boxes(const Tile& tile) { return tile.a.count > 0 && tile.b.count > 0; }
+
+  // With the frontier on the tile's L boundary, walks back to there.
+  void trace(Tile tile) {  // NOLINT(misc-no-recursion): the depth is logarithmic
+    tile = ahead(tile);
+    if (!has_boxes(tile)) return;
+    if (tile.box_count() <= kMostTracedBoxes &&
+        runner_.tiling().attempt(tile, [&] { trace_whole(tile); })) {
+      return;
+    }
+    const auto [first, second] =
+        tile.box_count() <= kMostTracedBoxes ? runner_.tiling().split(tile) : Tiling::halve(tile);
+    {
+      const std::pmr::vector<Int> along_a = save(runner_.frontier().along(first, Side::kA));
+      const std::pmr::vector<Int> along_b = save(runner_.frontier().along(first, Side::kB));
+      runner_.cross(first);
+      trace(second);
+      restore(along_a, runner_.frontier().along(first, Side::kA));
+      restore(along_b, runner_.frontier().along(first, Side::kB));
+    }
+    trace(first);
+  }
+
+  std::pmr::vector<Int> save(std::span<const Int> values) {
+    std::pmr::vector<Int> saved(&workspace_);
+    saved.reserve(values.size());
+    for (const Int& value : values) {
+      saved.push_back(value);
+      workspace_.spend(kWorkPerSum<Int>);
+    }
+    return saved;
+  }
+
+  void restore(std::span<const Int> saved, std::span<Int> values) {
+    for (size_t k = 0; k < saved.size(); ++k) {
+      values[k] = saved[k];
+      workspace_.spend(kWorkPerSum<Int>);
+    }
+  }
+
+  void trace_whole(const Tile& tile) {
+    const BoxShape shape = boxes_.shape(tile);
+    Buffer<uint8_t> minimal_pairs(tile.box_count() * shape.r_size(), workspace_);
+    Buffer<const Move*> paths(tile.b.count, workspace_);
+    runner_.run_stages(tile, minimal_pairs.data(), [&](const Preprocessing<Int>& preprocessing) {
+      int64_t row = -1;
+      for (Tile rest = tile; has_boxes(rest); rest = ahead(tile)) {
+        if (row != rest.a.count - 1) {
+          row = rest.a.count - 1;
+          preprocessing.paths_in_row(row, paths.data());
+          workspace_.spend(tile.b.count);
+        }
+        const int64_t column = rest.b.count - 1;
+        Position at{static_cast<int>(walk_.i() - boxes_.start(rest.a.end() - 1)),
+                    static_cast<int>(walk_.j() - boxes_.start(rest.b.end() - 1))};
+        const int64_t box = row * tile.b.count + column;
+        const int v = minimal_pairs[box * shape.r_size() + shape.r_index(at)];
+        while (!at.on_l()) {
+          const Move move = paths[column][StaircasePaths::move_index(shape, v, at)];
+          walk_.step_back(move);
+          at = at.before(move);
+        }
+      }
+    });
+  }
+
+  // Replaces the float8 costs by the exact ones, rounded once, and returns their exact sum.
+  Int write_costs(std::span<Step> steps) {
+    const bool pairs = grid_.grid().measure().side_steps_pair;
+    Int total = 0;
+    Step before{0, 0, 0};
+    for (Step& step : steps) {
+      const bool in_a = step.i != (pairs ? before.i : 0);
+      const bool in_b = step.j != (pairs ? before.j : 0);
+      const Move side_move = in_a ? Move::kAlongA : Move::kAlongB;
+      const Int cost =
+          pairs && before.i == 0
+              ? grid_.origin_value()
+              : grid_.weight(step.i, step.j, in_a && in_b ? Move::kDiagonal : side_move);
+      step.cost = grid_.round(cost);
+      total += cost;
+      before = step;
+      workspace_.spend(grid_.work_per_weight() + 16 * kWorkPerSum<Int>);
+    }
+    return total;
+  }
+
+  const ExactGrid<Int>& grid_;
+  const Boxes& boxes_;
+  Workspace& workspace_;
+  TileRunner<Int> runner_;
+  Walk walk_;
+};
+
+}  // namespace timewarp::gold_sharir

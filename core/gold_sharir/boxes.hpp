@@ -1,0 +1,128 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "core/measures/grid.hpp"
+
+// The paper's "Preparations": the grid cut into boxes that share their boundaries.
+namespace timewarp::gold_sharir {
+
+inline constexpr int kMaxBoxSize = 8;
+
+// Rows follow a and columns follow b.
+enum class Side { kA, kB };
+
+// A cell of a box. Row 0 and column 0 are its L boundary; all other cells are its own.
+struct Position {
+  int row;
+  int column;
+
+  bool operator==(const Position&) const = default;
+  [[nodiscard]] constexpr bool on_l() const { return row == 0 || column == 0; }
+  [[nodiscard]] constexpr int along(Side side) const { return side == Side::kA ? row : column; }
+  [[nodiscard]] constexpr Position before(Move move) const {
+    return {row - (move == Move::kAlongB ? 0 : 1), column - (move == Move::kAlongA ? 0 : 1)};
+  }
+};
+
+// A box has g - 1 rows and columns of its own, or fewer at the end of a series. As in the paper,
+// v numbers L and w numbers R, both from the end of row 0 round to the end of column 0. R leaves
+// out the two positions that it shares with L, whose values are known.
+struct BoxShape {
+  int rows;
+  int columns;
+
+  bool operator==(const BoxShape&) const = default;
+
+  [[nodiscard]] constexpr int cell_count() const { return rows * columns; }
+  [[nodiscard]] constexpr int cell(Position own) const {
+    return (own.row - 1) * columns + own.column - 1;
+  }
+  [[nodiscard]] constexpr Position position(int cell) const {
+    return {cell / columns + 1, cell % columns + 1};
+  }
+
+  [[nodiscard]] constexpr int l_size() const { return rows + columns + 1; }
+  [[nodiscard]] constexpr int r_size() const { return rows + columns - 1; }
+  [[nodiscard]] constexpr Position l_position(int v) const {
+    return {std::max(v - columns, 0), std::max(columns - v, 0)};
+  }
+  [[nodiscard]] constexpr Position r_position(int w) const {
+    return {std::min(w + 1, rows), std::min(r_size() - w, columns)};
+  }
+  [[nodiscard]] constexpr bool on_r(Position own) const {
+    return own.row == rows || own.column == columns;
+  }
+  [[nodiscard]] constexpr int r_index(Position on_r) const {
+    return on_r.row - 1 + columns - on_r.column;
+  }
+
+  // (v, w) is admissible for every v between these two, and no other.
+  [[nodiscard]] constexpr int first_admissible(int w) const { return std::max(w + 1 - rows, 0); }
+  [[nodiscard]] constexpr int last_admissible(int w) const {
+    return std::min(w + 1, rows) + columns;
+  }
+  // Distinct for admissible pairs: no w takes the last v while w + 1 takes the first.
+  [[nodiscard]] constexpr int pair(int v, int w) const { return w * (l_size() - 1) + v; }
+  [[nodiscard]] constexpr int pair_count() const { return r_size() * (l_size() - 1) + 1; }
+};
+
+inline constexpr BoxShape kLargestBox{kMaxBoxSize - 1, kMaxBoxSize - 1};
+
+// Consecutive blocks of one series: the paper's A_i or B_j.
+struct Blocks {
+  int64_t first;
+  int64_t count;
+
+  [[nodiscard]] int64_t end() const { return first + count; }
+};
+
+// A rectangle of boxes.
+struct Tile {
+  Blocks a;
+  Blocks b;
+
+  [[nodiscard]] const Blocks& blocks(Side side) const { return side == Side::kA ? a : b; }
+  [[nodiscard]] int64_t box_count() const { return a.count * b.count; }
+};
+
+// Blocks count from 0, and start after the grid's origin.
+class Boxes {
+ public:
+  Boxes(const Grid& grid, int box_size)
+      : step_(box_size - 1), origin_(grid.origin()), rows_(grid.rows()), columns_(grid.columns()) {}
+
+  // The points in a full block.
+  [[nodiscard]] int step() const { return step_; }
+  [[nodiscard]] Tile whole() const {
+    return {{0, blocks_up_to(rows_)}, {0, blocks_up_to(columns_)}};
+  }
+  // How many blocks it takes to reach a row or column of the grid.
+  [[nodiscard]] int64_t blocks_up_to(int64_t index) const {
+    return (index - origin_ + step_ - 1) / step_;
+  }
+  // The row or column of the grid that is a block's L boundary.
+  [[nodiscard]] int64_t start(int64_t block) const { return origin_ + block * step_; }
+  [[nodiscard]] int length(Side side, int64_t block) const {
+    const int64_t last = side == Side::kA ? rows_ : columns_;
+    return static_cast<int>(std::min<int64_t>(step_, last - start(block)));
+  }
+  // Of the tile's first box.
+  [[nodiscard]] BoxShape shape(const Tile& tile) const {
+    return {length(Side::kA, tile.a.first), length(Side::kB, tile.b.first)};
+  }
+  // Whether the tile has full blocks of a series and its short last block too.
+  [[nodiscard]] bool is_ragged(const Tile& tile, Side side) const {
+    const Blocks& blocks = tile.blocks(side);
+    return length(side, blocks.first) != length(side, blocks.end() - 1);
+  }
+
+ private:
+  int step_;
+  int64_t origin_;
+  int64_t rows_;
+  int64_t columns_;
+};
+
+}  // namespace timewarp::gold_sharir

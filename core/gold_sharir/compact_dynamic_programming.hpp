@@ -1,0 +1,140 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <memory_resource>
+#include <span>
+#include <vector>
+
+#include "core/base/workspace.hpp"
+#include "core/gold_sharir/boxes.hpp"
+#include "core/gold_sharir/exact_grid.hpp"
+#include "core/gold_sharir/minimal_pairs.hpp"
+#include "core/gold_sharir/path_costs.hpp"
+#include "core/gold_sharir/smawk.hpp"
+
+// The paper's second stage: the dynamic program on the boundaries of boxes alone.
+namespace timewarp::gold_sharir {
+
+// The values between the boxes that are done and those that are not. For each block of b it has row
+// 0 of the next box, and for each block of a the rest of column 0, both in the order of L.
+template <class Int>
+class Frontier {
+ public:
+  // Starts as the first row and column of the grid, which only one path reaches.
+  Frontier(const ExactGrid<Int>& grid, const Boxes& boxes, Workspace& workspace)
+      : boxes_(boxes), a_(&workspace), b_(&workspace), last_(grid.origin_value()) {
+    const int64_t origin = grid.grid().origin();
+    const Tile whole = boxes.whole();
+    a_.reserve(whole.a.count * stride(Side::kA));
+    b_.reserve(whole.b.count * stride(Side::kB));
+    for (int64_t i = origin + 1; i <= grid.grid().rows(); ++i) {
+      a_.push_back(last_ += grid.weight(i, origin, Move::kAlongA));
+      workspace.spend(grid.work_per_weight());
+    }
+    if (whole.b.count > 0) last_ = grid.origin_value();
+    for (int64_t block = 0; block < whole.b.count; ++block) {
+      const int length = boxes.length(Side::kB, block);
+      b_.push_back(last_);
+      for (int column = 1; column <= length; ++column) {
+        b_.push_back(last_ += grid.weight(origin, boxes.start(block) + column, Move::kAlongB));
+        workspace.spend(grid.work_per_weight());
+      }
+      std::reverse(b_.end() - length - 1, b_.end());
+    }
+  }
+
+  [[nodiscard]] int64_t stride(Side side) const {
+    return boxes_.step() + (side == Side::kB ? 1 : 0);
+  }
+  // The part that lies along a tile's blocks of one series.
+  [[nodiscard]] std::span<Int> along(const Tile& tile, Side side) {
+    std::pmr::vector<Int>& values = side == Side::kA ? a_ : b_;
+    const Blocks& blocks = tile.blocks(side);
+    return {values.data() + blocks.first * stride(side),
+            values.data() + std::min(blocks.end() * stride(side), std::ssize(values))};
+  }
+
+  // The value of the grid's last cell, once its box is done or if it has none.
+  [[nodiscard]] const Int& last_value() const {
+    return a_.empty() || b_.empty() ? last_ : a_.back();
+  }
+
+ private:
+  const Boxes& boxes_;
+  std::pmr::vector<Int> a_;
+  std::pmr::vector<Int> b_;
+  Int last_;
+};
+
+// A row of boxes of one shape, and the frontier along it.
+template <class Int>
+struct BoxRow {
+  std::span<const PathCosts<Int>> costs;
+  Int* along_a;
+  Int* along_b;
+  // If not null, receives the v of each minimal pair, by box and then by w.
+  uint8_t* minimal_pairs;
+};
+
+// Neighbours seldom share a signature, so their columns-costs lie far apart.
+template <class Int>
+[[gnu::always_inline]] inline void prefetch_ahead(const PathCosts<Int>* box,
+                                                  std::span<const PathCosts<Int>> row,
+                                                  BoxShape shape) {
+  constexpr int kBoxesAhead = 12;
+  constexpr int kPerLine = 64 / sizeof(Int);
+  if (kPerLine == 0 || shape.cell_count() == 1 || &row.back() - box < kBoxesAhead) return;
+  const Int* costs = box[kBoxesAhead].columns;
+  for (int pair = 0; pair < shape.pair_count() - 1; pair += kPerLine)
+    __builtin_prefetch(costs + pair);
+  __builtin_prefetch(costs + shape.pair_count() - 1);
+}
+
+template <class Int, BoxShape kLargest>
+int64_t cross_boxes_up_to(BoxShape shape, BoxRow<Int> row) {
+  std::array<Int, kLargest.l_size()> l_values;
+  std::array<Minimum<Int>, kLargest.r_size()> minima;
+  MongeMatrix<Int, kLargest> matrix{shape, l_values.data(), {}};
+  Int* const l_column = &l_values[shape.columns + 1];
+  for (int r = 0; r < shape.rows; ++r) l_column[r] = row.along_a[r];
+  for (const PathCosts<Int>& costs : row.costs) {
+    for (int v = 0; v <= shape.columns; ++v) l_values[v] = row.along_b[v];
+    prefetch_ahead(&costs, row.costs, shape);
+    matrix.costs = costs;
+    smawk(matrix, minima.data());
+    // This box's R is part of the L of the box above, and of the next one.
+    for (int v = 0; v < shape.columns; ++v) row.along_b[v] = minima[shape.rows - 1 + v].value;
+    row.along_b[shape.columns] = l_column[shape.rows - 1];
+    row.along_b += shape.columns + 1;
+    for (int r = 0; r < shape.rows; ++r) l_column[r] = minima[r].value;
+    if (row.minimal_pairs == nullptr) continue;
+    for (int w = 0; w < shape.r_size(); ++w) {
+      *row.minimal_pairs++ = static_cast<uint8_t>(minima[w].row);
+    }
+  }
+  for (int r = 0; r < shape.rows; ++r) row.along_a[r] = l_column[r];
+  return matrix.evaluated;
+}
+
+// With the shape known, the compiler unrolls SMAWK and keeps the boundary in registers.
+template <class Int, BoxShape kShape>
+[[gnu::flatten, gnu::noinline]] int64_t cross_boxes_of(const BoxRow<Int>& row) {
+  if (row.minimal_pairs == nullptr) {
+    return cross_boxes_up_to<Int, kShape>(kShape, {row.costs, row.along_a, row.along_b, nullptr});
+  }
+  return cross_boxes_up_to<Int, kShape>(kShape, row);
+}
+
+// Moves the frontier across the boxes, and returns the number of entries that SMAWK evaluated.
+template <class Int>
+int64_t cross_boxes(BoxShape shape, const BoxRow<Int>& row) {
+  if constexpr (sizeof(Int) <= sizeof(Int128)) {
+    if (shape == BoxShape{1, 1}) return cross_boxes_of<Int, BoxShape{1, 1}>(row);
+    if (shape == BoxShape{2, 2}) return cross_boxes_of<Int, BoxShape{2, 2}>(row);
+  }
+  return cross_boxes_up_to<Int, kLargestBox>(shape, row);
+}
+
+}  // namespace timewarp::gold_sharir

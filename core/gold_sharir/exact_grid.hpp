@@ -1,0 +1,131 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory_resource>
+#include <vector>
+
+#include "core/base/workspace.hpp"
+#include "core/gold_sharir/boxes.hpp"
+#include "core/gold_sharir/real_ram.hpp"
+#include "core/measures/grid.hpp"
+
+namespace timewarp::gold_sharir {
+
+// Every product is taken once, for each point, so that the algorithm proper only adds and compares.
+// A point becomes these terms, in this order:
+//
+//   its projection on each axis: a coordinate, or a facet of a polyhedral metric
+//   the same times diagonal_weight, unless that is 1
+//   the cost of a side step onto it, unless there is none
+struct TermLayout {
+  explicit TermLayout(const Grid& grid)
+      : axes(static_cast<int>(grid.metric().facet_count != 0 ? grid.metric().facet_count
+                                                             : grid.coordinates())),
+        sums_axes(grid.metric().kind == MetricKind::kL1),
+        weighs_diagonal(grid.measure().diagonal_weight != 1),
+        has_side_cost(grid.measure().side_cost != 0 || !grid.measure().side_slope.empty()) {}
+
+  [[nodiscard]] int axis_term(int axis, bool diagonal) const {
+    return diagonal && weighs_diagonal ? axes + axis : axis;
+  }
+  [[nodiscard]] int side_cost_term() const { return weighs_diagonal ? 2 * axes : axes; }
+  [[nodiscard]] int size() const { return side_cost_term() + (has_side_cost ? 1 : 0); }
+
+  int axes;
+  // A distance is the sum of the absolute differences along the axes, or else the largest.
+  bool sums_axes;
+  bool weighs_diagonal;
+  bool has_side_cost;
+};
+
+// A grid with its weights as integers.
+template <class Int>
+class ExactGrid {
+ public:
+  ExactGrid(const Grid& grid, Scale scale, Workspace& workspace)
+      : grid_(grid),
+        layout_(grid),
+        scale_(scale),
+        a_(terms_of(grid.a(), workspace)),
+        b_(terms_of(grid.b(), workspace)) {}
+
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  [[nodiscard]] const TermLayout& layout() const { return layout_; }
+  [[nodiscard]] double round(const Int& value) const { return scale_.round(value); }
+  [[nodiscard]] int64_t work_per_weight() const { return layout_.size() * kWorkPerSum<Int>; }
+
+  // Of the point in a row or column of the grid, followed by those of the later points.
+  [[nodiscard]] const Int* terms(Side side, int64_t index) const {
+    return (side == Side::kA ? a_ : b_).data() + (index - 1) * layout_.size();
+  }
+
+  [[nodiscard]] Int origin_value() const {
+    return grid_.origin() == 1 ? pair_distance(1, 1, false) : Int{0};
+  }
+  // Of an edge that enters the cell (i, j).
+  [[nodiscard]] Int weight(int64_t i, int64_t j, Move move) const {
+    if (move == Move::kDiagonal) return pair_distance(i, j, true);
+    Int total = grid_.measure().side_steps_pair ? pair_distance(i, j, false) : Int{0};
+    if (layout_.has_side_cost) {
+      const Int* point = move == Move::kAlongA ? terms(Side::kA, i) : terms(Side::kB, j);
+      total += point[layout_.side_cost_term()];
+    }
+    return total;
+  }
+
+ private:
+  [[nodiscard]] Int pair_distance(int64_t i, int64_t j, bool diagonal) const {
+    const Int* p = terms(Side::kA, i) + layout_.axis_term(0, diagonal);
+    const Int* q = terms(Side::kB, j) + layout_.axis_term(0, diagonal);
+    Int total = 0;
+    for (int axis = 0; axis < layout_.axes; ++axis) {
+      const Int apart = p[axis] < q[axis] ? q[axis] - p[axis] : p[axis] - q[axis];
+      total = layout_.sums_axes ? total + apart : std::max(total, apart);
+    }
+    return total;
+  }
+
+  [[nodiscard]] Int dot(const double* vector, const float* point, double factor) const {
+    Int total = 0;
+    for (int64_t c = 0; c < grid_.coordinates(); ++c) {
+      total += scale_.product<Int>({Dyadic(factor), Dyadic(vector[c]), Dyadic(point[c])});
+    }
+    return total;
+  }
+
+  [[nodiscard]] Int projection(const float* point, int axis, double factor) const {
+    const Metric& metric = grid_.metric();
+    if (metric.facet_count == 0) return scale_.product<Int>({Dyadic(factor), Dyadic(point[axis])});
+    return dot(&metric.facets[axis * grid_.coordinates()], point, factor);
+  }
+
+  [[nodiscard]] Int side_cost(const float* point) const {
+    const Measure& measure = grid_.measure();
+    const Int flat = scale_.product<Int>({Dyadic(measure.side_cost)});
+    return measure.side_slope.empty() ? flat : flat + dot(measure.side_slope.data(), point, 1);
+  }
+
+  [[nodiscard]] std::pmr::vector<Int> terms_of(const Series& series, Workspace& workspace) const {
+    std::pmr::vector<Int> terms(&workspace);
+    terms.reserve(series.length * layout_.size());
+    for (int64_t i = 0; i < series.length; ++i) {
+      const float* point = series.point(i);
+      for (int term = 0; term < layout_.side_cost_term(); ++term) {
+        const double factor = term < layout_.axes ? 1 : grid_.measure().diagonal_weight;
+        terms.push_back(projection(point, term % layout_.axes, factor));
+        workspace.spend(8 * series.coordinates * kWorkPerSum<Int>);
+      }
+      if (layout_.has_side_cost) terms.push_back(side_cost(point));
+    }
+    return terms;
+  }
+
+  const Grid& grid_;
+  TermLayout layout_;
+  Scale scale_;
+  std::pmr::vector<Int> a_;
+  std::pmr::vector<Int> b_;
+};
+
+}  // namespace timewarp::gold_sharir

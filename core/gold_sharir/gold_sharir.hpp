@@ -1,0 +1,21 @@
+#pragma once
+
+#include "core/base/counts.hpp"
+#include "core/base/workspace.hpp"
+#include "core/measures/alignment.hpp"
+#include "core/measures/grid.hpp"
+
+// Omer Gold and Micha Sharir, "Dynamic Time Warping and Geometric Edit Distance: Breaking the
+// Quadratic Barrier", in exact arithmetic. docs/gold-sharir.md maps the paper to these files.
+//
+// `box_size` is the paper's g, or 0 for the default. Either series may be empty. A radius, and a
+// metric that is not polyhedral, are refused.
+namespace timewarp::gold_sharir {
+
+// The true optimum, rounded once.
+double distance(const Grid& grid, int box_size, Workspace& workspace, Counts& counts);
+
+// Each step's cost is exact and rounded once, as is their sum, the distance.
+Alignment align(const Grid& grid, int box_size, Workspace& workspace, Counts& counts);
+
+}  // namespace timewarp::gold_sharir

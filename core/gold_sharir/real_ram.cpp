@@ -1,0 +1,111 @@
+#include "core/gold_sharir/real_ram.hpp"
+
+#include <bit>
+#include <span>
+
+#include "core/base/limits.hpp"
+#include "core/gold_sharir/boxes.hpp"
+
+namespace timewarp::gold_sharir {
+namespace {
+
+// A set of numbers that are multiples of 2^low, and below 2^high in magnitude.
+struct BitRange {
+  static constexpr int kFar = 1 << 20;
+
+  // As it starts, it holds zero alone.
+  int low = kFar;
+  int high = -kFar;
+
+  [[nodiscard]] constexpr bool is_zero() const { return low > high; }
+  // Holds both sets.
+  constexpr BitRange operator|(BitRange other) const {
+    return {std::min(low, other.low), std::max(high, other.high)};
+  }
+  constexpr BitRange operator*(BitRange other) const {
+    if (is_zero() || other.is_zero()) return {};
+    return {low + other.low, high + other.high};
+  }
+  [[nodiscard]] constexpr BitRange sum_of(int64_t terms) const {
+    if (is_zero()) return {};
+    return {low, high + static_cast<int>(std::bit_width(static_cast<uint64_t>(terms - 1)))};
+  }
+};
+
+BitRange range_of(double value) {
+  const Dyadic number(value);
+  if (number.mantissa == 0) return {};
+  const auto length = static_cast<int>(std::bit_width(static_cast<uint64_t>(number.mantissa)));
+  return {number.exponent, number.exponent + length};
+}
+
+template <class Float>
+BitRange range_of(std::span<const Float> values, Workspace& workspace) {
+  BitRange range;
+  for (const Float value : values) {
+    range = range | range_of(value);
+    workspace.spend(4);
+  }
+  return range;
+}
+
+BitRange range_of(const Series& series, Workspace& workspace) {
+  return range_of(std::span(series.values, static_cast<size_t>(series.value_count())), workspace);
+}
+
+struct InputRanges {
+  BitRange points;
+  BitRange facets;
+  BitRange diagonal_weight;
+  BitRange side_cost;
+  BitRange side_slope;
+};
+
+constexpr Scale scale_for(const InputRanges& input, int64_t coordinates, int64_t point_count) {
+  const BitRange distance = (input.facets * input.points).sum_of(2 * coordinates);
+  const BitRange slope = (input.side_slope * input.points).sum_of(coordinates);
+  const BitRange edge =
+      (distance | (distance * input.diagonal_weight) | input.side_cost | slope).sum_of(2);
+  // The longest sum is a path through the grid, or two paths through a box.
+  const BitRange sum = edge.sum_of(std::max(point_count, int64_t{4} * kMaxBoxSize));
+  if (sum.is_zero()) return {.exponent = 0, .bits = 1};
+  return {.exponent = sum.low, .bits = sum.high - sum.low + 1};
+}
+
+// The widest inputs of DTW and of GED.
+constexpr BitRange kOne{0, 1};
+constexpr BitRange kAnyReal{-149, 128};
+constexpr BitRange kAnyOption{-1074, 333};
+constexpr BitRange kAnyRho{-1074, 1024};
+constexpr bool fits(const InputRanges& input) {
+  return scale_for(input, kMaxCoordinates, int64_t{1} << 40).bits <= kMostBits;
+}
+static_assert(kMaxOptionMagnitude < 0x1p333);
+static_assert(fits({kAnyReal, kAnyOption, kAnyOption, kAnyOption, {}}));
+static_assert(fits({kAnyReal, kAnyOption, kOne, kAnyRho, kAnyOption}));
+
+}  // namespace
+
+Dyadic::Dyadic(double value) : negative(value < 0) {
+  if (value == 0) return;
+  constexpr int kDigits = std::numeric_limits<double>::digits;
+  constexpr double kWhole = int64_t{1} << kDigits;
+  const auto whole = static_cast<uint64_t>(std::frexp(std::abs(value), &exponent) * kWhole);
+  const int zeros = std::countr_zero(whole);
+  mantissa = static_cast<int64_t>(whole >> zeros);
+  exponent += zeros - kDigits;
+}
+
+Scale find_scale(const Grid& grid, Workspace& workspace) {
+  const Measure& measure = grid.measure();
+  const Metric& metric = grid.metric();
+  const InputRanges input{
+      .points = range_of(grid.a(), workspace) | range_of(grid.b(), workspace),
+      .facets = metric.facet_count == 0 ? kOne : range_of(metric.facets, workspace),
+      .diagonal_weight = range_of(measure.diagonal_weight),
+      .side_cost = range_of(measure.side_cost),
+      .side_slope = range_of(measure.side_slope, workspace)};
+  return scale_for(input, grid.coordinates(), grid.rows() + grid.columns());
+}
+
+}  // namespace timewarp::gold_sharir

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <initializer_list>
+#include <limits>
+
+#include "core/base/workspace.hpp"
+#include "core/measures/grid.hpp"
+
+// The paper's Real RAM adds and compares without error. Every float is an integer times a power of
+// two, so one scale turns all the numbers of a call into integers, which do the same.
+namespace timewarp::gold_sharir {
+
+__extension__ using Int128 = __int128;
+
+// The cost of one addition, for Workspace::spend.
+template <class Int>
+inline constexpr int64_t kWorkPerSum = sizeof(Int) / sizeof(int64_t);
+
+// A finite number as mantissa * 2^exponent. The mantissa is odd, or zero.
+struct Dyadic {
+  explicit Dyadic(double value);
+
+  bool negative = false;
+  int64_t mantissa = 0;
+  int exponent = 0;
+};
+
+// The integer x stands for x * 2^exponent.
+struct Scale {
+  int exponent;
+  // Enough for every sum that the algorithm forms, with its sign.
+  int bits;
+
+  // The product must be one that find_scale allowed for.
+  template <class Int>
+  [[nodiscard]] Int product(std::initializer_list<Dyadic> factors) const {
+    if (std::ranges::count(factors, 0, &Dyadic::mantissa) != 0) return 0;
+    Int magnitude = 1;
+    int shift = -exponent;
+    bool negative = false;
+    for (const Dyadic& factor : factors) {
+      magnitude *= factor.mantissa;
+      shift += factor.exponent;
+      negative = negative != factor.negative;
+    }
+    magnitude <<= shift;
+    return negative ? -magnitude : magnitude;
+  }
+
+  // To the nearest float8, ties to even.
+  template <class Int>
+  [[nodiscard]] double round(const Int& value) const {
+    using Float = std::numeric_limits<double>;
+    const Int magnitude = value < 0 ? -value : value;
+    const int length = bit_length(magnitude);
+    const int denormal_unit = Float::min_exponent - Float::digits;
+    const int dropped = std::max({length - Float::digits, denormal_unit - exponent, 0});
+    int64_t kept = dropped <= length ? static_cast<int64_t>(magnitude >> dropped) : 0;
+    if (dropped > 0 && dropped <= length) {
+      const Int rest = magnitude - (Int{kept} << dropped);
+      const Int half = Int{1} << (dropped - 1);
+      if (rest > half || (rest == half && kept % 2 != 0)) ++kept;
+    }
+    return std::ldexp(static_cast<double>(value < 0 ? -kept : kept), exponent + dropped);
+  }
+
+ private:
+  template <class Int>
+  [[nodiscard]] int bit_length(const Int& magnitude) const {
+    int low = 0;
+    int high = bits - 1;
+    while (low < high) {
+      const int middle = (low + high) / 2;
+      if ((magnitude >> middle) == 0) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    return low;
+  }
+};
+
+// No input within the limits of core/base/limits.hpp needs more.
+inline constexpr int kMostBits = 3200;
+
+Scale find_scale(const Grid& grid, Workspace& workspace);
+
+}  // namespace timewarp::gold_sharir
