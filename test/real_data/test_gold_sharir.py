@@ -1,4 +1,4 @@
-"""The Gold-Sharir method on the ECG records. Their samples are integers, so float8 does not round."""
+"""The Gold-Sharir method on the ECG records, whose samples are integers: float8 does not round."""
 
 import pytest
 

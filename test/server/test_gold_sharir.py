@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import psycopg
@@ -33,8 +34,7 @@ def context_bytes(db):
 
 def cpu_seconds(db):
     """Of the backend. Unlike the time that passes, it does not depend on the machine's load."""
-    with open(f"/proc/{db.info.backend_pid}/schedstat") as statistics:
-        return int(statistics.read().split()[0]) / 1e9
+    return int(Path(f"/proc/{db.info.backend_pid}/schedstat").read_text().split()[0]) / 1e9
 
 
 @pytest.mark.parametrize(
