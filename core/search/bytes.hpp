@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <cstring>
@@ -9,11 +8,10 @@
 #include <type_traits>
 
 #include "core/base/error.hpp"
-#include "core/base/workspace.hpp"
+#include "core/search/pieces.hpp"
 
 // Numbers in network byte order, for the formats that are stored or sent.
 namespace timewarp {
-namespace detail {
 
 template <class T>
 void copy_in_network_order(const void* from, void* to) {
@@ -29,18 +27,13 @@ void copy_in_network_order(const void* from, void* to) {
 
 template <class T>
 void copy_in_network_order(const void* from, void* to, size_t count, Workspace& workspace) {
-  constexpr size_t kPiece = 1 << 16;
-  for (size_t done = 0; done < count; done += kPiece) {
-    const size_t end = std::min(done + kPiece, count);
-    for (size_t i = done; i < end; ++i) {
+  in_pieces(static_cast<int64_t>(count), workspace, [=](int64_t first, int64_t size) {
+    for (int64_t i = first; i < first + size; ++i) {
       copy_in_network_order<T>(static_cast<const char*>(from) + i * sizeof(T),
                                static_cast<char*>(to) + i * sizeof(T));
     }
-    workspace.spend(static_cast<int64_t>(end - done));
-  }
+  });
 }
-
-}  // namespace detail
 
 // The caller has made room for all that it writes.
 class ByteWriter {
@@ -51,12 +44,12 @@ class ByteWriter {
 
   template <class T>
   void put(T value) {
-    detail::copy_in_network_order<T>(&value, out_);
+    copy_in_network_order<T>(&value, out_);
     out_ += sizeof(T);
   }
   template <class T>
   void put_all(std::span<const T> values, Workspace& workspace) {
-    detail::copy_in_network_order<T>(values.data(), out_, values.size(), workspace);
+    copy_in_network_order<T>(values.data(), out_, values.size(), workspace);
     out_ += values.size_bytes();
   }
   void put_bytes(std::string_view bytes) { out_ += bytes.copy(out_, bytes.size()); }
@@ -75,13 +68,12 @@ class ByteReader {
   template <class T>
   T get() {
     T value{};
-    detail::copy_in_network_order<T>(get_bytes(sizeof(T)).data(), &value);
+    copy_in_network_order<T>(get_bytes(sizeof(T)).data(), &value);
     return value;
   }
   template <class T>
   void get_all(std::span<T> out, Workspace& workspace) {
-    detail::copy_in_network_order<T>(get_bytes(out.size_bytes()).data(), out.data(), out.size(),
-                                     workspace);
+    copy_in_network_order<T>(get_bytes(out.size_bytes()).data(), out.data(), out.size(), workspace);
   }
   std::string_view get_bytes(size_t count) {
     require(count <= rest_.size(), "it ends too soon");

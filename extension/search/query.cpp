@@ -15,19 +15,12 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-char* allocate_result(size_t bytes) {
+char* allocate_result(size_t bytes, const char* what) {
   if (!AllocSizeIsValid(bytes)) {
-    throw Error(ErrorKind::kLimitExceeded, "warp_query would take %zu bytes, the limit is %zu",
-                bytes, static_cast<size_t>(MaxAllocSize));
+    throw Error(ErrorKind::kLimitExceeded, "%s would take %zu bytes, the limit is %zu", what, bytes,
+                static_cast<size_t>(MaxAllocSize));
   }
   return static_cast<char*>(ContextResource(CurrentMemoryContext).allocate(bytes, MAXIMUM_ALIGNOF));
-}
-
-char* allocate_query(const Query& query) {
-  const size_t bytes = VARHDRSZ + encoded_size(query);
-  char* result = allocate_result(bytes);
-  SET_VARSIZE(result, bytes);
-  return result;
 }
 
 // Unless its arguments are constants, a constructor runs for every row of a scan.
@@ -52,7 +45,7 @@ class Constructor {
       encode_values(series, encoded.data(), call.workspace());
       encoded_values_ = std::move(encoded);
     }
-    char* result = allocate_query(query);
+    varlena* result = allocate_value(encoded_size(query), "warp_query");
     std::memcpy(encode_head(query, VARDATA(result), call.workspace()), encoded_values_.data(),
                 encoded_values_.bytes());
     return PointerGetDatum(result);
@@ -89,8 +82,14 @@ class DistanceOperator {
 
 }  // namespace
 
+varlena* allocate_value(size_t bytes, const char* what) {
+  auto* value = reinterpret_cast<varlena*>(allocate_result(VARHDRSZ + bytes, what));
+  SET_VARSIZE(value, VARHDRSZ + bytes);
+  return value;
+}
+
 Datum make_query(const Query& query, Workspace& workspace) {
-  char* result = allocate_query(query);
+  varlena* result = allocate_value(encoded_size(query), "warp_query");
   encode(query, VARDATA(result), workspace);
   return PointerGetDatum(result);
 }
@@ -106,8 +105,8 @@ TIMEWARP_FUNCTION(timewarp_query_out) {
   LastingMemory memory(call.context());
   const std::pmr::string text =
       format_query(read_query(call, PG_GETARG_DATUM(0), memory.workspace()), memory.workspace());
-  return PointerGetDatum(
-      std::memcpy(allocate_result(text.size() + 1), text.c_str(), text.size() + 1));
+  return PointerGetDatum(std::memcpy(allocate_result(text.size() + 1, "text of warp_query"),
+                                     text.c_str(), text.size() + 1));
 }
 
 TIMEWARP_FUNCTION(timewarp_query_recv) {

@@ -14,4 +14,7 @@ inline OwnedQuery read_query(Call& call, Datum datum, Workspace& home) {
 // A new warp_query in the current memory context.
 Datum make_query(const Query& query, Workspace& workspace);
 
+// A variable-length value there, with room for `bytes`. `what` names it if it is too large.
+varlena* allocate_value(size_t bytes, const char* what);
+
 }  // namespace timewarp::pg

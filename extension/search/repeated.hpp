@@ -52,6 +52,12 @@ class SeriesReader {
   // Whether the last read found the value of the read before it.
   [[nodiscard]] bool repeated() const { return repeated_; }
 
+  // Whether the last read kept this value, which `last` then gives.
+  [[nodiscard]] bool holds(Call& call, Datum datum) const {
+    return key_.matches(ValueKey::comparable(call, datum));
+  }
+  [[nodiscard]] const Series& last() const { return series_; }
+
  private:
   MemoryContext context_;
   ValueKey key_;

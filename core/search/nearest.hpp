@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <memory_resource>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/search/bounds.hpp"
+#include "core/search/neighbors.hpp"
+#include "core/search/query.hpp"
+#include "core/search/screen.hpp"
+
+namespace timewarp {
+
+// A query with its envelope. Any number of searches may share one.
+class PreparedQuery {
+ public:
+  PreparedQuery(OwnedQuery query, Workspace& home) : query_(std::move(query)), screen_(home) {}
+
+  [[nodiscard]] const Query& query() const { return query_; }
+  [[nodiscard]] const Sieve& sieve() const { return sieve_; }
+
+  // Takes a grid of this query. The sieve is then ready for candidates of the same length.
+  Screen& screen_for(const Grid& grid, Workspace& workspace);
+
+ private:
+  OwnedQuery query_;
+  Screen screen_;
+  Sieve sieve_;
+  int64_t sieve_length_ = 0;
+};
+
+// Finds the k nearest of the rows that it is given, one at a time. Rows that the bounds leave wait
+// in a batch for the lane filter, and only what that leaves is computed exactly.
+class Nearest {
+ public:
+  // `order` must outlast it. It goes without a batch when `batch_memory` has no room for one.
+  Nearest(Neighbors neighbors, const IdOrder& order, Workspace& batch_memory);
+
+  [[nodiscard]] const PreparedQuery* prepared() const { return prepared_.get(); }
+  // For the rows from now on.
+  void set_query(std::shared_ptr<PreparedQuery> query, Workspace& workspace);
+
+  [[nodiscard]] int64_t k() const { return neighbors_.k(); }
+  void require_k(int64_t k) const { neighbors_.require_k(k); }
+  // A shortcut that needs a query, but no workspace and no validation. If it is true, the series is
+  // valid and need not be added.
+  [[nodiscard]] bool dismisses(const Series& series) const {
+    return prepared_->sieve().rules_out(series, neighbors_.limit());
+  }
+  // Takes a validated series, and copies what it keeps.
+  void add(std::string_view id, const Series& series, Workspace& workspace);
+  // Of all rows so far. More may follow.
+  Neighbors& neighbors(Workspace& workspace);
+
+ private:
+  void screen_and_compute(std::string_view id, const Grid& grid, Workspace& workspace);
+  void compute(std::string_view id, const Grid& grid, Workspace& workspace);
+  bool prepare_batch(const Grid& grid, Workspace& workspace);
+  void flush(Workspace& workspace);
+
+  Neighbors neighbors_;
+  const IdOrder& order_;
+  Workspace& batch_memory_;
+  std::shared_ptr<PreparedQuery> prepared_;
+  int64_t computed_ = 0;
+  // The rows that wait all have one length.
+  int64_t batch_length_ = 0;
+  Buffer<float> batch_values_;
+  std::pmr::vector<std::pmr::string> batch_ids_;
+};
+
+}  // namespace timewarp

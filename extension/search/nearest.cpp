@@ -1,0 +1,246 @@
+// The aggregate warp_nearest.
+
+#include <memory>
+#include <utility>
+
+#include "core/search/nearest.hpp"
+#include "extension/arguments/series.hpp"
+#include "extension/search/ids.hpp"
+#include "extension/search/lasting.hpp"
+#include "extension/search/query.hpp"
+#include "extension/search/repeated.hpp"
+
+extern "C" {
+#include <nodes/primnodes.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+struct KeyedQuery : PreparedQuery {
+  KeyedQuery(OwnedQuery prepared, Workspace& home, MemoryContext context)
+      : PreparedQuery(std::move(prepared), home), key(context) {}
+  KeyedQuery(const KeyedQuery&) = delete;
+  KeyedQuery& operator=(const KeyedQuery&) = delete;
+  ~KeyedQuery() { key.release(); }
+
+  ValueKey key;
+};
+
+// What the groups of one aggregate share, for as long as their memory context is not reset. Groups
+// with one query then hold one copy of it, and all their batches together have a limit.
+class Commons {
+ public:
+  Commons(MemoryContext context, Commons*& list)
+      : context_(context),
+        queries_(context),
+        batches_(context, max_memory() / kBatchShare),
+        list_(list),
+        next_(std::exchange(list, this)),
+        on_reset_{[](void* self) { static_cast<Commons*>(self)->unlink(); }, this, nullptr} {
+    MemoryContextRegisterResetCallback(context, &on_reset_);
+  }
+
+  // Each grouping set may have a context of its own, so a call site keeps a list.
+  static Commons& in(MemoryContext context, Commons*& list) {
+    for (Commons* commons = list; commons != nullptr; commons = commons->next_) {
+      if (commons->context_ == context) return *commons;
+    }
+    return make_in<Commons>(context, context, list);
+  }
+
+  Workspace& batch_memory() { return batches_.workspace(); }
+
+  std::shared_ptr<PreparedQuery> prepare(Call& call, const varlena* value) {
+    if (latest_ == nullptr || !latest_->key.matches(value)) {
+      Workspace& home = queries_.workspace();
+      latest_ = std::allocate_shared<KeyedQuery>(std::pmr::polymorphic_allocator<>(&home),
+                                                 read_query(call, PointerGetDatum(value), home),
+                                                 home, context_);
+      latest_->key.remember(value);
+    }
+    return latest_;
+  }
+
+ private:
+  static constexpr size_t kBatchShare = 16;
+
+  void unlink() {
+    Commons** link = &list_;
+    while (*link != this) link = &(*link)->next_;
+    *link = next_;
+  }
+
+  MemoryContext context_;
+  LastingMemory queries_;
+  LastingMemory batches_;
+  std::shared_ptr<KeyedQuery> latest_;
+  Commons*& list_;
+  Commons* next_;
+  MemoryContextCallback on_reset_;
+};
+
+// The state of one group.
+struct Group {
+  // `make_neighbors(home)` gives the rows that it starts with.
+  template <class MakeNeighbors>
+  Group(MemoryContext context, FunctionCallInfo fcinfo, IdKind kind, Commons* shared,
+        MakeNeighbors make_neighbors)
+      : memory(context, max_memory()),
+        order(kind, fcinfo),
+        commons(shared),
+        nearest(make_neighbors(memory.workspace()), order,
+                shared != nullptr ? shared->batch_memory() : memory.workspace()) {}
+
+  LastingMemory memory;
+  CollatedOrder order;
+  // Null for a group that is only combined.
+  Commons* commons;
+  Nearest nearest;
+};
+
+struct Site {
+  explicit Site(MemoryContext context) : series(context) {}
+
+  SeriesReader series;
+  Commons* commons = nullptr;
+  bool query_is_constant = false;
+};
+
+MemoryContext aggregate_context(FunctionCallInfo fcinfo) {
+  MemoryContext context = nullptr;
+  if (AggCheckCallContext(fcinfo, &context) != 0) return context;
+  throw Error(ErrorKind::kNotSupported,
+              "function can only be called by the aggregate warp_nearest");
+}
+
+Group* group_at(FunctionCallInfo fcinfo, int index) {
+  return PG_ARGISNULL(index) ? nullptr : reinterpret_cast<Group*>(PG_GETARG_POINTER(index));
+}
+
+Datum return_group(FunctionCallInfo fcinfo, Group* group) {
+  fcinfo->isnull = group == nullptr;
+  return PointerGetDatum(group);
+}
+
+Group& new_group(FunctionCallInfo fcinfo, IdKind kind, int64_t k, Commons* commons) {
+  MemoryContext context = aggregate_context(fcinfo);
+  return make_in<Group>(context, context, fcinfo, kind, commons,
+                        [=](Workspace& home) { return Neighbors(kind, k, home); });
+}
+
+// Only a literal in the plan is sure never to change.
+bool query_is_constant(FunctionCallInfo fcinfo) {
+  const Aggref* call = AggGetAggref(fcinfo);
+  return call != nullptr && list_length(call->args) == 4 &&
+         IsA(static_cast<const TargetEntry*>(lthird(call->args))->expr, Const);
+}
+
+bool has_query(const Nearest& nearest, const varlena* query) {
+  const auto* current = static_cast<const KeyedQuery*>(nearest.prepared());
+  return current != nullptr && current->key.matches(query);
+}
+
+// (state, id, series, query, k). Like a strict aggregate, it skips a row with any NULL.
+Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
+  Group* group = group_at(fcinfo, 0);
+  if (PG_ARGISNULL(1) || PG_ARGISNULL(2) || PG_ARGISNULL(3) || PG_ARGISNULL(4)) {
+    return return_group(fcinfo, group);
+  }
+  auto& site = lasting_site_state<Site>(fcinfo);
+  if (group == nullptr) {
+    group = &new_group(fcinfo, kind, PG_GETARG_INT32(4),
+                       &Commons::in(aggregate_context(fcinfo), site.commons));
+    site.query_is_constant = query_is_constant(fcinfo);
+  }
+  Nearest& nearest = group->nearest;
+  nearest.require_k(PG_GETARG_INT32(4));
+  const varlena* query = ValueKey::comparable(call, PG_GETARG_DATUM(3));
+  if (nearest.prepared() == nullptr || !(site.query_is_constant || has_query(nearest, query))) {
+    nearest.set_query(group->commons->prepare(call, query), call.workspace());
+  }
+  nearest.add(IdBytes(call, PG_GETARG_DATUM(1), kind).view(),
+              site.series.read(call, PG_GETARG_DATUM(2), "series"), call.workspace());
+  return PointerGetDatum(group);
+}
+
+// A page holds its rows from the end backwards, which the processor does not foresee. Elsewhere the
+// guess is wrong but harmless, since a prefetch never faults.
+void prefetch_next_row(const ArrayType* array) {
+  constexpr uintptr_t kLine = 64;
+  constexpr int kSecondLevelCache = 2;
+  const auto start = reinterpret_cast<uintptr_t>(array);
+  for (uintptr_t at = start - VARSIZE(array) - 2 * kLine; at < start - kLine; at += kLine) {
+    __builtin_prefetch(reinterpret_cast<const void*>(at), 0, kSecondLevelCache);
+  }
+}
+
+// Most rows end here. Nothing in it can fail, so it needs no guard and no call memory.
+bool dismisses_row(FunctionCallInfo fcinfo) {
+  const Group* group = group_at(fcinfo, 0);
+  if (group == nullptr || PG_ARGISNULL(2) || PG_ARGISNULL(3) || PG_ARGISNULL(4)) return false;
+  const auto* array = reinterpret_cast<const ArrayType*>(PG_GETARG_POINTER(2));
+  if (VARATT_IS_EXTENDED(array) || ARR_HASNULL(array) || ARR_NDIM(array) < 1 ||
+      ARR_NDIM(array) > 2) {
+    return false;
+  }
+  prefetch_next_row(array);
+  const Series series{reinterpret_cast<const float*>(ARR_DATA_PTR(array)), ARR_DIMS(array)[0],
+                      ARR_NDIM(array) == 2 ? ARR_DIMS(array)[1] : 1};
+  const Nearest& nearest = group->nearest;
+  return nearest.k() == PG_GETARG_INT32(4) &&
+         (static_cast<const Site*>(fcinfo->flinfo->fn_extra)->query_is_constant ||
+          has_query(nearest, reinterpret_cast<const varlena*>(PG_GETARG_POINTER(3)))) &&
+         nearest.dismisses(series);
+}
+
+Datum transition(FunctionCallInfo fcinfo, IdKind kind) {
+  if (dismisses_row(fcinfo)) return PG_GETARG_DATUM(0);
+  return call_cpp([=] {
+    Call call;
+    return add_row(fcinfo, call, kind);
+  });
+}
+
+}  // namespace
+
+extern "C" {
+PG_FUNCTION_INFO_V1(timewarp_nearest_add_bigint);
+PG_FUNCTION_INFO_V1(timewarp_nearest_add_text);
+PG_FUNCTION_INFO_V1(timewarp_nearest_add_uuid);
+Datum timewarp_nearest_add_bigint(PG_FUNCTION_ARGS) { return transition(fcinfo, IdKind::kInteger); }
+Datum timewarp_nearest_add_text(PG_FUNCTION_ARGS) { return transition(fcinfo, IdKind::kText); }
+Datum timewarp_nearest_add_uuid(PG_FUNCTION_ARGS) { return transition(fcinfo, IdKind::kUuid); }
+}
+
+TIMEWARP_FUNCTION(timewarp_nearest_combine) {
+  Group* group = group_at(fcinfo, 0);
+  if (Group* other = group_at(fcinfo, 1)) {
+    const Neighbors& more = other->nearest.neighbors(call.workspace());
+    if (group == nullptr) group = &new_group(fcinfo, more.kind(), more.k(), nullptr);
+    group->nearest.neighbors(call.workspace()).merge(more, group->order, call.workspace());
+  }
+  return return_group(fcinfo, group);
+}
+
+TIMEWARP_FUNCTION(timewarp_nearest_serialize) {
+  const Neighbors& neighbors = group_at(fcinfo, 0)->nearest.neighbors(call.workspace());
+  varlena* result = allocate_value(neighbors.encoded_size(), "warp_nearest state");
+  neighbors.encode(VARDATA(result), call.workspace());
+  return PointerGetDatum(result);
+}
+
+// The result is only ever read by the combine function, so its own order is never used.
+TIMEWARP_FUNCTION(timewarp_nearest_deserialize) {
+  const std::string_view bytes = read_bytes(call, PG_GETARG_DATUM(0));
+  return PointerGetDatum(
+      &make_in<Group>(CurrentMemoryContext, CurrentMemoryContext, fcinfo, IdKind::kInteger, nullptr,
+                      [bytes](Workspace& home) { return Neighbors::decode(bytes, home); }));
+}
+
+TIMEWARP_FUNCTION(timewarp_nearest_final) {
+  return make_neighbor_array(fcinfo, call,
+                             group_at(fcinfo, 0)->nearest.neighbors(call.workspace()));
+}
+
+}  // namespace timewarp::pg

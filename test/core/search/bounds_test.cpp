@@ -1,0 +1,206 @@
+#include "core/search/bounds.hpp"
+
+#include "core/methods.hpp"
+#include "core/search/lanes.hpp"
+#include "core/search/screen.hpp"
+#include "test/core/search/fixture.hpp"
+
+namespace timewarp::test {
+namespace {
+
+class Bounds : public SearchTest {
+ protected:
+  Case random_case(int64_t longest) {
+    const int64_t coordinates = inputs_.pick({1, 1, 1, 2, 3});
+    const int64_t n = inputs_.integer(1, inputs_.one_in(4) ? 3 : longest);
+    const int64_t m = inputs_.one_in(2) ? n : inputs_.integer(1, inputs_.one_in(4) ? 3 : longest);
+    const Shape shape = inputs_.shape();
+    const float size = scale();
+    return {series(n, coordinates, shape, size), series(m, coordinates, shape, size),
+            comparison(coordinates, longest / 2)};
+  }
+
+  // Checks each bound against the distance, and returns the best.
+  double best_bound(const Grid& grid, double distance) {
+    Envelope of_b(workspace_);
+    of_b.cover(grid.b(), grid.rows(), grid.comparison(), workspace_);
+    Envelope scratch(workspace_);
+    const double ends = end_bound(grid);
+    const double keogh = keogh_bound(grid, of_b, workspace_);
+    const double improved =
+        is_separable(grid) ? improved_bound(grid, of_b, scratch, workspace_) : -kInfinity;
+    EXPECT_LE(ends, distance);
+    EXPECT_LE(keogh, distance);
+    EXPECT_LE(improved, distance);
+    EXPECT_FALSE(Sieve(grid, of_b).rules_out(grid.a(), distance));
+    return std::max({ends, keogh, improved});
+  }
+};
+
+TEST_P(Bounds, EnvelopeHoldsTheExtremesOfEachWindow) {
+  Envelope envelope(workspace_);
+  for (int round = 0; round < 300; ++round) {
+    const Case input = random_case(70);
+    const Grid grid = input.grid();
+    envelope.cover(grid.b(), grid.rows(), grid.comparison(), workspace_);
+    const bool coupling = grid.measure().side_steps_pair;
+    for (int64_t at = 0; at < grid.a().value_count(); ++at) {
+      const int64_t i = at / grid.coordinates();
+      Columns columns{0, grid.columns() - 1};
+      if (coupling && i == 0) {
+        columns.last = 0;
+      } else if (coupling && i == grid.rows() - 1) {
+        columns.first = columns.last;
+      }
+      std::vector<float> window;
+      for (int64_t j = columns.first; j <= columns.last; ++j) {
+        if (grid.band().contains(i, j))
+          window.push_back(grid.b().point(j)[at % grid.coordinates()]);
+      }
+      ASSERT_EQ(envelope.lower()[at], std::ranges::min(window)) << input.describe();
+      ASSERT_EQ(envelope.upper()[at], std::ranges::max(window)) << input.describe();
+    }
+  }
+}
+
+TEST_P(Bounds, NeverExceedTheDistance) {
+  for (int round = 0; round < 4000 && !HasFailure(); ++round) {
+    const Case input = random_case(40);
+    SCOPED_TRACE(input.describe());
+    best_bound(input.grid(), reference(input.grid()));
+  }
+}
+
+// Here a bound equals the distance but for rounding, so only its margin keeps it below.
+TEST_P(Bounds, AreTightAtRadiusZero) {
+  for (int round = 0; round < 200 && !HasFailure(); ++round) {
+    const int64_t coordinates = inputs_.pick({1, 1, 2, 3});
+    const int64_t length = inputs_.one_in(20) ? 20000 : inputs_.integer(1, 100);
+    Case input{inputs_.series(length, coordinates, Shape::kNoise),
+               inputs_.series(length, coordinates, Shape::kNoise),
+               inputs_.comparison(coordinates, 0)};
+    input.comparison.radius = 0;
+    input.comparison.diagonal_weight = 1;
+    input.comparison.gap_slope.clear();
+    SCOPED_TRACE(input.describe());
+    const double distance = reference(input.grid());
+    EXPECT_GE(best_bound(input.grid(), distance), distance - std::abs(distance) / 1000 - 1e-30);
+  }
+}
+
+TEST_P(Bounds, ImprovedSeesWhatKeoghCannot) {
+  const Case input{{{0, 0, 0, 0, 0}}, {{0, 0, 8, 0, 0}}, {.radius = 1}};
+  Envelope of_b(workspace_);
+  of_b.cover(input.b.view(), 5, input.comparison.view(), workspace_);
+  EXPECT_LE(keogh_bound(input.grid(), of_b, workspace_), 0);
+  EXPECT_GT(best_bound(input.grid(), 8), 7.99);
+}
+
+TEST_P(Bounds, ScreenKeepsAThresholdThatIsMet) {
+  int ruled_out = 0;
+  for (int round = 0; round < 400; ++round) {
+    Case input = random_case(40);
+    Screen screen(workspace_);
+    // One screen meets several lengths and radii.
+    for (int row = 0; row < 4; ++row) {
+      if (row != 0) {
+        input.a = series(inputs_.integer(0, 3) * 9, input.b.coordinates, inputs_.shape(), 1);
+        input.comparison.radius = inputs_.integer(0, 1) * 5;
+      }
+      const Grid grid = input.grid();
+      const double distance = reference(grid);
+      const auto within = [&](double limit) {
+        return !screen.rules_out(grid, limit, workspace_) &&
+               distance_within(grid, limit, workspace_);
+      };
+      ASSERT_TRUE(within(distance)) << input.describe();
+      ASSERT_TRUE(within(std::nextafter(distance, kInfinity))) << input.describe();
+      ASSERT_FALSE(within(std::nextafter(distance, -kInfinity))) << input.describe();
+      ruled_out += screen.rules_out(grid, distance / 2, workspace_) ? 1 : 0;
+    }
+  }
+  EXPECT_GT(ruled_out, 400);
+}
+
+TEST_P(Bounds, SieveLetsThroughEveryValueThatIsNotFinite) {
+  for (const int64_t length : {1, 3, 16, 37}) {
+    for (const bool ged : {false, true}) {
+      Case input{
+          {std::vector<float>(length, 9)}, {std::vector<float>(length, 0)}, {.ged = ged, .rho = 1}};
+      Envelope of_b(workspace_);
+      of_b.cover(input.b.view(), length, input.comparison.view(), workspace_);
+      const Sieve sieve(input.grid(), of_b);
+      ASSERT_TRUE(sieve.rules_out(input.a.view(), 0.5));
+      ASSERT_FALSE(sieve.rules_out(input.a.view().slice(0, length - 1), 0.5));
+      for (float& value : input.a.values) {
+        for (const float bad : {NAN, INFINITY, -INFINITY}) {
+          value = bad;
+          ASSERT_FALSE(sieve.rules_out(input.a.view(), 0.5));
+        }
+        value = 9;
+      }
+    }
+  }
+}
+
+TEST_P(Bounds, LanesStayJustBelowTheDistance) {
+  for (int round = 0; round < 500; ++round) {
+    const int64_t length = inputs_.integer(1, 70);
+    const Shape shape = inputs_.shape();
+    const float size = scale();
+    const Case input{{},
+                     series(inputs_.one_in(2) ? length : inputs_.integer(1, 70), 1, shape, size),
+                     comparison(1, 12)};
+    const Query query{input.b.view(), input.comparison.view()};
+    if (!LaneFilter::takes(query, length)) continue;
+    std::vector<OwnedSeries> candidates(inputs_.integer(1, 20));
+    std::vector<const float*> rows;
+    std::vector<double> distances;
+    for (OwnedSeries& candidate : candidates) {
+      candidate = series(length, 1, shape, size);
+      rows.push_back(candidate.values.data());
+      distances.push_back(reference(query.grid(candidate.view())));
+    }
+    Envelope envelope(workspace_);
+    envelope.cover(query.series, length, query.comparison, workspace_);
+    LaneFilter filter(query, envelope, length, workspace_);
+    // A matching on one diagonal is given a second.
+    const bool tight = !input.comparison.ged || query.comparison.radius > 0;
+    for (const double limit : {kInfinity, distances[0], std::ranges::min(distances) / 2, -1.0}) {
+      std::vector<double> bounds(rows.size());
+      filter.bound(rows, limit, bounds.data());
+      for (size_t row = 0; row < rows.size(); ++row) {
+        ASSERT_LE(bounds[row], distances[row]) << length << " and " << input.describe();
+        if (!tight || size != 1 || shape == Shape::kMixedMagnitudes || distances[row] > 1e30 ||
+            input.comparison.diagonal_weight > 10) {
+          continue;
+        }
+        ASSERT_GE(bounds[row], std::min(limit, distances[row] * 0.9999 - 1e-30))
+            << length << " and " << input.describe();
+      }
+    }
+  }
+}
+
+// Each addition rounds up by almost half an ulp, which is the worst that float4 can do.
+TEST_P(Bounds, HoldWhenEverySumRoundsUp) {
+  Case input{{std::vector<float>(LaneFilter::kLongest, 0x1.01p-24F)},
+             {std::vector<float>(LaneFilter::kLongest, 0)},
+             {.radius = 0}};
+  input.a.values[0] = 1;
+  const double distance = reference(input.grid());
+  best_bound(input.grid(), distance);
+  const Query query{input.b.view(), input.comparison.view()};
+  Envelope envelope(workspace_);
+  envelope.cover(query.series, LaneFilter::kLongest, query.comparison, workspace_);
+  const float* row = input.a.values.data();
+  double bound = 0;
+  LaneFilter(query, envelope, LaneFilter::kLongest, workspace_).bound({&row, 1}, kInfinity, &bound);
+  EXPECT_LE(bound, distance);
+  EXPECT_GT(bound, distance * 0.99);
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, Bounds, on_each_instruction_set(), instruction_set_name);
+
+}  // namespace
+}  // namespace timewarp::test
