@@ -70,18 +70,20 @@ bool comes_before(const Bag::Row& left, const Bag::Row& right, Workspace& worksp
   return false;
 }
 
+// Eight bytes from `first` on, as a number that orders like them.
+uint64_t excerpt_of(std::string_view key, size_t first) {
+  uint64_t excerpt = 0;
+  for (size_t k = first; k < first + sizeof(excerpt); ++k) {
+    excerpt = excerpt << 8 | (k < key.size() ? static_cast<uint8_t>(key[k]) : 0U);
+  }
+  return excerpt;
+}
+
 void require_well_formed(bool condition) {
   if (!condition) throw Error(ErrorKind::kMalformedBinary, "aggregate state is malformed");
 }
 
 }  // namespace
-
-Bag::Row::Row(const char* record) : record_(record) {
-  const std::string_view bytes = key();
-  for (size_t k = 0; k < sizeof(prefix_); ++k) {
-    prefix_ = prefix_ << 8 | (k < bytes.size() ? static_cast<uint8_t>(bytes[k]) : 0U);
-  }
-}
 
 std::string_view Bag::Row::key() const {
   return {record_ + sizeof(RecordHeader), read_header<RecordHeader>(record_).key_bytes};
@@ -148,17 +150,26 @@ void Bag::merge(const Bag& other) {
 Buffer<Bag::Row> Bag::sorted() const {
   Buffer<Row> rows(totals_.rows, workspace_);
   Row* end = rows.data();
+  // The bytes that every key starts with.
+  std::string_view shared;
   for (const Chunk& chunk : chunks_) {
     const char* records = chunk.bytes.data();
     for (int64_t at = 0; at < chunk.used;
          at += read_header<RecordHeader>(records + at).record_bytes()) {
-      *end++ = Row(records + at);
-      workspace_.spend(4);
+      *end = Row(records + at);
+      const std::string_view key = end->key();
+      if (end++ == rows.data()) shared = key;
+      shared = {shared.begin(), std::ranges::mismatch(shared, key).in1};
+      workspace_.spend(4 + std::ssize(shared));
     }
+  }
+  for (Row& row : rows.span()) {
+    row.excerpt_ = excerpt_of(row.key(), shared.size());
+    workspace_.spend(4);
   }
   const auto less = [&workspace = workspace_](const Row& left, const Row& right) {
     workspace.spend(2);
-    if (left.prefix_ != right.prefix_) return left.prefix_ < right.prefix_;
+    if (left.excerpt_ != right.excerpt_) return left.excerpt_ < right.excerpt_;
     return comes_before(left, right, workspace);
   };
   // Readings mostly come in order of time.

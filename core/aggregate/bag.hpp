@@ -17,7 +17,7 @@ class Bag {
   // Valid as long as its bag.
   class Row {
    public:
-    explicit Row(const char* record);
+    explicit Row(const char* record) : record_(record) {}
 
     // Padded with zeros to a multiple of four bytes.
     [[nodiscard]] std::string_view key() const;
@@ -26,8 +26,8 @@ class Bag {
    private:
     friend class Bag;
 
-    // The key's first bytes, which settle most comparisons without a visit to the record.
-    uint64_t prefix_ = 0;
+    // The key's first telling bytes, which settle most comparisons without a visit to the record.
+    uint64_t excerpt_ = 0;
     const char* record_;
   };
 

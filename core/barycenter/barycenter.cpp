@@ -97,7 +97,7 @@ class Averaging {
   // Means are the classic update. An outlier can drag them until they lose to the medoid under l1,
   // and then the more cautious medians get their turn.
   Buffer<float> run() {
-    Buffer<float> center = copy(medoid_.values);
+    Buffer<float> center = copy_of_medoid();
     if (!improve<Means>(center)) improve<Medians>(center);
     return center;
   }
@@ -110,22 +110,13 @@ class Averaging {
     return {center.data(), medoid_.length, medoid_.coordinates};
   }
 
-  Buffer<float> copy(const float* values) {
+  Buffer<float> copy_of_medoid() {
     Buffer<float> center(medoid_.value_count(), workspace_);
     for (int64_t index = 0; index < center.size(); ++index) {
-      center[index] = values[index];
+      center[index] = medoid_.values[index];
       workspace_.spend(1);
     }
     return center;
-  }
-
-  double total_distance(const Series& center, MetricKind metric) {
-    double total = 0;
-    for (const Series& member : members_) {
-      total += distance(Grid(center, member, under(metric)), workspace_);
-      workspace_.spend(16);
-    }
-    return total;
   }
 
   // Aligns each member with the center. Returns the sum of the distances, and the next center.
@@ -155,13 +146,14 @@ class Averaging {
   // last center that the medoid does not beat under the other metric, and says if there was one.
   template <class Update>
   bool improve(Buffer<float>& best) {
-    const double ceiling = total_distance(medoid_, Update::kOtherMetric);
+    const Comparison other = under(Update::kOtherMetric);
+    const double ceiling = total_distance(medoid_, members_, other, workspace_);
     auto [total, center] = step<Update>(medoid_);
     bool improved = false;
     for (int round = 1; round <= kMaxRounds; ++round) {
       auto [new_total, next] = step<Update>(view(center));
       if (new_total >= total) break;
-      if (total_distance(view(center), Update::kOtherMetric) <= ceiling) {
+      if (total_distance(view(center), members_, other, workspace_) <= ceiling) {
         best = std::move(center);
         improved = true;
       }

@@ -1,79 +1,107 @@
 #include "core/barycenter/medoid.hpp"
 
 #include <algorithm>
-#include <optional>
-#include <tuple>
+#include <array>
+#include <compare>
 
 #include "core/base/buffer.hpp"
 #include "core/methods.hpp"
+#include "core/search/lanes.hpp"
 
 namespace timewarp {
 namespace {
 
+// For fewer members of one length, exact sweeps are quicker than one sweep of the lanes.
+constexpr int64_t kFewestForLanes = 4;
+
 struct Candidate {
+  double total;
   int64_t member;
-  // The sum of its distances to a few members.
-  double estimate;
-  // The sum of those of its distances that have been computed.
-  double sum;
-  // It has been compared with the candidates from this one on.
-  int64_t compared_from;
+
+  auto operator<=>(const Candidate&) const = default;
 };
 
-// The most central first. The order decides how much is pruned, and otherwise only breaks ties.
-Buffer<Candidate> rank_candidates(std::span<const Series> members, const Comparison& comparison,
-                                  Workspace& workspace) {
+// Calls `note(k, bound)` with a close lower bound of each member's distance to the query. The
+// members have one length.
+template <class Note>
+void bound_distances(const Query& query, std::span<const Series> members, Workspace& workspace,
+                     Note note) {
   const int64_t count = std::ssize(members);
-  const int64_t probes = std::min<int64_t>(count / 32, 16);
-  Buffer<Candidate> candidates(count, workspace);
-  for (int64_t k = 0; k < count; ++k) {
-    candidates[k] = {k, 0, 0, count};
-    for (int64_t probe = 0; probe < probes; ++probe) {
-      const Series& other = members[(2 * probe + 1) * count / (2 * probes)];
-      candidates[k].estimate += distance(Grid(members[k], other, comparison), workspace);
+  const int64_t length = members.front().length;
+  if (count < kFewestForLanes || !LaneFilter::takes(query, length) ||
+      LaneFilter::bytes_needed(query, length) +
+              Envelope::bytes_needed(query.series, length, query.comparison.radius) >
+          workspace.available_bytes()) {
+    for (int64_t k = 0; k < count; ++k) {
+      note(k, distance(query.grid(members[k]), workspace));
       workspace.spend(16);
     }
+    return;
   }
-  std::ranges::sort(candidates.span(), [&](const Candidate& left, const Candidate& right) {
-    workspace.spend(2);
-    return std::tie(left.estimate, left.member) < std::tie(right.estimate, right.member);
-  });
+  Envelope envelope(workspace);
+  envelope.cover(query.series, length, query.comparison, workspace);
+  LaneFilter filter(query, envelope, length, workspace);
+  std::array<const float*, LaneFilter::kBatch> batch{};
+  std::array<double, LaneFilter::kBatch> bounds{};
+  for (int64_t first = 0; first < count; first += LaneFilter::kBatch) {
+    const int64_t size = std::min(LaneFilter::kBatch, count - first);
+    for (int64_t k = 0; k < size; ++k) batch.at(k) = members[first + k].values;
+    filter.bound(std::span(batch).first(size), kInfinity, bounds.data());
+    for (int64_t k = 0; k < size; ++k) note(first + k, bounds.at(k));
+    workspace.spend(16 * size);
+  }
+}
+
+// Each member with a lower bound of its total. One bound of a pair serves both sides.
+Buffer<Candidate> bound_totals(std::span<const Series> members, const Comparison& comparison,
+                               Workspace& workspace) {
+  const int64_t count = std::ssize(members);
+  Buffer<Candidate> candidates(count, {}, workspace);
+  for (int64_t member = 0; member < count; ++member) {
+    candidates[member].member = member;
+    for (int64_t first = 0, end = 0; first < member; first = end) {
+      while (end < member && members[end].length == members[first].length) ++end;
+      bound_distances({members[member], comparison}, members.subspan(first, end - first), workspace,
+                      [&](int64_t k, double bound) {
+                        candidates[member].total += bound;
+                        candidates[first + k].total += bound;
+                      });
+    }
+    const double share = static_cast<double>(member + 1) / static_cast<double>(count);
+    workspace.report_progress("finding the medoid", share * share);
+  }
   return candidates;
 }
 
 }  // namespace
 
-// DTW has no triangle inequality, so a candidate is out only once its own sum passes the best. It
-// meets the outlying members first, to get there soon, and each distance counts for both sides.
+double total_distance(const Series& center, std::span<const Series> members,
+                      const Comparison& comparison, Workspace& workspace) {
+  double total = 0;
+  for (const Series& member : members) {
+    total += distance(Grid(center, member, comparison), workspace);
+    workspace.spend(16);
+  }
+  return total;
+}
+
+// DTW has no triangle inequality, so every pair is looked at, but mostly by the float4 lanes. Only
+// the few members whose bound could win get an exact total. A member's bounds are added in the
+// order of its distances, and rounding is monotone, so their sum stays a bound.
 int64_t find_medoid(std::span<const Series> members, const Comparison& comparison,
                     Workspace& workspace) {
-  const int64_t count = std::ssize(members);
-  Buffer<Candidate> candidates = rank_candidates(members, comparison, workspace);
-  int64_t medoid = 0;
-  double least = kInfinity;
-  for (int64_t k = 0; k < count; ++k) {
-    Candidate& candidate = candidates[k];
-    for (int64_t other = count - 1; other >= 0 && candidate.sum < least; --other) {
-      workspace.spend(16);
-      if (other == k || (other < k && candidates[other].compared_from <= k)) continue;
-      const Grid grid(members[candidate.member], members[candidates[other].member], comparison);
-      const std::optional<double> found = distance_within(grid, least - candidate.sum, workspace);
-      candidate.sum += found.value_or(kInfinity);
-      if (found && other > k) {
-        candidates[other].sum += *found;
-        candidate.compared_from = other;
-      }
-    }
-    if (candidate.sum < least) {
-      least = candidate.sum;
-      medoid = candidate.member;
-    }
-    // The pairs that are left form a triangle.
-    const double left = static_cast<double>(count - 1 - k) / static_cast<double>(count);
-    workspace.report_progress("finding the medoid", 1 - left * left);
-    workspace.spend(1);
+  Buffer<Candidate> candidates = bound_totals(members, comparison, workspace);
+  std::ranges::sort(candidates.span(), [&](const Candidate& left, const Candidate& right) {
+    workspace.spend(2);
+    return left < right;
+  });
+  Candidate best{kInfinity, 0};
+  for (const Candidate& bound : candidates.span()) {
+    if (bound >= best) break;
+    const double total = total_distance(members[bound.member], members, comparison, workspace);
+    best = std::min(best, {total, bound.member});
   }
-  return medoid;
+  return best.member;
 }
 
 }  // namespace timewarp

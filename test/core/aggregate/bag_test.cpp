@@ -10,6 +10,7 @@
 
 #include "core/aggregate/keys.hpp"
 #include "core/aggregate/readings.hpp"
+#include "test/core/faults.hpp"
 #include "test/core/inputs.hpp"
 
 namespace timewarp::test {
@@ -161,6 +162,22 @@ TEST(Readings, NameTheSameBadValueInAnyOrder) {
       EXPECT_STREQ(error.what(), "argument \"value\" has a NaN element at position 3");
     }
   }
+}
+
+TEST(Readings, SurviveEveryFault) {
+  expect_clean_faults([](Workspace& workspace) {
+    Bag part(workspace);
+    for (int k = 0; k < 25; ++k) {
+      const double value = k;
+      const std::string position = "123456789012." + std::to_string(k * 7 % 10);
+      add_reading(part, decimal_key(position, workspace), {&value, 1}, false);
+    }
+    Bag whole(workspace);
+    whole.merge(part);
+    whole.merge_serialized(serialized(part));
+    const std::vector<float> values = written(whole);
+    return std::vector<double>(values.begin(), values.end());
+  });
 }
 
 }  // namespace

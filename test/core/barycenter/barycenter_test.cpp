@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "core/barycenter/medoid.hpp"
+#include "core/base/simd.hpp"
 #include "core/textbook/textbook.hpp"
+#include "test/core/faults.hpp"
 #include "test/core/inputs.hpp"
 
 namespace timewarp::test {
@@ -57,17 +59,28 @@ Group random_group(Inputs& inputs, int64_t count, int64_t longest) {
   return group;
 }
 
-TEST(Medoid, HasTheLeastSum) {
+TEST(Medoid, IsTheFirstWithTheLeastSumOnEveryInstructionSet) {
   Inputs inputs(1);
   for (int trial = 0; trial < 150; ++trial) {
-    const Group group = random_group(inputs, inputs.integer(1, trial % 5 == 0 ? 100 : 12), 8);
+    Group group =
+        random_group(inputs, inputs.integer(1, trial % 3 == 0 ? 70 : 12), inputs.pick({2, 8}));
+    if (trial % 2 == 0) {
+      std::ranges::stable_sort(group.members, {},
+                               [](const OwnedSeries& member) { return member.values.size(); });
+    }
     std::vector<Series> views;
-    views.reserve(group.members.size());
-    for (const OwnedSeries& member : group.members) views.push_back(member.view());
-    Workspace workspace;
-    const int64_t medoid = find_medoid(views, {dtw_measure(), {kL1}, group.radius}, workspace);
-    ASSERT_LE(group.total(group.members.at(medoid), kL1), group.least_total(kL1) * kRounding)
-        << "trial " << trial;
+    std::vector<double> totals;
+    for (const OwnedSeries& member : group.members) {
+      views.push_back(member.view());
+      totals.push_back(group.total(member, kL1));
+    }
+    for (const InstructionSet set : usable_instruction_sets()) {
+      limit_instruction_set(set);
+      Workspace workspace;
+      ASSERT_EQ(find_medoid(views, {dtw_measure(), {kL1}, group.radius}, workspace),
+                std::ranges::min_element(totals) - totals.begin())
+          << "trial " << trial << " on " << name(set);
+    }
   }
 }
 
@@ -128,6 +141,17 @@ TEST(Barycenter, IsNotDraggedByAnOutlier) {
   const OwnedSeries center = group.average();
   EXPECT_LT(group.total(center, kL1), group.least_total(kL1));
   EXPECT_NEAR(std::ranges::max(center.values), 5, 0.5);
+}
+
+TEST(Barycenter, SurvivesEveryFault) {
+  // Enough of one length for the lanes, and an outlier, so that both kinds of update run.
+  const std::vector<OwnedSeries> members{{{1, 5}}, {{2, 3}}, {{3, 4, 4}}, {{0, 0}}, {{90, 90}}};
+  expect_clean_faults([&](Workspace& workspace) {
+    Bag bag(workspace);
+    for (const OwnedSeries& member : members) add_member(bag, member.view(), 1, false);
+    const Buffer<float> center = barycenter(bag);
+    return std::vector<double>(center.span().begin(), center.span().end());
+  });
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 
 #include "core/methods.hpp"
 #include "core/plot/thinning.hpp"
+#include "test/core/faults.hpp"
 #include "test/core/inputs.hpp"
 
 namespace timewarp::test {
@@ -160,6 +161,19 @@ TEST(Plot, IgnoresTheLocale) {
   const std::locale before = std::locale::global(std::locale(std::locale(), new Commas));
   EXPECT_EQ(drawn(input), expected);
   std::locale::global(before);
+}
+
+TEST(Plot, SurvivesEveryFault) {
+  Inputs inputs(4);
+  for (const int64_t coordinates : {1, 2, 3}) {
+    const Case input{inputs.series(8, coordinates, Shape::kWalk),
+                     inputs.series(6, coordinates, Shape::kWalk),
+                     {.ged = true, .rho = 0.5}};
+    expect_clean_faults([&](Workspace& workspace) {
+      const auto svg = plot::draw(input.grid(), align(input.grid(), workspace), workspace);
+      return std::vector<double>(svg.begin(), svg.end());
+    });
+  }
 }
 
 }  // namespace
