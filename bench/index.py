@@ -1,0 +1,186 @@
+"""The timewarp index through SQL, beside the in-memory baseline and plans with no index."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from _nearest import ScalarNearest
+from harness import data
+from harness.bench import Bench, at_least, at_most, duration, figure, print_table
+from harness.sql import Series, load_series, scalar
+
+K = 10
+RADIUS = 13
+# For a quick run, name fewer or smaller tables of walks, as in TIMEWARP_WALKS=200000.
+WALK_COUNTS = [int(count) for count in os.environ.get("TIMEWARP_WALKS", "200000 1000000").split()]
+
+Row = list[object]
+
+
+def nearest_sql(distance: str) -> str:
+    return f"SELECT id, {distance} FROM work ORDER BY 2 LIMIT {K}"
+
+
+def require_same(name: str, found: object, expected: object) -> None:
+    if found != expected:
+        raise ValueError(f"{name}: the index gives {found}, not {expected}")
+
+
+def use_index(bench: Bench, wanted: bool) -> None:
+    """With it, the choice is still the planner's."""
+    bench.db.execute(f"SET enable_indexscan = {wanted}; SET enable_bitmapscan = {wanted}")
+
+
+def require_index(bench: Bench, query: str, *parameters: object) -> None:
+    plan = bench.db.execute(f"EXPLAIN {query}", parameters or None).fetchall()
+    if "work_index" not in str(plan):
+        raise ValueError(f"the planner does not choose the index for {query}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """The table `work`, with its index."""
+
+    title: str
+    rows: Series
+    queries: Series
+    # A line on its size and build.
+    build: Row
+
+
+def make_table(bench: Bench, title: str, rows: Series, queries: Series) -> Table:
+    bench.db.execute("DROP TABLE IF EXISTS work")
+    load_series(bench.db, "work", rows)
+    bench.db.execute("CHECKPOINT")
+    build = bench.time_sql("CREATE INDEX work_index ON work USING timewarp (series)", repeat=1)
+    bench.db.execute("CHECKPOINT")
+    size = scalar(bench.db, "SELECT pg_relation_size('work_index')")
+    share = 100 * size / scalar(bench.db, "SELECT pg_table_size('work')")
+    rate = len(rows) / build.seconds
+    shown = at_least(rate, 100_000, "") if rows.shape[1] == 256 else figure(rate)
+    line: Row = [title, f"{figure(size / 2**20)} MB", at_most(share, 40, "%"), shown]
+    return Table(title, rows, queries, line)
+
+
+def fetched_percent(bench: Bench, table: Table, query: str, queries: Series) -> float:
+    counter = "SELECT pg_stat_get_xact_tuples_fetched('work_index'::regclass)"
+    with bench.db.transaction():
+        before = scalar(bench.db, counter)
+        for series in queries:
+            require_index(bench, query, series)
+            bench.db.execute(query, [series])
+        fetched = scalar(bench.db, counter) - before
+    return float(100 * fetched / len(queries) / len(table.rows))
+
+
+def compare(
+    bench: Bench,
+    table: Table,
+    distance: str,
+    others: Sequence[tuple[float, object]],
+    target: float | None,
+) -> Row:
+    """`others` has the time and the answer of the other side, for the first few queries."""
+    query, queries = nearest_sql(distance), table.queries[: len(others)]
+    fetched = fetched_percent(bench, table, query, queries)
+    timings = [bench.time_sql(query, series, repeat=3 if target else 1) for series in queries]
+    for timing, (_, expected) in zip(timings, others, strict=True):
+        require_same(table.title, timing.result, expected)
+    ours = sum(timing.seconds for timing in timings) / len(others)
+    theirs = sum(seconds for seconds, _ in others) / len(others)
+    ratio = at_least(theirs / ours, target) if target else f"{figure(theirs / ours)}×"
+    return [duration(theirs), duration(ours), ratio, at_most(fetched, 1, "%")]
+
+
+def against_baseline(bench: Bench, table: Table, metric: str) -> Row:
+    search = partial(ScalarNearest().search, table.rows, radius=RADIUS, k=K, metric=metric)
+    repeat = 2 if len(table.rows) < 500_000 else 1
+    timings = [bench.time(partial(search, query=series), repeat) for series in table.queries]
+    others = [(timing.seconds, timing.result.neighbors) for timing in timings]
+    distance = f"dtw(series, %s, radius => {RADIUS}, metric => '{metric}')"
+    return [table.title, metric, *compare(bench, table, distance, others, 10)]
+
+
+def against_scan(
+    bench: Bench, table: Table, distance: str, count: int, target: float | None = None
+) -> Row:
+    use_index(bench, False)
+    query = nearest_sql(distance)
+    timings = [bench.time_sql(query, series, repeat=1) for series in table.queries[:count]]
+    use_index(bench, True)
+    others = [(timing.seconds, timing.result) for timing in timings]
+    title = f"`{distance.replace('series, %s', '…')}`"
+    return [table.title, title, *compare(bench, table, distance, others, target)]
+
+
+def self_join(bench: Bench, table: Table) -> Row:
+    """Without the index, only every 16th outer row is run, and the time is scaled up."""
+    step = 16
+    threshold = scalar(
+        bench.db,
+        f"""SELECT percentile_disc(0.001) WITHIN GROUP (ORDER BY dtw(a.series, b.series, {RADIUS}))
+            FROM work a, work b WHERE a.id % 19 = 0 AND b.id % 23 = 1""",
+    )
+    join = f"""SELECT count(*), sum(a.id * b.id) FROM work a JOIN work b
+               ON dtw_within(a.series, b.series, {threshold}, radius => {RADIUS})"""
+    part = f"{join} WHERE a.id % {step} = 0"
+    require_index(bench, join)
+    whole = bench.time_sql(join, repeat=1)
+    checked = bench.time_sql(part, repeat=1)
+    use_index(bench, False)
+    plain = bench.time_sql(part, repeat=1)
+    use_index(bench, True)
+    require_same("the join", checked.result, plain.result)
+    rows = len(table.rows)
+    seconds = plain.seconds * rows / math.floor(rows / step)
+    kept = f"{figure(100 * whole.result[0][0] / rows**2)}%"
+    return [table.title, kept, duration(seconds), whole, at_least(seconds / whole.seconds, 4)]
+
+
+def other_measures(bench: Bench, table: Table, count: int) -> list[Row]:
+    distances = ["dtw(series, %s)", f"ged(series, %s, 0.25, {RADIUS})", "ged(series, %s, 0.25)"]
+    return [against_scan(bench, table, distance, count) for distance in distances]
+
+
+def run(bench: Bench) -> None:
+    builds, baselines, scans = [], [], []
+
+    # The queries are beats too, with a little noise, so that none finds itself.
+    beats = data.znorm(data.beats().series)
+    noise = np.random.default_rng(1).normal(0, 0.02, (20, beats.shape[1]))
+    table = make_table(bench, "17,050 beats", beats, data.znorm(beats[400::850] + noise))
+    builds.append(table.build)
+    baselines += [against_baseline(bench, table, metric) for metric in ("l1", "sqeuclidean")]
+    scans += other_measures(bench, table, 5)
+    joins = [self_join(bench, table)]
+
+    for count in WALK_COUNTS:
+        queries = data.random_walks(8 if count < 500_000 else 4, 256, seed=2)
+        table = make_table(bench, f"{count:,} walks", data.random_walks(count, 256), queries)
+        builds.append(table.build)
+        baselines += [against_baseline(bench, table, metric) for metric in ("l1", "sqeuclidean")]
+        if count == WALK_COUNTS[0]:
+            scans += other_measures(bench, table, 1)
+
+    title = "50,000 walks of 1,024 points"
+    queries = data.random_walks(4, 1024, seed=2)
+    table = make_table(bench, title, data.random_walks(50_000, 1024), queries)
+    builds.append(table.build)
+    scans.insert(0, against_scan(bench, table, "dtw(series, %s, 51)", 4, target=20))
+    bench.db.execute("DROP TABLE work")
+
+    results = ["Index", "Speed-up", "Rows fetched"]
+    print_table(
+        f"The {K} nearest at radius {RADIUS}, against the baseline in memory",
+        ["Table", "Metric", "Baseline", *results],
+        baselines,
+    )
+    print_table(
+        f"The {K} nearest, against no index", ["Table", "Order", "No index", *results], scans
+    )
+    print_table("A self-join", ["Table", "Pairs kept", "No index", "Index", "Speed-up"], joins)
+    print_table("Size and build", ["Table", "Size", "Of the table", "Rows a second"], builds)

@@ -1,0 +1,96 @@
+#include "core/index/scan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace timewarp::index {
+namespace {
+
+constexpr int64_t kLargestRound = int64_t{1} << 22;
+// A larger round soon finds a good limit by itself.
+constexpr int64_t kLargestGuessedRound = 1024;
+
+bool nearer(const Candidate& a, const Candidate& b) { return a.bound < b.bound; }
+
+}  // namespace
+
+RangeScan::RangeScan(Store& store, const Series& query, const Comparison& comparison,
+                     double max_distance, Workspace& workspace)
+    : workspace_(workspace),
+      sieve_(store, query, comparison, workspace),
+      everything_(SlotSet::everything(workspace)),
+      limit_(max_distance < kNullBound ? std::nextafter(max_distance, kInfinity) : kNullBound) {
+  sieve_.rewind();
+}
+
+std::optional<Candidate> RangeScan::next() {
+  while (ready_.empty()) {
+    if (sieve_.at_end()) return std::nullopt;
+    ready_ = sieve_.next(limit_, everything_);
+  }
+  const Candidate found = ready_.front();
+  ready_ = ready_.subspan(1);
+  return found;
+}
+
+SlotSet RangeScan::collect() {
+  SlotSet found = SlotSet::nothing(workspace_);
+  while (const std::optional<Candidate> candidate = next()) found.add(candidate->position);
+  return found;
+}
+
+NearestScan::NearestScan(Store& store, const Series& query, const Comparison& comparison,
+                         SlotSet among, int64_t first_round, Workspace& workspace)
+    : workspace_(workspace),
+      sieve_(store, query, comparison, workspace),
+      left_(std::move(among)),
+      round_size_(first_round),
+      ready_(&workspace) {}
+
+std::optional<Candidate> NearestScan::next() {
+  while (ready_.empty()) {
+    if (floor_ == kInfinity) return std::nullopt;
+    run_round();
+  }
+  const Candidate found = ready_.back();
+  ready_.pop_back();
+  return found;
+}
+
+void NearestScan::run_round() {
+  // A growing vector briefly holds three times its size, and the sieve needs room too.
+  const auto affordable =
+      static_cast<int64_t>(workspace_.available_bytes() / (8 * sizeof(Candidate)));
+  const auto held = static_cast<int64_t>(ready_.capacity());
+  const int64_t size = std::min(round_size_, std::max({affordable, held, int64_t{1}}));
+  double limit = round_size_ <= kLargestGuessedRound ? sieve_.guess_limit(size, left_) : kInfinity;
+
+  // A heap, with the worst row on top.
+  for (sieve_.rewind(); !sieve_.at_end();) {
+    for (const Candidate& candidate : sieve_.next(limit, left_)) {
+      if (candidate.bound >= limit) continue;
+      if (std::ssize(ready_) == size) {
+        std::pop_heap(ready_.begin(), ready_.end(), nearer);
+        ready_.pop_back();
+      }
+      ready_.push_back(candidate);
+      std::push_heap(ready_.begin(), ready_.end(), nearer);
+      if (std::ssize(ready_) == size) limit = ready_.front().bound;
+      workspace_.spend(32);
+    }
+  }
+  for (auto end = ready_.end(); end != ready_.begin(); --end) {
+    std::pop_heap(ready_.begin(), end, nearer);
+    Candidate& found = end[-1];
+    left_.remove(found.position);
+    // A bound may come out a little lower than in the round that ruled its row out.
+    if (found.bound != kRefusedBound) found.bound = std::max(found.bound, floor_);
+    workspace_.spend(32);
+  }
+  std::reverse(ready_.begin(), ready_.end());
+  floor_ = std::max(floor_, limit);
+  round_size_ = std::min(round_size_ * kRoundGrowth, kLargestRound);
+}
+
+}  // namespace timewarp::index

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <memory_resource>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/index/sieve.hpp"
+
+// The two kinds of index scan. Each returns a row at most once, and leaves the exact distance to
+// its caller. Rows that the comparison would refuse are returned too, for the caller to refuse.
+namespace timewarp::index {
+
+// Every row within a distance, and a few more, in no order.
+class RangeScan {
+ public:
+  // A NaN distance lets every row through that is not NULL, as in SQL.
+  RangeScan(Store& store, const Series& query, const Comparison& comparison, double max_distance,
+            Workspace& workspace);
+
+  std::optional<Candidate> next();
+  // The rest of the scan, as a set.
+  SlotSet collect();
+
+ private:
+  Workspace& workspace_;
+  Sieve sieve_;
+  SlotSet everything_;
+  double limit_;
+  std::span<const Candidate> ready_;
+};
+
+// Every row of a set, by ascending bound: refused rows first and NULL ones last.
+//
+// Nobody says how many rows are wanted, so it works in rounds. Each finds the next best rows in
+// one pass, and the next round, if it comes to that, finds several times as many.
+class NearestScan {
+ public:
+  static constexpr int64_t kUsualFirstRound = 32;
+  static constexpr int64_t kRoundGrowth = 8;
+
+  NearestScan(Store& store, const Series& query, const Comparison& comparison, SlotSet among,
+              int64_t first_round, Workspace& workspace);
+
+  std::optional<Candidate> next();
+
+ private:
+  void run_round();
+
+  Workspace& workspace_;
+  Sieve sieve_;
+  // The rows that no round has found yet.
+  SlotSet left_;
+  int64_t round_size_;
+  // No row in left_ is nearer than this. It is infinite once none is left.
+  double floor_ = kRefusedBound;
+  // The best row is last.
+  std::pmr::vector<Candidate> ready_;
+};
+
+}  // namespace timewarp::index

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/index/summary.hpp"
+
+namespace timewarp::index {
+
+// A row that a scan has not ruled out.
+struct Candidate {
+  // Never above the row's distance; or kRefusedBound, or kNullBound.
+  double bound;
+  Address row;
+  // The slot's place among all of the store's.
+  int64_t position;
+};
+
+// A candidate whose copy is wanted.
+struct Entry : Candidate {
+  Address copy;
+  Shape shape;
+  // Where the copy goes.
+  int32_t first_word;
+  int32_t words;
+  // Set by the store.
+  bool found;
+};
+
+// The entries of an index, as a scan reads them. Entries may come and go meanwhile, but a slot
+// keeps its position, and no row that the scan must return ever comes or goes.
+class Store {
+ public:
+  virtual void rewind() = 0;
+  // The next few groups, which last until the next call. None at the end.
+  virtual std::span<const Group> next_groups() = 0;
+  // Reads each entry's copy into `words`, if the row still has one at that address.
+  virtual void read_copies(std::span<Entry> entries, uint32_t* words) = 0;
+
+ protected:
+  ~Store() = default;
+};
+
+}  // namespace timewarp::index

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <type_traits>
+
+#include "core/base/series.hpp"
+#include "core/index/ruler.hpp"
+
+// The small part of an index entry, which a scan reads for every row. This is a stored format.
+namespace timewarp::index {
+
+inline constexpr int kSegments = 16;
+inline constexpr int kGroupSize = 16;
+
+template <class T>
+using PerSlot = std::array<T, kGroupSize>;
+template <class T>
+using PerSegment = std::array<T, kSegments>;
+
+// One bit for each slot of a group.
+using SlotMask = uint32_t;
+inline constexpr SlotMask kAllSlots = (1U << kGroupSize) - 1;
+
+// Where the store keeps a row or a copy. It has 48 bits, and the core never looks inside.
+using Address = uint64_t;
+
+struct Shape {
+  static constexpr int32_t kNullLength = -1;
+
+  int32_t length = 0;
+  // 0 marks a free slot.
+  uint16_t coordinates = 0;
+  // The one coordinate that the summary describes.
+  uint16_t described = 0;
+
+  [[nodiscard]] bool null() const { return length == kNullLength; }
+  bool operator==(const Shape&) const = default;
+};
+
+// Cuts a series into runs of nearly equal length.
+class Segments {
+ public:
+  explicit Segments(int64_t length)
+      : length_(length), count_(length < kSegments ? static_cast<int>(length) : kSegments) {}
+
+  [[nodiscard]] int count() const { return count_; }
+  // Counts from 0. The start of segment count() is the end of the series.
+  [[nodiscard]] int64_t start(int segment) const { return segment * length_ / count_; }
+
+ private:
+  int64_t length_;
+  int count_;
+};
+
+// Left as it is made, it stands for NULL.
+struct Summary {
+  Shape shape{Shape::kNullLength, 1};
+  Ruler ruler{};
+  // The cells that hold each segment's least value, greatest value and mean tick.
+  PerSegment<uint8_t> low{};
+  PerSegment<uint8_t> high{};
+  PerSegment<uint8_t> mean{};
+};
+
+// Summaries laid out one a lane. All zeros is a group of free slots.
+class Group {
+ public:
+  [[nodiscard]] Shape shape(int slot) const { return shapes_[slot]; }
+  [[nodiscard]] Address row(int slot) const { return rows_.get(slot); }
+  [[nodiscard]] Address copy(int slot) const { return copies_.get(slot); }
+  [[nodiscard]] bool is_free(int slot) const { return shapes_[slot].coordinates == 0; }
+  [[nodiscard]] SlotMask slots_shaped(Shape shape) const;
+
+  [[nodiscard]] const int32_t* ruler_words() const { return ruler_words_.data(); }
+  [[nodiscard]] const uint8_t* low(int segment) const { return low_[segment].data(); }
+  [[nodiscard]] const uint8_t* high(int segment) const { return high_[segment].data(); }
+  [[nodiscard]] const uint8_t* mean(int segment) const { return mean_[segment].data(); }
+
+  void put(int slot, const Summary& summary, Address row, Address copy);
+  void release(int slot) { put(slot, {.shape = {}}, 0, 0); }
+
+ private:
+  struct Addresses {
+    PerSlot<uint32_t> upper;
+    PerSlot<uint16_t> lower;
+
+    [[nodiscard]] Address get(int slot) const { return Address{upper[slot]} << 16 | lower[slot]; }
+    void set(int slot, Address address) {
+      upper[slot] = static_cast<uint32_t>(address >> 16);
+      lower[slot] = static_cast<uint16_t>(address);
+    }
+  };
+
+  PerSlot<Shape> shapes_;
+  PerSlot<int32_t> ruler_words_;
+  PerSegment<PerSlot<uint8_t>> mean_;
+  PerSegment<PerSlot<uint8_t>> low_;
+  PerSegment<PerSlot<uint8_t>> high_;
+  Addresses rows_;
+  Addresses copies_;
+};
+
+static_assert(sizeof(Group) == 72 * size_t{kGroupSize} && std::is_trivially_copyable_v<Group>);
+
+// Describes one coordinate of a series that is not empty, on a ruler that covers it.
+Summary summarise(const Series& series, int64_t coordinate, Ruler ruler, Workspace& workspace);
+
+}  // namespace timewarp::index

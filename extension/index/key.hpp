@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/search/query.hpp"
+#include "extension/arguments/comparison.hpp"
+
+// The type timewarp_key. An index scan needs an operator, so the planner rewrites a call of dtw,
+// ged or their _within functions as one, with the other arguments in a key on its right. This is
+// C++.
+namespace timewarp::pg {
+
+// As 40_index.sql numbers the operators.
+enum Strategy : uint16_t { kOrderByQuery = 1, kOrderByKey = 2, kWithinKey = 3 };
+inline constexpr int kStrategyCount = 3;
+
+// As 40_index.sql orders the fields.
+enum KeyField : uint8_t {
+  kKeyQuery,
+  // Whether the query was the call's first argument.
+  kKeyQueryIsA,
+  kKeyIsGed,
+  kKeyRho,
+  kKeyMaxDistance,
+  kKeyRadius,
+  kKeyMetric,
+  kKeyOptions,
+  kKeyFieldCount,
+};
+
+struct Key : Query {
+  bool query_is_a;
+  double max_distance;
+};
+
+// It raises the errors that the call would. The key lasts as long as `call`, or until `reader`
+// reads again. There is none if a field is NULL.
+std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader);
+
+}  // namespace timewarp::pg

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+
+#include "core/index/store.hpp"
+#include "extension/index/pages.hpp"
+
+namespace timewarp::pg {
+
+// An index as the core reads it. It copies what it reads, so it holds no pin or lock between calls,
+// nor while the core computes. Its overrides are C++.
+class PageStore final : public index::Store {
+ public:
+  PageStore(Relation index, Snapshot snapshot) : index_(index), snapshot_(snapshot) {}
+
+  void rewind() override { next_block_ = kFirstSummaryBlock; }
+  std::span<const index::Group> next_groups() override;
+  void read_copies(std::span<index::Entry> entries, uint32_t* words) override;
+
+ private:
+  void read_summary_page();
+  void read_copy_page(std::span<index::Entry> entries, uint32_t* words);
+  void check_snapshot(Page page);
+
+  Relation index_;
+  Snapshot snapshot_;
+  BlockNumber next_block_ = kFirstSummaryBlock;
+  alignas(64) std::array<index::Group, kGroupsPerPage> groups_;
+};
+
+}  // namespace timewarp::pg

@@ -1,0 +1,141 @@
+#include <array>
+
+#include "extension/index/key.hpp"
+#include "extension/planner/distance_call.hpp"
+
+extern "C" {
+#include <nodes/nodeFuncs.h>
+#include <utils/builtins.h>
+
+PGDLLEXPORT Datum timewarp_dtw(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_ged(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_dtw_path(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_ged_path(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_dtw_within(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_ged_within(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_dtw_query(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_ged_query(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_distance(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_key_distance(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_key_within(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_znorm(PG_FUNCTION_ARGS);
+}
+
+namespace timewarp::pg {
+namespace {
+
+struct Signature {
+  PGFunction code;
+  Result result;
+  bool has_rho;
+};
+
+constexpr std::array<Signature, 6> kSignatures{{
+    {timewarp_dtw, Result::kDistance, false},
+    {timewarp_ged, Result::kDistance, true},
+    {timewarp_dtw_path, Result::kPath, false},
+    {timewarp_ged_path, Result::kPath, true},
+    {timewarp_dtw_within, Result::kWithin, false},
+    {timewarp_ged_within, Result::kWithin, true},
+}};
+
+PGFunction code_of(Oid function) {
+  FmgrInfo info;
+  fmgr_info(function, &info);
+  return info.fn_addr;
+}
+
+PGFunction code_called_by(Node* expression) {
+  return IsA(expression, FuncExpr) ? code_of(castNode(FuncExpr, expression)->funcid) : nullptr;
+}
+
+Node* nth(List* list, int index) { return static_cast<Node*>(list_nth(list, index)); }
+
+// Reads (b, [rho,] [max_distance,] radius, metric, options [, method]) from `first` on. It fails if
+// the planner has yet to fill in the defaults.
+bool read_arguments(List* arguments, int first, bool has_rho, bool has_method, DistanceCall& call) {
+  int at = first;
+  const auto take = [&](bool present) -> Node* {
+    if (!present || ++at > list_length(arguments)) return nullptr;
+    return nth(arguments, at - 1);
+  };
+  call.b = take(true);
+  call.rho = take(has_rho);
+  call.max_distance = take(call.result == Result::kWithin);
+  call.radius = take(true);
+  call.metric = take(true);
+  call.options = take(true);
+  call.method = take(has_method);
+  return at == list_length(arguments);
+}
+
+DistanceCall read_query_operator(Node* series, Node* query) {
+  DistanceCall call{.a = series, .is_operator = true};
+  const PGFunction code = code_called_by(query);
+  if ((code == timewarp_dtw_query || code == timewarp_ged_query) &&
+      read_arguments(castNode(FuncExpr, query)->args, 0, code == timewarp_ged_query, false, call)) {
+    return call;
+  }
+  return {.a = series, .query = query, .is_operator = true};
+}
+
+// Only what a cost depends on.
+DistanceCall read_key_operator(Result result, Node* series, Node* key) {
+  DistanceCall call{.result = result, .a = series, .is_operator = true};
+  if (IsA(key, RowExpr) && list_length(castNode(RowExpr, key)->args) == kKeyFieldCount) {
+    call.b = nth(castNode(RowExpr, key)->args, kKeyQuery);
+    call.radius = nth(castNode(RowExpr, key)->args, kKeyRadius);
+  }
+  return call;
+}
+
+}  // namespace
+
+bool DistanceCall::has_method(const char* name) const {
+  if (method == nullptr) return strcmp(name, "auto") == 0;
+  const Const* given = as_constant(method);
+  return given != nullptr && pg_strcasecmp(TextDatumGetCString(given->constvalue), name) == 0;
+}
+
+std::optional<DistanceCall> read_distance_call(Oid function, List* arguments) {
+  if (list_length(arguments) < 2) return std::nullopt;
+  const PGFunction code = code_of(function);
+  Node* first = nth(arguments, 0);
+  if (code == timewarp_distance) return read_query_operator(first, nth(arguments, 1));
+  if (code == timewarp_key_distance || code == timewarp_key_within) {
+    return read_key_operator(code == timewarp_key_within ? Result::kWithin : Result::kDistance,
+                             first, nth(arguments, 1));
+  }
+  for (const Signature& signature : kSignatures) {
+    DistanceCall call{.result = signature.result, .a = first};
+    if (code == signature.code &&
+        read_arguments(arguments, 1, signature.has_rho, call.result != Result::kWithin, call)) {
+      return call;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<DistanceCall> read_distance_call(Node* expression) {
+  if (is_funcclause(expression)) {
+    const FuncExpr* call = castNode(FuncExpr, expression);
+    return read_distance_call(call->funcid, call->args);
+  }
+  if (!is_opclause(expression)) return std::nullopt;
+  OpExpr* call = castNode(OpExpr, expression);
+  set_opfuncid(call);
+  return read_distance_call(call->opfuncid, call->args);
+}
+
+Node* without_znorm(Node* expression) {
+  if (code_called_by(expression) != timewarp_znorm) return expression;
+  return nth(castNode(FuncExpr, expression)->args, 0);
+}
+
+Const* as_constant(Node* expression) {
+  if (expression == nullptr || !IsA(expression, Const)) return nullptr;
+  Const* constant = castNode(Const, expression);
+  return constant->constisnull ? nullptr : constant;
+}
+
+}  // namespace timewarp::pg

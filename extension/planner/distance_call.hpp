@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "extension/server/postgres.hpp"
+
+extern "C" {
+#include <nodes/primnodes.h>
+}
+
+// Code in this folder is written in the server's manner: it may ereport, and holds nothing with a
+// destructor.
+namespace timewarp::pg {
+
+enum class Result : uint8_t { kDistance, kPath, kWithin };
+
+// An expression that compares two series, taken apart. What it lacks is null.
+struct DistanceCall {
+  Result result = Result::kDistance;
+  Node* a = nullptr;
+  Node* b = nullptr;
+  // Only GED has one.
+  Node* rho = nullptr;
+  Node* max_distance = nullptr;
+  Node* radius = nullptr;
+  Node* metric = nullptr;
+  Node* options = nullptr;
+  Node* method = nullptr;
+  // A warp_query that is not built in place. It stands for all but `a`.
+  Node* query = nullptr;
+  // An operator, rather than a function with the arguments a and b.
+  bool is_operator = false;
+
+  // False if that is only known at run time.
+  [[nodiscard]] bool has_method(const char* name) const;
+};
+
+// Functions are known by their code, so neither their schema nor a namesake matters.
+std::optional<DistanceCall> read_distance_call(Oid function, List* arguments);
+std::optional<DistanceCall> read_distance_call(Node* expression);
+
+// The series under a call of znorm, or the expression itself.
+Node* without_znorm(Node* expression);
+
+// Null unless the expression is a constant other than NULL.
+Const* as_constant(Node* expression);
+
+}  // namespace timewarp::pg

@@ -1,0 +1,121 @@
+#include <algorithm>
+#include <cmath>
+
+#include "core/index/scan.hpp"
+#include "extension/index/pages.hpp"
+#include "extension/planner/index_cost.hpp"
+#include "extension/planner/workload.hpp"
+
+extern "C" {
+#include <optimizer/cost.h>
+#include <optimizer/optimizer.h>
+#include <utils/selfuncs.h>
+#include <utils/spccache.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+// Nanoseconds, as measured on a server core.
+constexpr double kSummary = 15;
+constexpr double kCopy = 300;
+constexpr double kCopyCell = 0.07;
+
+// Above any plan that can run, and still finite when summed.
+constexpr Cost kForbidden = 1e100;
+
+// An index-only scan needs values, which the index lacks. And a scan lets a few rows through that
+// are out of range, so it serves a condition only if that stays as a filter: a call of a _within
+// function does, and the operator written by hand does not.
+bool is_forbidden(const IndexPath* path) {
+  for (int i = 0; i < list_length(path->indexclauses); ++i) {
+    if (!list_nth_node(IndexClause, path->indexclauses, i)->lossy) return true;
+  }
+  return path->path.pathtype == T_IndexOnlyScan;
+}
+
+class Passes {
+ public:
+  Passes(PlannerInfo* root, IndexOptInfo* index, double loop_count)
+      : root_(root), index_(index), loop_count_(loop_count) {
+    get_tablespace_page_costs(index->reltablespace, nullptr, &page_cost_);
+    summary_pages_ = std::min<double>(std::ceil(index->tuples / kSlotsPerPage) + 1, index->pages);
+  }
+
+  [[nodiscard]] Cost over_summaries() const {
+    return reading(summary_pages_) + cost_of_nanoseconds(index_->tuples * kSummary);
+  }
+
+  // For so many rows, before their summaries are looked at.
+  [[nodiscard]] Cost over_copies(const Workload& work, double rows) const {
+    const double refined = rows * work.unpruned_share();
+    return reading(std::min(refined, index_->pages - summary_pages_)) +
+           cost_of_nanoseconds(refined * (kCopy + work.cells * work.coordinates * kCopyCell));
+  }
+
+ private:
+  // In ascending order. Repeated scans find most pages in the cache.
+  [[nodiscard]] Cost reading(double pages) const {
+    if (loop_count_ <= 1 || pages < 1) return pages * page_cost_;
+    return index_pages_fetched(pages * loop_count_, index_->pages, index_->pages, root_) /
+           loop_count_ * page_cost_;
+  }
+
+  PlannerInfo* root_;
+  IndexOptInfo* index_;
+  double loop_count_;
+  double page_cost_ = 0;
+  double summary_pages_;
+};
+
+}  // namespace
+
+void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
+                         Cost* total_cost, Selectivity* selectivity, double* correlation,
+                         double* pages) {
+  IndexOptInfo* index = path->indexinfo;
+  List* conditions = NIL;
+  for (int i = 0; i < list_length(path->indexclauses); ++i) {
+    conditions = lappend(conditions, list_nth_node(IndexClause, path->indexclauses, i)->rinfo);
+  }
+  *selectivity = clauselist_selectivity(root, add_predicate_to_index_quals(index, conditions),
+                                        static_cast<int>(index->rel->relid), JOIN_INNER, nullptr);
+  *correlation = 0;
+  *pages = index->pages;
+  if (is_forbidden(path)) {
+    *startup_cost = *total_cost = kForbidden;
+#if PG_VERSION_NUM >= 180000
+    path->path.disabled_nodes = 2;
+#endif
+    return;
+  }
+
+  const Passes passes(root, index, loop_count);
+  const double rows = std::min(*selectivity * index->rel->tuples, index->tuples);
+  Cost range = 0;
+  if (conditions != NIL) {
+    Expr* condition = linitial_node(RestrictInfo, conditions)->clause;
+    const auto call =
+        read_distance_call(reinterpret_cast<Node*>(condition)).value_or(DistanceCall{});
+    range = passes.over_summaries() + passes.over_copies(Workload(root, call), index->tuples);
+  }
+  const Cost returning = rows * cpu_index_tuple_cost;
+  if (path->indexorderbys == NIL) {
+    // It streams, but the first row may be anywhere.
+    *total_cost = std::max(range, passes.over_summaries()) + returning;
+    *startup_cost = *total_cost / std::max(rows, 1.0);
+    return;
+  }
+
+  const auto call = read_distance_call(static_cast<Node*>(linitial(path->indexorderbys)))
+                        .value_or(DistanceCall{});
+  const Workload work(root, call);
+  const Cost round = 2 * passes.over_summaries() + passes.over_copies(work, rows);
+  const double rounds = 1 + std::log(std::max(rows / index::NearestScan::kUsualFirstRound, 1.0)) /
+                                std::log(index::NearestScan::kRoundGrowth);
+  // The executor computes each distance to check the order, and does not charge for it.
+  *startup_cost = range + round;
+  *total_cost = range + round * rounds + returning + rows * work.cost(call);
+}
+
+}  // namespace timewarp::pg

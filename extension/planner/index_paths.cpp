@@ -1,0 +1,195 @@
+#include <array>
+#include <cmath>
+
+#include "extension/index/key.hpp"
+#include "extension/planner/distance_call.hpp"
+#include "extension/planner/index_cost.hpp"
+#include "extension/planner/index_paths.hpp"
+
+extern "C" {
+#include <access/htup_details.h>
+#include <access/stratnum.h>
+#include <catalog/pg_amop.h>
+#include <catalog/pg_type_d.h>
+#include <nodes/makefuncs.h>
+#include <nodes/nodeFuncs.h>
+#include <optimizer/optimizer.h>
+#include <optimizer/pathnode.h>
+#include <optimizer/paths.h>
+#include <optimizer/restrictinfo.h>
+#include <utils/catcache.h>
+#include <utils/lsyscache.h>
+#include <utils/syscache.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+set_rel_pathlist_hook_type earlier_hook = nullptr;
+
+// Through the index, since the extension's schema may be any.
+std::optional<FormData_pg_amop> find_operator(const IndexOptInfo* index, Strategy strategy) {
+  std::optional<FormData_pg_amop> found;
+  CatCList* members = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(index->opfamily[0]));
+  for (int i = 0; i < members->n_members; ++i) {
+    const auto* member = reinterpret_cast<Form_pg_amop>(GETSTRUCT(&members->members[i]->tuple));
+    if (member->amopstrategy == strategy) found = *member;
+  }
+  ReleaseCatCacheList(members);
+  return found;
+}
+
+Node* or_number(Node* expression, double otherwise) {
+  if (expression != nullptr) return expression;
+  return reinterpret_cast<Node*>(makeConst(FLOAT8OID, -1, InvalidOid, sizeof(double),
+                                           Float8GetDatum(otherwise), false, FLOAT8PASSBYVAL));
+}
+
+Node* make_key(const DistanceCall& call, bool query_is_a, Oid type) {
+  std::array<Node*, kKeyFieldCount> fields{};
+  fields[kKeyQuery] = query_is_a ? call.a : call.b;
+  fields[kKeyQueryIsA] = makeBoolConst(query_is_a, false);
+  fields[kKeyIsGed] = makeBoolConst(call.rho != nullptr, false);
+  fields[kKeyRho] = or_number(call.rho, 0);
+  fields[kKeyMaxDistance] = or_number(call.max_distance, HUGE_VAL);
+  fields[kKeyRadius] = call.radius;
+  fields[kKeyMetric] = call.metric;
+  fields[kKeyOptions] = call.options;
+  RowExpr* key = makeNode(RowExpr);
+  for (Node* field : fields) key->args = lappend(key->args, field);
+  key->row_typeid = type;
+  key->row_format = COERCE_EXPLICIT_CAST;
+  key->location = -1;
+  return reinterpret_cast<Node*>(key);
+}
+
+// The call as (indexed series) operator (key), or null if the index cannot serve it.
+Expr* as_operator(PlannerInfo* root, IndexOptInfo* index, const DistanceCall& call,
+                  Strategy strategy) {
+  const bool query_is_a = !match_index_to_operand(call.a, 0, index);
+  Node* series = query_is_a ? call.b : call.a;
+  if (!match_index_to_operand(series, 0, index)) return nullptr;
+  const std::optional<FormData_pg_amop> member = find_operator(index, strategy);
+  if (!member) return nullptr;
+  Node* key = make_key(call, query_is_a, member->amoprighttype);
+  if (!is_pseudo_constant_for_index(root, key, index)) return nullptr;
+  Expr* made = make_opclause(member->amopopr, get_op_rettype(member->amopopr), false,
+                             reinterpret_cast<Expr*>(series), reinterpret_cast<Expr*>(key),
+                             InvalidOid, InvalidOid);
+  set_opfuncid(castNode(OpExpr, made));
+  return made;
+}
+
+// The operator by which the index gives this sort key's order, or null.
+Expr* ordering_operator(PlannerInfo* root, IndexOptInfo* index, Expr* sort_key) {
+  const std::optional<DistanceCall> call = read_distance_call(reinterpret_cast<Node*>(sort_key));
+  // The executor would check the order with `auto`, and no method may stand in for another.
+  if (!call || call->result != Result::kDistance || !call->has_method("auto")) return nullptr;
+  if (!call->is_operator) return as_operator(root, index, *call, kOrderByKey);
+  // The server finds <~> by itself, but older ones do not if other sort keys follow.
+  if (list_length(root->query_pathkeys) == 1 || !IsA(sort_key, OpExpr)) return nullptr;
+  const OpExpr* ordering = castNode(OpExpr, sort_key);
+  const bool usable =
+      OidIsValid(get_op_opfamily_sortfamily(ordering->opno, index->opfamily[0])) &&
+      match_index_to_operand(call->a, 0, index) &&
+      is_pseudo_constant_for_index(root, static_cast<Node*>(lsecond(ordering->args)), index);
+  return usable ? sort_key : nullptr;
+}
+
+bool is_ascending_float_order(const PathKey* order, const IndexOptInfo* index) {
+#if PG_VERSION_NUM >= 180000
+  const bool ascending = order->pk_cmptype == COMPARE_LT;
+#else
+  const bool ascending = order->pk_strategy == BTLessStrategyNumber;
+#endif
+  const std::optional<FormData_pg_amop> member = find_operator(index, kOrderByKey);
+  return ascending && !order->pk_nulls_first && !order->pk_eclass->ec_has_volatile && member &&
+         order->pk_opfamily == member->amopsortfamily;
+}
+
+// The expressions of this relation alone that a sort key stands for.
+List* sort_keys_of(EquivalenceClass* equals, Relids relation) {
+  List* found = NIL;
+  const auto consider = [&](const EquivalenceMember* member) {
+    if (bms_equal(member->em_relids, relation)) found = lappend(found, member->em_expr);
+  };
+#if PG_VERSION_NUM >= 180000
+  EquivalenceMemberIterator members;
+  setup_eclass_member_iterator(&members, equals, relation);
+  while (const EquivalenceMember* member = eclass_member_iterator_next(&members)) consider(member);
+#else
+  for (int i = 0; i < list_length(equals->ec_members); ++i) {
+    consider(list_nth_node(EquivalenceMember, equals->ec_members, i));
+  }
+#endif
+  return found;
+}
+
+// Without them, an ordered scan would go on to the last row after the last one in range.
+List* within_clauses(PlannerInfo* root, IndexOptInfo* index) {
+  List* clauses = NIL;
+  for (int i = 0; i < list_length(index->indrestrictinfo); ++i) {
+    RestrictInfo* restriction = list_nth_node(RestrictInfo, index->indrestrictinfo, i);
+    if (restriction->pseudoconstant ||
+        !restriction_is_securely_promotable(restriction, index->rel)) {
+      continue;
+    }
+    Expr* condition = within_condition(root, index, reinterpret_cast<Node*>(restriction->clause));
+    if (condition == nullptr) continue;
+    IndexClause* clause = makeNode(IndexClause);
+    clause->rinfo = restriction;
+    clause->indexquals = lappend(NIL, make_simple_restrictinfo(root, condition));
+    clause->lossy = true;
+    clauses = lappend(clauses, clause);
+  }
+  return clauses;
+}
+
+// The path gives only the first sort key. An incremental sort can add the others.
+void add_ordered_path(PlannerInfo* root, RelOptInfo* relation, IndexOptInfo* index) {
+  PathKey* order = linitial_node(PathKey, root->query_pathkeys);
+  if (!is_ascending_float_order(order, index)) return;
+  List* sort_keys = sort_keys_of(order->pk_eclass, relation->relids);
+  for (int i = 0; i < list_length(sort_keys); ++i) {
+    Expr* ordering = ordering_operator(root, index, static_cast<Expr*>(list_nth(sort_keys, i)));
+    if (ordering == nullptr) continue;
+    IndexPath* path = create_index_path(
+        root, index, within_clauses(root, index), lappend(NIL, ordering), lappend_int(NIL, 0),
+        lappend(NIL, order), ForwardScanDirection, false, relation->lateral_relids, 1, false);
+    add_path(relation, &path->path);
+    return;
+  }
+}
+
+void add_paths(PlannerInfo* root, RelOptInfo* relation, Index table, RangeTblEntry* entry) {
+  if (earlier_hook != nullptr) earlier_hook(root, relation, table, entry);
+  if (root->query_pathkeys == NIL || entry->rtekind != RTE_RELATION || entry->inh ||
+      entry->tablesample != nullptr || IS_DUMMY_REL(relation)) {
+    return;
+  }
+  for (int i = 0; i < list_length(relation->indexlist); ++i) {
+    IndexOptInfo* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
+    if (is_timewarp_index(index) && (index->indpred == NIL || index->predOK)) {
+      add_ordered_path(root, relation, index);
+    }
+  }
+}
+
+}  // namespace
+
+Expr* within_condition(PlannerInfo* root, IndexOptInfo* index, Node* clause) {
+  if (!is_timewarp_index(index)) return nullptr;
+  const std::optional<DistanceCall> call = read_distance_call(clause);
+  if (!call || call->result != Result::kWithin || call->is_operator) return nullptr;
+  return as_operator(root, index, *call, kWithinKey);
+}
+
+void install_path_hook() {
+  static bool installed = false;
+  if (installed) return;
+  installed = true;
+  earlier_hook = set_rel_pathlist_hook;
+  set_rel_pathlist_hook = add_paths;
+}
+
+}  // namespace timewarp::pg

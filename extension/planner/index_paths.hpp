@@ -1,0 +1,19 @@
+#pragma once
+
+#include "extension/server/postgres.hpp"
+
+extern "C" {
+#include <nodes/pathnodes.h>
+}
+
+// Lets plain function calls use a timewarp index. The query itself is never rewritten, so every
+// other plan, and every view and expression index, sees the call as it was written.
+namespace timewarp::pg {
+
+// The index condition that a call of a _within function implies, or null.
+Expr* within_condition(PlannerInfo* root, IndexOptInfo* index, Node* clause);
+
+// Adds paths for ORDER BY dtw(...) and ged(...) from now on. It may be called again.
+void install_path_hook();
+
+}  // namespace timewarp::pg

@@ -1,0 +1,82 @@
+// The planner support function of dtw, ged, their paths, <~> and the _within functions.
+
+#include <cmath>
+
+#include "extension/planner/index_paths.hpp"
+#include "extension/planner/workload.hpp"
+
+extern "C" {
+#include <nodes/supportnodes.h>
+#include <optimizer/optimizer.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+// Statistics say nothing of distances, and ANALYZE keeps no value over 1 kB. People choose a
+// threshold to keep few rows, so these are the server's guesses for an equality and a containment.
+constexpr Selectivity kSearchSelectivity = 0.005;
+constexpr Selectivity kJoinSelectivity = 0.001;
+
+// A path is a little longer than the longer series.
+constexpr double kStepsPerPoint = 1.25;
+
+bool estimate_cost(SupportRequestCost* request) {
+  const std::optional<DistanceCall> call = read_distance_call(request->node);
+  if (!call) return false;
+  request->startup = 0;
+  request->per_tuple = Workload(request->root, *call).cost(*call);
+  return true;
+}
+
+bool estimate_rows(SupportRequestRows* request) {
+  const std::optional<DistanceCall> call = read_distance_call(request->node);
+  if (!call) return false;
+  request->rows = Workload(request->root, *call).longer * kStepsPerPoint;
+  return true;
+}
+
+bool estimate_selectivity(SupportRequestSelectivity* request) {
+  const std::optional<DistanceCall> call = read_distance_call(request->funcid, request->args);
+  if (!call || call->max_distance == nullptr) return false;
+  request->selectivity = request->is_join ? kJoinSelectivity : kSearchSelectivity;
+  if (const Const* limit =
+          as_constant(estimate_expression_value(request->root, call->max_distance))) {
+    const double max_distance = DatumGetFloat8(limit->constvalue);
+    if (std::isnan(max_distance) || max_distance == HUGE_VAL) request->selectivity = 1;
+    if (max_distance < 0 && call->rho == nullptr) request->selectivity = 0;
+  }
+  return true;
+}
+
+List* derive_index_condition(SupportRequestIndexCondition* request) {
+  Expr* condition = within_condition(request->root, request->index, request->node);
+  request->lossy = true;
+  return condition == nullptr ? NIL : lappend(NIL, condition);
+}
+
+void* answer(Node* request) {
+  switch (nodeTag(request)) {
+    case T_SupportRequestCost:
+      return estimate_cost(castNode(SupportRequestCost, request)) ? request : nullptr;
+    case T_SupportRequestRows:
+      return estimate_rows(castNode(SupportRequestRows, request)) ? request : nullptr;
+    case T_SupportRequestSelectivity:
+      return estimate_selectivity(castNode(SupportRequestSelectivity, request)) ? request : nullptr;
+    case T_SupportRequestIndexCondition:
+      return derive_index_condition(castNode(SupportRequestIndexCondition, request));
+    default:
+      return nullptr;
+  }
+}
+
+}  // namespace
+}  // namespace timewarp::pg
+
+extern "C" {
+PG_FUNCTION_INFO_V1(timewarp_support);
+
+Datum timewarp_support(PG_FUNCTION_ARGS) {
+  PG_RETURN_POINTER(timewarp::pg::answer(reinterpret_cast<Node*>(PG_GETARG_POINTER(0))));
+}
+}

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "extension/planner/distance_call.hpp"
+
+extern "C" {
+#include <nodes/pathnodes.h>
+}
+
+namespace timewarp::pg {
+
+// The size of a comparison, as far as the planner can know it, and a guess for the rest.
+struct Workload {
+  // `root` may be null.
+  Workload(PlannerInfo* root, const DistanceCall& call);
+
+  // What computing the call once costs.
+  [[nodiscard]] Cost cost(const DistanceCall& call) const;
+  // Of the rows, the share that cheap bounds leave to be swept.
+  [[nodiscard]] double unpruned_share() const;
+
+  double shorter;
+  double longer;
+  double coordinates;
+  // In the band.
+  double cells;
+  // How many of the two series have to be fetched from a TOAST table for each row.
+  int fetches;
+};
+
+// In the planner's units.
+Cost cost_of_nanoseconds(double nanoseconds);
+
+}  // namespace timewarp::pg
