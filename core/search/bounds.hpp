@@ -1,5 +1,9 @@
 #pragma once
 
+#include <cmath>
+#include <cstdint>
+#include <optional>
+
 #include "core/measures/grid.hpp"
 #include "core/search/envelope.hpp"
 #include "core/search/excess.hpp"
@@ -26,17 +30,17 @@ double improved_bound(const Grid& grid, const Envelope& of_b, Envelope& scratch,
 // It is the whole of the work on most rows of a search.
 class Sieve {
  public:
-  // It rules nothing out.
+  // It never gives a bound.
   Sieve() = default;
   // The same, unless the grid is separable and a is short. It points into the envelope.
   Sieve(const Grid& grid, const Envelope& of_b);
 
-  // Takes a series that has not been validated. True only if it is valid, has the shape of a, and
-  // is farther than the limit.
-  [[nodiscard]] bool rules_out(const Series& series, double limit) const {
-    if (series.length != length_ || series.coordinates != coordinates_) return false;
+  // Takes a series that has not been validated. There is a bound only if it is valid and has the
+  // shape of a, and not always then.
+  [[nodiscard]] std::optional<double> bound(const Series& series) const {
+    if (series.length != length_ || series.coordinates != coordinates_) return std::nullopt;
     const float sum = short_excess(series.values, intervals_);
-    return std::isfinite(sum) && base_ + slope_ * sum > limit;
+    return std::isfinite(sum) ? std::optional(base_ + slope_ * sum) : std::nullopt;
   }
 
  private:

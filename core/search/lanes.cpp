@@ -28,6 +28,12 @@ HWY_INLINE void store(V value, float* vectors, int64_t index) {
 }
 HWY_INLINE V all(float value) { return hn::Set(D(), value); }
 
+// Floats of 0 or more order like their bits, and an integer minimum has a quarter of the latency.
+HWY_INLINE V lesser(V a, V b) {
+  const hn::RebindToSigned<D> bits;
+  return hn::BitCast(D(), hn::Min(hn::BitCast(bits, a), hn::BitCast(bits, b)));
+}
+
 #if HWY_TARGET != HWY_SCALAR
 // Four values from every fourth candidate.
 template <class Part>
@@ -102,11 +108,15 @@ class Sweep {
 
   static HWY_INLINE V infinity() { return hn::Inf(D()); }
 
-  static HWY_INLINE V distance(V x, V y) {
-    const V difference = hn::Sub(x, y);
+  static HWY_INLINE V distance(V difference) {
     const V result = kSquared ? hn::Mul(difference, difference) : hn::Abs(difference);
     // A weight of 0 would make a NaN of an overflow.
     return kRecurrence == Recurrence::kWeighted ? hn::Min(result, all(kLargestFloat)) : result;
+  }
+
+  // A bound may fuse the square with the sum: that only rounds less.
+  static HWY_INLINE V plus_distance(V sum, V difference) {
+    return kSquared ? hn::MulAdd(difference, difference, sum) : hn::Add(sum, hn::Abs(difference));
   }
 
   // A cell of row 0 or column 0.
@@ -115,14 +125,16 @@ class Sweep {
   }
 
   // `up` is the last to be ready, so it comes last.
-  [[nodiscard]] HWY_INLINE V cell(V diagonal, V up, V left, V pair) const {
+  [[nodiscard]] HWY_INLINE V cell(V diagonal, V up, V left, V difference) const {
     if constexpr (kRecurrence == Recurrence::kPlain) {
-      return hn::Add(hn::Min(hn::Min(diagonal, left), up), pair);
+      return plus_distance(lesser(lesser(diagonal, left), up), difference);
     } else if constexpr (kMatching) {
-      return hn::Min(hn::Add(diagonal, pair), hn::Add(hn::Min(left, up), all(job_.side_cost)));
+      return lesser(plus_distance(diagonal, difference),
+                    hn::Add(lesser(left, up), all(job_.side_cost)));
     } else {
-      return hn::Min(hn::MulAdd(all(job_.diagonal_weight), pair, diagonal),
-                     hn::Add(hn::Min(left, up), hn::Add(pair, all(job_.side_cost))));
+      const V pair = distance(difference);
+      return lesser(hn::MulAdd(all(job_.diagonal_weight), pair, diagonal),
+                    hn::Add(lesser(left, up), hn::Add(pair, all(job_.side_cost))));
     }
   }
 
@@ -131,7 +143,7 @@ class Sweep {
     V tail = all(0);
     for (int64_t i = job_.rows - 1; i >= kStage; --i) {
       const V x = load(job_.points, i);
-      V term = distance(x, hn::Clamp(x, all(job_.lower[i]), all(job_.upper[i])));
+      V term = distance(hn::Sub(x, hn::Clamp(x, all(job_.lower[i]), all(job_.upper[i]))));
       if (kMatching) term = hn::Min(term, all(job_.side_cost));
       if (kRecurrence == Recurrence::kWeighted) {
         term = hn::Mul(term, all(std::min(job_.diagonal_weight, 1.0F)));
@@ -146,7 +158,7 @@ class Sweep {
         Columns{i + job_.band.lowest, i + job_.band.highest}.within({0, job_.columns});
     V least = infinity();
     for (int64_t j = columns.first; j <= columns.last; ++j)
-      least = hn::Min(least, load(job_.row, j));
+      least = lesser(least, load(job_.row, j));
     return least;
   }
 
@@ -159,7 +171,7 @@ class Sweep {
     strip.corner = up;
 #pragma GCC unroll 4
     for (int r = kFirst; r < kEnd; ++r) {
-      up = cell(diagonal, up, strip.left[r], distance(strip.points[r], y));
+      up = cell(diagonal, up, strip.left[r], hn::Sub(strip.points[r], y));
       diagonal = strip.left[r];
       strip.left[r] = up;
     }
@@ -174,11 +186,11 @@ class Sweep {
 #pragma GCC unroll 4
     for (int r = 0; r < kStrip; ++r) {
       const int64_t i = strip.top + r;
-      const V pair = distance(strip.points[r], y);
+      const V difference = hn::Sub(strip.points[r], y);
       if (!kMatching && i + j == 2) {
-        up = pair;
+        up = distance(difference);
       } else if (i <= job_.rows) {
-        up = job_.band.contains(i, j) ? cell(diagonal, up, strip.left[r], pair) : infinity();
+        up = job_.band.contains(i, j) ? cell(diagonal, up, strip.left[r], difference) : infinity();
       }
       diagonal = strip.left[r];
       strip.left[r] = up;

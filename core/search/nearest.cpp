@@ -51,7 +51,13 @@ void Nearest::add(std::string_view id, const Series& series, Workspace& workspac
           .rules_out_quickly(grid, neighbors_.limit(), workspace)) {
     return;
   }
-  if (!prepare_batch(grid, workspace)) return screen_and_compute(id, grid, workspace);
+  add_sifted(id, series, workspace);
+}
+
+void Nearest::add_sifted(std::string_view id, const Series& series, Workspace& workspace) {
+  if (!prepare_batch(series.length, workspace)) {
+    return screen_and_compute(id, prepared_->query().grid(series), workspace);
+  }
   std::copy_n(series.values, series.length, &batch_values_[std::ssize(batch_ids_) * series.length]);
   batch_ids_.emplace_back(id);
   if (std::ssize(batch_ids_) == kBatch) flush(workspace);
@@ -70,10 +76,10 @@ void Nearest::compute(std::string_view id, const Grid& grid, Workspace& workspac
 }
 
 // Whether the row may join the batch.
-bool Nearest::prepare_batch(const Grid& grid, Workspace& workspace) {
-  const int64_t length = grid.rows();
+bool Nearest::prepare_batch(int64_t length, Workspace& workspace) {
   if (length == batch_length_ && !batch_ids_.empty()) return true;
-  if (computed_ < kComputedBeforeBatching || !LaneFilter::takes(prepared_->query(), length)) {
+  if (computed_ < kComputedBeforeBatching || neighbors_.limit() == kInfinity ||
+      !LaneFilter::takes(prepared_->query(), length)) {
     return false;
   }
   flush(workspace);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <memory_resource>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -46,11 +47,15 @@ class Nearest {
 
   [[nodiscard]] int64_t k() const { return neighbors_.k(); }
   void require_k(int64_t k) const { neighbors_.require_k(k); }
-  // A shortcut that needs a query, but no workspace and no validation. If it is true, the series is
-  // valid and need not be added.
-  [[nodiscard]] bool dismisses(const Series& series) const {
-    return prepared_->sieve().rules_out(series, neighbors_.limit());
+  // A shortcut for a series that has not been validated. It needs a query, but cannot fail.
+  enum class Verdict { kUnknown, kValidButTooFar, kValid };
+  [[nodiscard]] Verdict sift(const Series& series) const {
+    const std::optional<double> bound = prepared_->sieve().bound(series);
+    if (!bound) return Verdict::kUnknown;
+    return *bound > neighbors_.limit() ? Verdict::kValidButTooFar : Verdict::kValid;
   }
+  // For a series that sift has just found kValid.
+  void add_sifted(std::string_view id, const Series& series, Workspace& workspace);
   // Takes a validated series, and copies what it keeps.
   void add(std::string_view id, const Series& series, Workspace& workspace);
   // Of all rows so far. More may follow.
@@ -59,7 +64,7 @@ class Nearest {
  private:
   void screen_and_compute(std::string_view id, const Grid& grid, Workspace& workspace);
   void compute(std::string_view id, const Grid& grid, Workspace& workspace);
-  bool prepare_batch(const Grid& grid, Workspace& workspace);
+  bool prepare_batch(int64_t length, Workspace& workspace);
   void flush(Workspace& workspace);
 
   Neighbors neighbors_;

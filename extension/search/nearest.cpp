@@ -1,6 +1,7 @@
 // The aggregate warp_nearest.
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "core/search/nearest.hpp"
@@ -141,12 +142,15 @@ bool has_query(const Nearest& nearest, const varlena* query) {
   return current != nullptr && current->key.matches(query);
 }
 
-// (state, id, series, query, k). Like a strict aggregate, it skips a row with any NULL.
+// The arguments are (state, id, series, query, k).
+bool has_null_input(FunctionCallInfo fcinfo) {
+  return PG_ARGISNULL(1) || PG_ARGISNULL(2) || PG_ARGISNULL(3) || PG_ARGISNULL(4);
+}
+
+// Like a strict aggregate, it skips a row with any NULL.
 Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
   Group* group = group_at(fcinfo, 0);
-  if (PG_ARGISNULL(1) || PG_ARGISNULL(2) || PG_ARGISNULL(3) || PG_ARGISNULL(4)) {
-    return return_group(fcinfo, group);
-  }
+  if (has_null_input(fcinfo)) return return_group(fcinfo, group);
   auto& site = lasting_site_state<Site>(fcinfo);
   if (group == nullptr) {
     group = &new_group(fcinfo, kind, PG_GETARG_INT32(4),
@@ -166,39 +170,45 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
 
 // A page holds its rows from the end backwards, which the processor does not foresee. Elsewhere the
 // guess is wrong but harmless, since a prefetch never faults.
-void prefetch_next_row(const ArrayType* array) {
+void prefetch_next_row(const Series& series) {
   constexpr uintptr_t kLine = 64;
   constexpr int kSecondLevelCache = 2;
-  const auto start = reinterpret_cast<uintptr_t>(array);
-  for (uintptr_t at = start - VARSIZE(array) - 2 * kLine; at < start - kLine; at += kLine) {
+  const uintptr_t end = reinterpret_cast<uintptr_t>(series.values) - kLine;
+  for (uintptr_t at = end - series.value_count() * sizeof(float) - kLine; at < end; at += kLine) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside any object
     __builtin_prefetch(reinterpret_cast<const void*>(at), 0, kSecondLevelCache);
   }
 }
 
-// Most rows end here. Nothing in it can fail, so it needs no guard and no call memory.
-bool dismisses_row(FunctionCallInfo fcinfo) {
-  const Group* group = group_at(fcinfo, 0);
-  if (group == nullptr || PG_ARGISNULL(2) || PG_ARGISNULL(3) || PG_ARGISNULL(4)) return false;
+// A row that is like the one before it: the same query and k, no NULL, and a plain array.
+std::optional<Series> routine_series(FunctionCallInfo fcinfo, const Nearest& nearest) {
+  if (has_null_input(fcinfo) || nearest.k() != PG_GETARG_INT32(4)) return std::nullopt;
   const auto* array = reinterpret_cast<const ArrayType*>(PG_GETARG_POINTER(2));
   if (VARATT_IS_EXTENDED(array) || ARR_HASNULL(array) || ARR_NDIM(array) < 1 ||
       ARR_NDIM(array) > 2) {
-    return false;
+    return std::nullopt;
   }
-  prefetch_next_row(array);
-  const Series series{reinterpret_cast<const float*>(ARR_DATA_PTR(array)), ARR_DIMS(array)[0],
-                      ARR_NDIM(array) == 2 ? ARR_DIMS(array)[1] : 1};
-  const Nearest& nearest = group->nearest;
-  return nearest.k() == PG_GETARG_INT32(4) &&
-         (static_cast<const Site*>(fcinfo->flinfo->fn_extra)->query_is_constant ||
-          has_query(nearest, reinterpret_cast<const varlena*>(PG_GETARG_POINTER(3)))) &&
-         nearest.dismisses(series);
+  if (!static_cast<const Site*>(fcinfo->flinfo->fn_extra)->query_is_constant &&
+      !has_query(nearest, reinterpret_cast<const varlena*>(PG_GETARG_POINTER(3)))) {
+    return std::nullopt;
+  }
+  return Series{reinterpret_cast<const float*>(ARR_DATA_PTR(array)), ARR_DIMS(array)[0],
+                ARR_NDIM(array) == 2 ? ARR_DIMS(array)[1] : 1};
 }
 
+// Most rows are routine and too far. Nothing can fail on their way, so they need no guard.
 Datum transition(FunctionCallInfo fcinfo, IdKind kind) {
-  if (dismisses_row(fcinfo)) return PG_GETARG_DATUM(0);
-  return call_cpp([=] {
+  Group* group = group_at(fcinfo, 0);
+  const auto series = group != nullptr ? routine_series(fcinfo, group->nearest) : std::nullopt;
+  const auto verdict = series ? group->nearest.sift(*series) : Nearest::Verdict::kUnknown;
+  if (verdict != Nearest::Verdict::kUnknown) prefetch_next_row(*series);
+  if (verdict == Nearest::Verdict::kValidButTooFar) return PointerGetDatum(group);
+  return call_cpp([&] {
     Call call;
-    return add_row(fcinfo, call, kind);
+    if (verdict == Nearest::Verdict::kUnknown) return add_row(fcinfo, call, kind);
+    group->nearest.add_sifted(IdBytes(call, PG_GETARG_DATUM(1), kind).view(), *series,
+                              call.workspace());
+    return PointerGetDatum(group);
   });
 }
 

@@ -31,6 +31,9 @@ CALLS = {
     "ged_within": Call("ged_within(a, b, 0.5, 0.45 * cardinality(a))"),
     "dtw_query": Call("a <~> dtw_query(b)"),
     "ged_query": Call("a <~> ged_query(b, 0.5)::text::warp_query"),
+    "warp_nearest": Call(
+        "(SELECT warp_nearest(n, s, dtw_query(b), 1) FROM (VALUES (1, a), (2, b)) _ (n, s))::text"
+    ),
     "znorm": Call("dtw(znorm(a), b)"),
     "dtw_plot": Call("md5(dtw_plot(a, b))"),
     "ged_plot": Call("md5(ged_plot(a, b, 0.5))"),

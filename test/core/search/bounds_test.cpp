@@ -32,7 +32,7 @@ class Bounds : public SearchTest {
     EXPECT_LE(ends, distance);
     EXPECT_LE(keogh, distance);
     EXPECT_LE(improved, distance);
-    EXPECT_FALSE(Sieve(grid, of_b).rules_out(grid.a(), distance));
+    EXPECT_LE(Sieve(grid, of_b).bound(grid.a()).value_or(-kInfinity), distance);
     return std::max({ends, keogh, improved});
   }
 };
@@ -122,7 +122,7 @@ TEST_P(Bounds, ScreenKeepsAThresholdThatIsMet) {
   EXPECT_GT(ruled_out, 400);
 }
 
-TEST_P(Bounds, SieveLetsThroughEveryValueThatIsNotFinite) {
+TEST_P(Bounds, SieveGivesNoBoundForAValueThatIsNotFinite) {
   for (const int64_t length : {1, 3, 16, 37}) {
     for (const bool ged : {false, true}) {
       Case input{
@@ -130,12 +130,12 @@ TEST_P(Bounds, SieveLetsThroughEveryValueThatIsNotFinite) {
       Envelope of_b(workspace_);
       of_b.cover(input.b.view(), length, input.comparison.view(), workspace_);
       const Sieve sieve(input.grid(), of_b);
-      ASSERT_TRUE(sieve.rules_out(input.a.view(), 0.5));
-      ASSERT_FALSE(sieve.rules_out(input.a.view().slice(0, length - 1), 0.5));
+      ASSERT_GT(sieve.bound(input.a.view()).value_or(0), 1.99);
+      ASSERT_FALSE(sieve.bound(input.a.view().slice(0, length - 1)));
       for (float& value : input.a.values) {
         for (const float bad : {NAN, INFINITY, -INFINITY}) {
           value = bad;
-          ASSERT_FALSE(sieve.rules_out(input.a.view(), 0.5));
+          ASSERT_FALSE(sieve.bound(input.a.view()));
         }
         value = 9;
       }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <string>
 
 #include "core/base/simd.hpp"
 #include "core/measures/alignment.hpp"
@@ -50,6 +51,13 @@ class SearchTest : public testing::TestWithParam<InstructionSet> {
   Inputs inputs_{static_cast<uint64_t>(GetParam()) + 400};
   Workspace workspace_;
 };
+
+inline std::string encoded(const Query& query) {
+  Workspace workspace;
+  std::string bytes(encoded_size(query), '\0');
+  encode(query, bytes.data(), workspace);
+  return bytes;
+}
 
 inline auto on_each_instruction_set() { return testing::ValuesIn(usable_instruction_sets()); }
 

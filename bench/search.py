@@ -1,0 +1,176 @@
+"""Nearest neighbours and similarity joins with no index."""
+
+from functools import partial
+
+import numpy as np
+
+from _nearest import ScalarNearest
+from harness import data
+from harness.bench import Bench, at_least, duration, figure, print_table
+from harness.sql import Series, load_series, scalar
+
+RADIUS = 13
+K = 10
+QUERIES = 10
+METRICS = ("l1", "sqeuclidean")
+JOINED_BEATS = 3000
+
+
+def nearest_sql(table: str, metric: str = "l1") -> str:
+    return (
+        f"SELECT * FROM unnest((SELECT warp_nearest(id, series, "
+        f"dtw_query(%s, {RADIUS}, '{metric}'), {K}) FROM {table}))"
+    )
+
+
+def require_same(found: object, expected: object) -> None:
+    if found != expected:
+        raise AssertionError(f"answers differ: {found} and {expected}")
+
+
+def nearest_rows(
+    bench: Bench, table: str, rows: Series, queries: Series, target: float
+) -> list[list[str]]:
+    baseline = ScalarNearest()
+    visits = len(rows) * len(queries)
+    # It reads each row's header, but none of its values.
+    bare_scan = bench.time_sql(f"SELECT count(series) FROM {table}").seconds / len(rows)
+    lines = []
+    for metric in METRICS:
+        ours = theirs = computed = 0.0
+        for query in queries:
+            expected = bench.time(partial(baseline.search, rows, query, RADIUS, K, metric), 3)
+            found = bench.time_sql(nearest_sql(table, metric), query, repeat=3)
+            require_same(found.result, expected.result.neighbors)
+            ours += found.seconds
+            theirs += expected.seconds
+            computed += expected.result.computed
+        times = [duration(each) for each in (theirs / visits, bare_scan, ours / visits)]
+        lines.append(
+            [
+                f"{len(rows):,} {table}",
+                metric,
+                f"{computed / visits:.0%}",
+                *times,
+                at_least(theirs / ours, target),
+            ]
+        )
+    return lines
+
+
+def other_searches(bench: Bench, query: Series, count: int) -> None:
+    lines = []
+    for made in (
+        f"dtw_query(%s, {RADIUS})",
+        f"dtw_query(%s, {RADIUS}, options => '{{\"diagonal_weight\": 2}}')",
+        f"ged_query(%s, 0.25, {RADIUS})",
+        "dtw_query(%s)",
+    ):
+        aggregate = (
+            f"SELECT * FROM unnest((SELECT warp_nearest(id, series, {made}, {K}) FROM beats))"
+        )
+        found = bench.time_sql(aggregate, query, repeat=3)
+        ordered = f"SELECT id, series <~> {made} FROM beats ORDER BY 2, 1 LIMIT {K}"
+        expected = bench.time_sql(ordered, query, repeat=3)
+        require_same(found.result, expected.result)
+        times = [duration(each.seconds / count) for each in (expected, found)]
+        ratio = f"{figure(expected.seconds / found.seconds)}×"
+        lines.append([f"`{made.replace('%s', 'q')}`", *times, ratio])
+    columns = ["Query", "`ORDER BY` with `<~>`", "`warp_nearest`", "Speed-up"]
+    print_table("Other queries on the beats, time a row", columns, lines)
+
+
+def self_join(bench: Bench, beats: Series) -> None:
+    load_series(bench.db, "some_beats", beats[:: len(beats) // JOINED_BEATS][:JOINED_BEATS])
+    pairs = "FROM some_beats a JOIN some_beats b ON a.id < b.id"
+    distance = f"dtw(a.series, b.series, {RADIUS})"
+    threshold = scalar(
+        bench.db,
+        f"SELECT percentile_disc(0.01) WITHIN GROUP (ORDER BY {distance}) "
+        f"{pairs} AND (a.id * 7 + b.id) % 53 = 0",
+    )
+    summary = f"SELECT count(*), sum(a.id * {JOINED_BEATS} + b.id) {pairs}"
+    plain = bench.time_sql(f"{summary} AND {distance} <= %s", threshold, repeat=1)
+    within = f"dtw_within(a.series, b.series, %s, {RADIUS})"
+    pruned = bench.time_sql(f"{summary} AND {within}", threshold, repeat=2)
+    require_same(pruned.result, plain.result)
+    count = JOINED_BEATS * (JOINED_BEATS - 1) // 2
+    times = [duration(each.seconds / count) for each in (plain, pruned)]
+    print_table(
+        f"Self-join of {JOINED_BEATS:,} beats, time a pair",
+        ["Pairs kept", "`dtw(...) <=`", "`dtw_within`", "Speed-up"],
+        [
+            [
+                f"{plain.result[0][0] / count:.2%}",
+                *times,
+                at_least(plain.seconds / pruned.seconds, 4),
+            ]
+        ],
+    )
+
+
+def scaling(bench: Bench, walks: Series, queries: Series) -> None:
+    def measure(table: str) -> tuple[float, list[object]]:
+        timings = [bench.time_sql(nearest_sql(table), query, repeat=3) for query in queries]
+        return sum(each.seconds for each in timings) / len(timings), [
+            each.result for each in timings
+        ]
+
+    def memory(table: str) -> str:
+        # The server reports an aggregate's memory only for a hashed group.
+        with bench.db.transaction():
+            bench.db.execute("SET LOCAL enable_sort = off")
+            [plan] = scalar(
+                bench.db,
+                f"EXPLAIN (ANALYZE, FORMAT json) SELECT warp_nearest(id, series, "
+                f"dtw_query(%s, {RADIUS}), {K}) FROM {table} GROUP BY label",
+                queries[0],
+            )
+        return f"{plan['Plan']['Peak Memory Usage']} kB"
+
+    load_series(bench.db, "fewer_walks", walks[: len(walks) // 10])
+    fewer, _ = measure("fewer_walks")
+    serial, expected = measure("walks")
+    lines = [
+        [f"{len(walks) // 10:,}", "1", duration(fewer), memory("fewer_walks")],
+        [
+            f"{len(walks):,}",
+            "1",
+            f"{duration(serial)} ({figure(serial / fewer)}× the time)",
+            memory("walks"),
+        ],
+    ]
+    if not bench.cpu_time:
+        bench.db.execute("SET max_parallel_workers_per_gather = 2")
+        bench.db.execute("SET parallel_leader_participation = off")
+        parallel, found = measure("walks")
+        require_same(found, expected)
+        speed_up = f"{duration(parallel)} ({figure(serial / parallel)}× the speed)"
+        lines.append([f"{len(walks):,}", "2 workers", speed_up, ""])
+    print_table("Scaling of `warp_nearest`", ["Walks", "Processes", "Time", "Memory"], lines)
+
+
+def run(bench: Bench) -> None:
+    beats = data.znorm(np.array(data.beats().series))
+    beat_queries = beats[len(beats) // QUERIES // 2 :: len(beats) // QUERIES]
+    walks = data.random_walks(200_000, 256)
+    walk_queries = data.random_walks(QUERIES, 256, seed=1)
+    load_series(bench.db, "beats", beats)
+    load_series(bench.db, "walks", walks)
+    print_table(
+        f"The {K} nearest at radius {RADIUS}, time a row over {QUERIES} queries",
+        [
+            "Rows",
+            "Metric",
+            "Left by LB_Keogh",
+            "Baseline",
+            "Bare scan",
+            "`warp_nearest`",
+            "Speed-up",
+        ],
+        nearest_rows(bench, "beats", beats, beat_queries, 5)
+        + nearest_rows(bench, "walks", walks, walk_queries, 3),
+    )
+    other_searches(bench, beat_queries[0], len(beats))
+    self_join(bench, beats)
+    scaling(bench, walks, walk_queries[:3])
