@@ -49,9 +49,7 @@ Buffer<Step> Walk::finish() {
 }
 
 void require_finite_distance(double distance) {
-  if (std::isfinite(distance)) return;
-  throw Error(ErrorKind::kOutOfRange, "distance is out of range for type double precision")
-      .with_hint("Use a rho nearer to zero.");
+  if (!std::isfinite(distance)) refuse_overflow();
 }
 
 double forced_distance(const Grid& grid, Workspace& workspace) {

@@ -34,4 +34,13 @@ void require_coordinates(const Comparison& comparison, int64_t coordinates) {
   }
 }
 
+void require_comparable(const Series& a, const char* a_name, const Series& b, const char* b_name,
+                        const Comparison& comparison) {
+  if (a.coordinates != b.coordinates) require_same_coordinates(a, a_name, b, b_name);
+  const bool has_vectors =
+      comparison.metric.facet_count != 0 || !comparison.measure.side_slope.empty();
+  if (has_vectors && !(a.empty() && b.empty()))
+    require_coordinates(comparison, (a.empty() ? b : a).coordinates);
+}
+
 }  // namespace timewarp

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "core/base/series.hpp"
 #include "core/measures/measure.hpp"
 #include "core/measures/metric.hpp"
 
@@ -22,5 +23,9 @@ struct Comparison {
 
 // Refuses facets or a gap slope that were made for other points.
 void require_coordinates(const Comparison& comparison, int64_t coordinates);
+
+// Also refuses series whose points differ in their number of coordinates.
+void require_comparable(const Series& a, const char* a_name, const Series& b, const char* b_name,
+                        const Comparison& comparison);
 
 }  // namespace timewarp

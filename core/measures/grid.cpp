@@ -21,15 +21,16 @@ Grid::Grid(const Series& a, const Series& b, const Comparison& comparison)
       comparison_(comparison),
       band_(sakoe_chiba_band(a.length, b.length, comparison.radius)),
       corridor_(corridor_around(band_, comparison.measure, a.length, b.length)) {
-  require_same_coordinates(a, "a", b, "b");
-  if (!a.empty() || !b.empty()) require_coordinates(comparison, coordinates());
+  require_comparable(a, "a", b, "b", comparison);
   // A value of minus infinity would meet the infinity of a missing edge, and make a NaN.
   constexpr double kRoundingMargin = 1 + 1e-6;
   const auto points = static_cast<double>(a.length + b.length);
-  if (measure().side_cost * points * kRoundingMargin == -kInfinity) {
-    throw Error(ErrorKind::kOutOfRange, "distance is out of range for type double precision")
-        .with_hint("Use a rho nearer to zero.");
-  }
+  if (measure().side_cost * points * kRoundingMargin == -kInfinity) refuse_overflow();
+}
+
+void refuse_overflow() {
+  throw Error(ErrorKind::kOutOfRange, "distance is out of range for type double precision")
+      .with_hint("Use a rho nearer to zero.");
 }
 
 int64_t Grid::corridor_cells() const {

@@ -62,6 +62,9 @@ struct Ways {
   }
 };
 
+// For a rho so large that sums leave float8.
+[[noreturn, gnu::cold]] void refuse_overflow();
+
 // The graph of one comparison of two validated series. Rows follow a and columns follow b; both
 // count points from 1, and 0 stands before the first point. A cell's value is the least of
 // (predecessor's value + edge weight), in float8.

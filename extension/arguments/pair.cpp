@@ -1,9 +1,21 @@
 #include "extension/arguments/pair.hpp"
 
-#include "extension/arguments/series.hpp"
+#include "extension/search/repeated.hpp"
 #include "extension/server/call_site.hpp"
 
 namespace timewarp::pg {
+
+namespace {
+
+struct PairReaders {
+  explicit PairReaders(MemoryContext context) : comparison(context), a(context), b(context) {}
+
+  ComparisonReader comparison;
+  SeriesReader a;
+  SeriesReader b;
+};
+
+}  // namespace
 
 Pair read_pair(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
   const bool has_rho = kind == MeasureKind::kGed;
@@ -13,11 +25,12 @@ Pair read_pair(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
   if (PG_NARGS() > method_at) {
     method.kind = parse_method(read_bytes(call, PG_GETARG_DATUM(method_at)));
   }
-  const Comparison comparison = call_site_state<ComparisonReader>(fcinfo).read(
+  auto& readers = call_site_state<PairReaders>(fcinfo);
+  const Comparison comparison = readers.comparison.read(
       call, CommonArguments::at(fcinfo, common_at, kind, has_rho ? PG_GETARG_FLOAT8(2) : 0),
       method);
-  const Series a = read_series(call, PG_GETARG_DATUM(0), "a");
-  const Series b = read_series(call, PG_GETARG_DATUM(1), "b");
+  const Series a = readers.a.read(call, PG_GETARG_DATUM(0), "a");
+  const Series b = readers.b.read(call, PG_GETARG_DATUM(1), "b");
   return {Grid(a, b, comparison), method};
 }
 

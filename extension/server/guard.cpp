@@ -1,6 +1,5 @@
 #include <exception>
 #include <new>
-#include <optional>
 
 #include "core/base/error.hpp"
 #include "extension/server/guard.hpp"
@@ -49,13 +48,16 @@ struct Failure {
   }
 };
 
-// Returns nothing for an error that the server already holds.
-std::optional<Failure> describe_current_exception() {
-  Failure failure;
+// A backend has one thread, and nothing runs between setting this and reporting it. On the stack it
+// would cost every call that succeeds.
+Failure failure;
+
+// Returns false for an error that the server already holds.
+bool describe_current_exception() {
   try {
     throw;
   } catch (const ServerError&) {
-    return std::nullopt;
+    return false;
   } catch (const Error& error) {
     failure.set(sqlstate(error.kind()), error.what(), error.hint());
   } catch (const std::bad_alloc&) {
@@ -65,7 +67,17 @@ std::optional<Failure> describe_current_exception() {
   } catch (...) {
     failure.set(ERRCODE_INTERNAL_ERROR, "unexpected exception in timewarp");
   }
-  return failure;
+  return true;
+}
+
+[[noreturn]] void report_failure() {
+  // A quoted name may have been cut inside a character.
+  char* message = failure.message.data();
+  const int length = static_cast<int>(strlen(message));
+  message[pg_encoding_verifymbstr(GetDatabaseEncoding(), message, length)] = '\0';
+  ereport(ERROR, (errcode(failure.sqlstate), errmsg_internal("%s", message),
+                  failure.hint[0] != '\0' ? errhint("%s", failure.hint.data()) : 0));
+  pg_unreachable();
 }
 
 }  // namespace
@@ -85,20 +97,14 @@ void detail::guard_server(void (*function)(void*), void* argument) {
 }
 
 void detail::guard_cpp(void (*function)(void*), void* argument) {
-  std::optional<Failure> failure;
+  bool ours = false;
   try {
-    function(argument);
-    return;
+    return function(argument);
   } catch (...) {
-    failure = describe_current_exception();
+    ours = describe_current_exception();
   }
-  if (!failure) PG_RE_THROW();
-  // A quoted name may have been cut inside a character.
-  char* message = failure->message.data();
-  message[pg_encoding_verifymbstr(GetDatabaseEncoding(), message,
-                                  static_cast<int>(strlen(message)))] = '\0';
-  ereport(ERROR, (errcode(failure->sqlstate), errmsg_internal("%s", message),
-                  failure->hint[0] != '\0' ? errhint("%s", failure->hint.data()) : 0));
+  if (ours) report_failure();
+  PG_RE_THROW();
 }
 
 }  // namespace timewarp::pg
