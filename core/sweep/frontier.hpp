@@ -42,6 +42,11 @@ class Frontier {
   void advance(const Goal& goal, Columns window, int64_t first_wanted);
   void advance(const Goal& goal) { advance(goal, {0, goal.column()}, goal.column()); }
 
+  void report_progress() {
+    workspace_.report_progress("sweeping",
+                               static_cast<double>(row_) / static_cast<double>(grid_.rows()));
+  }
+
   [[nodiscard]] Checkpoint save() const;
   void restore(const Checkpoint& checkpoint, const Goal& goal);
 

@@ -16,8 +16,7 @@ double sweep_strips(const Grid& grid, const Goal& goal, Workspace& workspace, Co
   frontier.start(goal);
   while (!frontier.has_finished(goal)) {
     frontier.advance(goal);
-    workspace.report_progress(
-        "sweeping", static_cast<double>(frontier.row()) / static_cast<double>(grid.rows()));
+    frontier.report_progress();
   }
   return frontier.at(grid.columns());
 }

@@ -151,7 +151,7 @@ class Tracer {
     while (frontier_.row() + frontier_.strip().height() < target.row()) {
       frontier_.advance(target);
       checkpoints.offer(frontier_);
-      if (!distance_) report("sweeping", frontier_.row());
+      if (!distance_) frontier_.report_progress();
     }
     walk_through_strip(target);
     while (!checkpoints.empty()) walk_back_to(checkpoints.take_last());
@@ -172,12 +172,8 @@ class Tracer {
       workspace_.spend(8 * grid_.work_per_cell());
     }
     if (pruning_) pruning_->upper_bound = frontier_.at(walk_.j());
-    report("tracing the path", grid_.rows() - walk_.i());
-  }
-
-  void report(const char* stage, int64_t rows) {
-    workspace_.report_progress(stage,
-                               static_cast<double>(rows) / static_cast<double>(grid_.rows()));
+    workspace_.report_progress(
+        "tracing the path", 1 - static_cast<double>(walk_.i()) / static_cast<double>(grid_.rows()));
   }
 
   const Grid& grid_;

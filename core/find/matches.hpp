@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <iterator>
+#include <map>
+#include <memory_resource>
+#include <queue>
+
+#include "core/base/error.hpp"
+#include "core/base/workspace.hpp"
+
+namespace timewarp::find {
+
+// A span of a long series. Its points count from 0, and both ends belong to it.
+struct Match {
+  int64_t first;
+  int64_t last;
+  double distance;
+
+  bool operator==(const Match&) const = default;
+};
+
+// How many matches a search may return, and how far from the query.
+struct Wanted {
+  Wanted(int64_t count, double max_distance) : count(count), max_distance(max_distance) {
+    if (count < 1) throw Error(ErrorKind::kInvalidParameter, "k must be 1 or more");
+    if (std::isnan(max_distance)) {
+      throw Error(ErrorKind::kInvalidParameter, "max_distance must not be NaN");
+    }
+  }
+
+  int64_t count;
+  double max_distance;
+};
+
+// The matches chosen so far, best first.
+class Matches {
+ public:
+  explicit Matches(Workspace& workspace) : in_order_(&workspace), last_by_first_(&workspace) {}
+
+  [[nodiscard]] const std::pmr::deque<Match>& in_order() const { return in_order_; }
+  [[nodiscard]] int64_t count() const { return std::ssize(in_order_); }
+
+  void add(const Match& match) {
+    in_order_.push_back(match);
+    last_by_first_.emplace(match.first, match.last);
+  }
+
+  // The earliest start of a span that ends at `last` and overlaps no match. It is past `last` if
+  // that point is taken.
+  [[nodiscard]] int64_t earliest_start(int64_t last) const {
+    const auto after = last_by_first_.upper_bound(last);
+    return after == last_by_first_.begin() ? 0 : std::prev(after)->second + 1;
+  }
+
+ private:
+  std::pmr::deque<Match> in_order_;
+  std::pmr::map<int64_t, int64_t> last_by_first_;
+};
+
+// A place where a match may be. A search takes the best lead, and either makes its bound exact and
+// puts it back, or knows that it is the next match.
+struct Lead {
+  double bound;
+  int32_t place;
+  bool exact;
+
+  auto operator<=>(const Lead&) const = default;
+};
+
+// On a deque, since a vector could not be cancelled while it grows.
+class Leads : public std::priority_queue<Lead, std::pmr::deque<Lead>, std::greater<>> {
+ public:
+  explicit Leads(Workspace& workspace) : priority_queue({}, std::pmr::deque<Lead>(&workspace)) {}
+
+  Lead take() {
+    const Lead best = top();
+    pop();
+    return best;
+  }
+};
+
+}  // namespace timewarp::find

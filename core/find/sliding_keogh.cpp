@@ -1,0 +1,143 @@
+#include "core/find/sliding_keogh.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <span>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/find/sliding_keogh.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace timewarp::find::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<float, Segment::kPadding>;
+using Vector = hn::Vec<Tag>;
+using Term = SlidingKeogh::Term;
+
+template <bool kSquared>
+HWY_INLINE Vector sum_of_run(const Segment::Plane& plane, int64_t window, const Term* terms) {
+  const Tag d;
+  const Vector mean = hn::LoadU(d, plane.means + window);
+  const Vector scale = hn::LoadU(d, plane.scales + window);
+  const Vector shift = hn::LoadU(d, plane.shifts + window);
+  Vector sum = hn::Zero(d);
+  for (const Term& term : std::span(terms, SlidingKeogh::kRun)) {
+    const Vector value =
+        hn::MulSub(hn::LoadU(d, plane.values + window + term.offset) - mean, scale, shift);
+    const Vector excess = value - hn::Clamp(value, hn::Set(d, term.lower), hn::Set(d, term.upper));
+    sum = kSquared ? hn::MulAdd(excess, excess, sum) : sum + hn::Abs(excess);
+  }
+  return sum;
+}
+
+// Adds the terms that it took to `work`.
+uint32_t surviving_windows(const Segment& segment, int64_t first, std::span<const Term> terms,
+                           int64_t coordinates, bool squared, float limit, int64_t& work) {
+  const Tag d;
+  const int64_t terms_a_coordinate = std::ssize(terms) / coordinates;
+  uint32_t survivors = 0;
+  for (int64_t lane = 0; lane < Segment::kPadding; lane += static_cast<int64_t>(hn::Lanes(d))) {
+    Vector sum = hn::LoadU(d, segment.distrust() + first + lane);
+    auto alive = hn::Not(sum > hn::Set(d, limit));
+    for (int64_t done = 0; done < terms_a_coordinate && !hn::AllFalse(d, alive);
+         done += SlidingKeogh::kRun) {
+      for (int64_t c = 0; c < coordinates; ++c) {
+        const Term* run = &terms[c * terms_a_coordinate + done];
+        sum += squared ? sum_of_run<true>(segment.plane(c), first + lane, run)
+                       : sum_of_run<false>(segment.plane(c), first + lane, run);
+      }
+      work += coordinates * SlidingKeogh::kRun;
+      alive = hn::Not(sum > hn::Set(d, limit));
+    }
+    std::array<uint8_t, 8> bits{};
+    hn::StoreMaskBits(d, alive, bits.data());
+    survivors |= (bits[0] | uint32_t{bits[1]} << 8) << lane;
+  }
+  return survivors;
+}
+
+}  // namespace timewarp::find::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace timewarp::find {
+namespace {
+
+HWY_EXPORT(surviving_windows);
+
+constexpr float kFloatInfinity = std::numeric_limits<float>::infinity();
+// Any of the terms make a bound. A cap keeps their sort quick and their float4 sum accurate.
+constexpr int64_t kMostTerms = 1 << 14;
+
+// The least distance between two points whose coordinates' terms add up to 1.
+double least_point_distance(const Metric& metric, int64_t coordinates) {
+  const auto count = static_cast<double>(coordinates);
+  if (metric.kind == MetricKind::kL2) return 1 / std::sqrt(count);
+  if (metric.kind == MetricKind::kLinf) return 1 / count;
+  return metric.kind == MetricKind::kPolyhedral ? 0 : 1;
+}
+
+}  // namespace
+
+SlidingKeogh::SlidingKeogh(const Query& query, const Envelope& envelope, double error,
+                           Workspace& workspace)
+    : workspace_(workspace),
+      coordinates_(query.series.coordinates),
+      stride_((query.series.value_count() - 1) / kMostTerms + 1),
+      terms_a_coordinate_(((query.series.length - 1) / stride_ + kRun) / kRun * kRun),
+      squared_(query.comparison.metric.kind == MetricKind::kSquaredEuclidean),
+      worth_(least_point_distance(query.comparison.metric, coordinates_) *
+             std::min(query.comparison.measure.diagonal_weight, 1.0)),
+      terms_(coordinates_ * terms_a_coordinate_, {0, -kFloatInfinity, kFloatInfinity}, workspace),
+      limit_(kInfinity),
+      sum_limit_(kFloatInfinity) {
+  for (int64_t c = 0; c < coordinates_; ++c) choose_terms(query, envelope, c, error);
+}
+
+void SlidingKeogh::choose_terms(const Query& query, const Envelope& envelope, int64_t coordinate,
+                                double error) {
+  const auto widened = [error](float edge, float away) {
+    return std::nextafter(static_cast<float>(edge + std::copysign(error, away)), away);
+  };
+  const Series& series = query.series;
+  Term* const begin = &terms_[coordinate * terms_a_coordinate_];
+  Term* end = begin;
+  double total = 0;
+  for (int64_t i = 0; i < series.length; i += stride_) {
+    const int64_t at = i * coordinates_ + coordinate;
+    *end++ = {static_cast<int32_t>(i), widened(envelope.lower()[at], -kFloatInfinity),
+              widened(envelope.upper()[at], kFloatInfinity)};
+    total += series.values[at];
+  }
+  const double typical = total / static_cast<double>(end - begin);
+  std::ranges::sort(begin, end, std::greater(), [typical](const Term& term) {
+    return std::max(term.lower - typical, typical - term.upper);
+  });
+  workspace_.spend(16 * terms_a_coordinate_);
+}
+
+uint32_t SlidingKeogh::survivors(const Segment& segment, int64_t first, double limit) {
+  if (limit != limit_) {
+    limit_ = limit;
+    // Room for a rounding and an underflow at each term, and for those of the distance itself.
+    const auto roundings = static_cast<double>(terms_.size() + 16);
+    const double sum = (std::max(limit, 0.0) + 0x1p-1000) / worth_ * (1 + roundings * 0x1p-22) +
+                       roundings * 0x1p-148;
+    sum_limit_ =
+        sum < std::numeric_limits<float>::max() / 2 ? static_cast<float>(sum) : kFloatInfinity;
+  }
+  if (sum_limit_ == kFloatInfinity) return ~uint32_t{0};
+  int64_t work = 0;
+  const uint32_t bits = HWY_DYNAMIC_DISPATCH(surviving_windows)(
+      segment, first, terms_.span(), coordinates_, squared_, sum_limit_, work);
+  workspace_.spend(work);
+  return bits;
+}
+
+}  // namespace timewarp::find
+#endif

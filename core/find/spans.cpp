@@ -1,0 +1,128 @@
+#include "core/find/spans.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "core/sweep/frontier.hpp"
+
+namespace timewarp::find {
+namespace {
+
+// One sweep gives every point the distance of the best span that ends there. A chosen match takes
+// starts away from the ends after it, so their distances become lower bounds, and each is checked
+// when its turn comes.
+class SpanSearch {
+ public:
+  SpanSearch(const Series& series, const Series& query, const Comparison& comparison,
+             Workspace& workspace)
+      : series_(series),
+        query_(query),
+        comparison_(comparison),
+        workspace_(workspace),
+        bounds_(series.length, 0, workspace) {}
+
+  Matches run(Wanted wanted) {
+    raise_bounds(0, series_.length - 1);
+    Leads blocks(workspace_);
+    for (int64_t first = 0; first < series_.length; first += kBlock) {
+      blocks.push({bounds_[best_end_in_block(first)], static_cast<int32_t>(first), false});
+    }
+    Matches matches(workspace_);
+    while (matches.count() < wanted.count && blocks.top().bound <= wanted.max_distance &&
+           blocks.top().bound < kInfinity) {
+      Lead block = blocks.take();
+      const int64_t last = best_end_in_block(block.place);
+      if (bounds_[last] == block.bound) try_end(last, matches);
+      block.bound = bounds_[best_end_in_block(block.place)];
+      blocks.push(block);
+    }
+    return matches;
+  }
+
+ private:
+  static constexpr int64_t kBlock = 256;
+
+  int64_t best_end_in_block(int64_t first) {
+    workspace_.spend(kBlock);
+    const double* bounds = bounds_.data();
+    return std::min_element(bounds + first, bounds + std::min(first + kBlock, series_.length)) -
+           bounds;
+  }
+
+  // Calls `take(end, distance)` for the ends from `first_end` to `last`, with the spans that start
+  // at `first` or later.
+  template <class Take>
+  void sweep_spans(int64_t first, int64_t first_end, int64_t last, Take take) {
+    const Grid grid(query_, series_.slice(first, last - first + 1), comparison_);
+    const sweep::Goal goal(grid.rows(), grid.columns());
+    Counts counts;
+    sweep::Frontier frontier(grid, workspace_, counts);
+    frontier.start_anywhere();
+    while (!frontier.has_finished(goal)) {
+      frontier.advance(goal, {1, grid.columns()}, first_end - first + 1);
+      if (grid.columns() == series_.length) frontier.report_progress();
+    }
+    for (int64_t end = first_end; end <= last; ++end) {
+      take(end, frontier.at(end - first + 1));
+      workspace_.spend(1);
+    }
+  }
+
+  void raise_bounds(int64_t first, int64_t last) {
+    sweep_spans(first, first, last,
+                [&](int64_t end, double value) { bounds_[end] = std::max(bounds_[end], value); });
+  }
+
+  bool meets_bound_from(int64_t first, int64_t last) {
+    bool meets = false;
+    sweep_spans(first, last, last,
+                [&](int64_t end, double value) { meets = value == bounds_[end]; });
+    return meets;
+  }
+
+  // The latest start, from `earliest` on, of a span that meets the bound at `last`. Fewer starts
+  // never give a lower distance, so it can be found by doubling and then halving.
+  std::optional<int64_t> latest_start(int64_t earliest, int64_t last) {
+    int64_t too_late = last + 1;
+    int64_t start = std::max(earliest, too_late - query_.length);
+    while (!meets_bound_from(start, last)) {
+      if (start == earliest) return std::nullopt;
+      too_late = start;
+      start = std::max(earliest, start - (last + 1 - start));
+    }
+    while (too_late - start > 1) {
+      const int64_t middle = start + (too_late - start) / 2;
+      (meets_bound_from(middle, last) ? start : too_late) = middle;
+    }
+    return start;
+  }
+
+  void try_end(int64_t last, Matches& matches) {
+    const int64_t earliest = matches.earliest_start(last);
+    if (const auto first = latest_start(earliest, last)) {
+      matches.add({*first, last, bounds_[last]});
+      std::fill(&bounds_[*first], &bounds_[last] + 1, kInfinity);
+    } else {
+      // The ends that follow have most likely lost their starts as well.
+      raise_bounds(earliest, std::min(2 * last - earliest + query_.length, series_.length - 1));
+    }
+  }
+
+  Series series_;
+  Series query_;
+  Comparison comparison_;
+  Workspace& workspace_;
+  // By end point; infinite inside a match.
+  Buffer<double> bounds_;
+};
+
+}  // namespace
+
+Matches find_spans(const Series& series, const Series& query, const Comparison& comparison,
+                   Wanted wanted, Workspace& workspace) {
+  require_comparable(series, "series", query, "query", comparison);
+  if (series.empty() || query.empty()) return Matches(workspace);
+  return SpanSearch(series, query, comparison, workspace).run(wanted);
+}
+
+}  // namespace timewarp::find

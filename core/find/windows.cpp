@@ -1,0 +1,251 @@
+#include "core/find/windows.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <optional>
+
+#include "core/find/segment.hpp"
+#include "core/find/sliding_keogh.hpp"
+#include "core/measures/znorm.hpp"
+#include "core/methods.hpp"
+#include "core/search/lanes.hpp"
+
+namespace timewarp::find {
+namespace {
+
+// The most that the last match can cost, as far as the windows seen so far tell. A match overlaps
+// at most one of some windows that start 2 * length - 1 apart, so the k best of those outlast the
+// first k - 1 matches.
+class Cutoff {
+ public:
+  Cutoff(Wanted wanted, int64_t length, Workspace& workspace)
+      : count_(wanted.count),
+        spacing_(2 * length - 1),
+        value_(wanted.max_distance),
+        settled_({}, std::pmr::deque<double>(&workspace)) {}
+
+  [[nodiscard]] double value() const { return value_; }
+
+  // Whether a window could lower the cutoff, given a lower bound of its distance.
+  [[nodiscard]] bool could_use(int64_t start, double bound) const {
+    return bound < value_ && (!latest_ || is_apart(start) || bound < latest_->distance);
+  }
+
+  // Starts must not fall.
+  void offer(int64_t start, double distance) {
+    if (!could_use(start, distance)) return;
+    if (latest_ && is_apart(start)) settled_.push(latest_->distance);
+    if (std::ssize(settled_) >= count_) settled_.pop();
+    latest_ = {start, distance};
+    if (std::ssize(settled_) + 1 == count_) {
+      value_ = std::min(value_, settled_.empty() ? distance : std::max(distance, settled_.top()));
+    }
+  }
+
+ private:
+  struct Window {
+    int64_t start;
+    double distance;
+  };
+
+  [[nodiscard]] bool is_apart(int64_t start) const { return start - latest_->start >= spacing_; }
+
+  int64_t count_;
+  int64_t spacing_;
+  double value_;
+  // A better window near this one may still take its place.
+  std::optional<Window> latest_;
+  // The k - 1 best before it.
+  std::priority_queue<double, std::pmr::deque<double>> settled_;
+};
+
+// The exact distance of any window.
+class Windows {
+ public:
+  Windows(const Series& series, const Query& query, bool normalise, Workspace& workspace)
+      : series_(series),
+        query_(query),
+        workspace_(workspace),
+        normalised_(normalise ? query.series.value_count() : 0, workspace) {}
+
+  std::optional<double> distance_within(int64_t start, double limit) {
+    Series window = series_.slice(start, query_.series.length);
+    if (normalised_.size() != 0) {
+      znorm(window, normalised_.data(), workspace_);
+      window.values = normalised_.data();
+    }
+    return timewarp::distance_within(query_.grid(window), limit, workspace_);
+  }
+
+  // Whether the window holds the same values as the one before it, as all do on a plateau. Starts
+  // must not fall.
+  bool repeats_last(int64_t start) {
+    const int64_t last = start + query_.series.length - 1;
+    level_until_ = std::max(level_until_, start - 1);
+    while (start > 0 && level_until_ < last &&
+           std::equal(series_.point(level_until_), series_.point(level_until_ + 1),
+                      series_.point(level_until_ + 1))) {
+      ++level_until_;
+      workspace_.spend(series_.coordinates);
+    }
+    return start > 0 && level_until_ >= last;
+  }
+
+ private:
+  Series series_;
+  const Query& query_;
+  Workspace& workspace_;
+  Buffer<float> normalised_;
+  int64_t level_until_ = 0;
+};
+
+// One pass over the series leaves a lead for every window that may be within the cutoff. A window
+// meets LB_Keogh first, then DTW in float4 in a batch; only one that may lower the cutoff gets its
+// exact distance now.
+class Scan {
+ public:
+  Scan(const Series& series, const Query& query, bool normalise, Wanted wanted, Windows& windows,
+       Workspace& workspace)
+      : query_(query),
+        length_(query.series.length),
+        window_count_(series.length - length_ + 1),
+        windows_(windows),
+        workspace_(workspace),
+        cutoff_(wanted, length_, workspace),
+        segment_(series, length_, normalise, workspace),
+        envelope_(workspace),
+        leads_(workspace) {
+    envelope_.cover(query.series, length_, query.comparison, workspace);
+    if (LaneFilter::takes(query, length_)) {
+      filter_.emplace(query, envelope_, length_, workspace);
+      batch_values_ = Buffer<float>(LaneFilter::kBatch * length_, workspace);
+    }
+  }
+
+  Leads run() && {
+    SlidingKeogh keogh(query_, envelope_, segment_.error(), workspace_);
+    for (int64_t first = 0; first < window_count_; first += segment_.count()) {
+      segment_.load(first);
+      for (int64_t block = 0; block < segment_.count(); block += Segment::kPadding) {
+        uint32_t bits = keogh.survivors(segment_, block, cutoff_.value());
+        bits &= (uint32_t{1} << std::min(Segment::kPadding, segment_.count() - block)) - 1;
+        for (; bits != 0; bits &= bits - 1) examine(block + std::countr_zero(bits));
+      }
+      workspace_.report_progress("searching",
+                                 static_cast<double>(first) / static_cast<double>(window_count_));
+    }
+    flush_batch();
+    return std::move(leads_);
+  }
+
+ private:
+  void examine(int64_t window) {
+    const int64_t start = segment_.first() + window;
+    const bool repeats = windows_.repeats_last(start);
+    if (filter_ && segment_.distrust()[window] == 0 && !repeats) {
+      segment_.write_window(window, &batch_values_[batch_size_ * length_]);
+      batch_starts_[batch_size_++] = start;
+      if (batch_size_ == LaneFilter::kBatch) flush_batch();
+      return;
+    }
+    flush_batch();
+    if (!repeats || last_exact_start_ != start - 1) {
+      last_exact_ = windows_.distance_within(start, cutoff_.value());
+    }
+    last_exact_start_ = start;
+    add_exact(start, last_exact_);
+  }
+
+  void add_exact(int64_t start, std::optional<double> distance) {
+    workspace_.spend(16);
+    if (!distance) return;
+    leads_.push({*distance, static_cast<int32_t>(start), true});
+    cutoff_.offer(start, *distance);
+  }
+
+  // Moving every value by the segment's error moves a distance by this much at most. Under
+  // sqeuclidean, that goes for the distance's root.
+  [[nodiscard]] double moved(double distance, double direction) const {
+    const double pairs =
+        2 * static_cast<double>(length_) * std::max(query_.comparison.measure.diagonal_weight, 1.0);
+    const double margin = 1 + direction * 0x1p-30;
+    if (query_.comparison.metric.kind != MetricKind::kSquaredEuclidean) {
+      return distance * margin + direction * pairs * segment_.error();
+    }
+    const double root = std::sqrt(std::max(distance, 0.0)) * margin +
+                        direction * std::sqrt(pairs) * segment_.error();
+    return root > 0 ? root * root : 0;
+  }
+
+  void flush_batch() {
+    if (batch_size_ == 0) return;
+    std::array<const float*, LaneFilter::kBatch> candidates{};
+    std::array<double, LaneFilter::kBatch> bounds{};
+    for (int64_t i = 0; i < batch_size_; ++i) candidates[i] = &batch_values_[i * length_];
+    filter_->bound(std::span(candidates).first(batch_size_), moved(cutoff_.value(), +1),
+                   bounds.data());
+    const int64_t best =
+        std::min_element(bounds.begin(), bounds.begin() + batch_size_) - bounds.begin();
+    for (int64_t i = 0; i < batch_size_; ++i) {
+      const int64_t start = batch_starts_[i];
+      const double bound = moved(bounds[i], -1);
+      // The best of its neighbours speaks for them.
+      const bool stands_out = i == best || std::abs(start - batch_starts_[best]) >= length_;
+      if (stands_out && cutoff_.could_use(start, bound)) {
+        add_exact(start, windows_.distance_within(start, cutoff_.value()));
+      } else if (bound <= cutoff_.value()) {
+        leads_.push({bound, static_cast<int32_t>(start), false});
+      }
+    }
+    batch_size_ = 0;
+  }
+
+  const Query& query_;
+  int64_t length_;
+  int64_t window_count_;
+  Windows& windows_;
+  Workspace& workspace_;
+  Cutoff cutoff_;
+  Segment segment_;
+  Envelope envelope_;
+  Leads leads_;
+  std::optional<LaneFilter> filter_;
+  Buffer<float> batch_values_;
+  std::array<int64_t, LaneFilter::kBatch> batch_starts_{};
+  int64_t batch_size_ = 0;
+  std::optional<double> last_exact_;
+  int64_t last_exact_start_ = -1;
+};
+
+}  // namespace
+
+Matches find_windows(const Series& series, const Series& query, const Comparison& comparison,
+                     bool normalise, Wanted wanted, Workspace& workspace) {
+  require_comparable(series, "series", query, "query", comparison);
+  Matches matches(workspace);
+  if (query.empty() || query.length > series.length) return matches;
+
+  Query prepared{query, comparison};
+  Buffer<float> normalised(normalise ? query.value_count() : 0, workspace);
+  if (normalise) {
+    znorm(query, normalised.data(), workspace);
+    prepared.series.values = normalised.data();
+  }
+  Windows windows(series, prepared, normalise, workspace);
+  Leads leads = Scan(series, prepared, normalise, wanted, windows, workspace).run();
+  while (matches.count() < wanted.count && !leads.empty()) {
+    const Lead lead = leads.take();
+    const int64_t last = lead.place + query.length - 1;
+    workspace.spend(64);
+    if (matches.earliest_start(last) > lead.place) continue;
+    if (lead.exact) {
+      matches.add({lead.place, last, lead.bound});
+    } else if (const auto distance = windows.distance_within(lead.place, wanted.max_distance)) {
+      leads.push({*distance, lead.place, true});
+    }
+  }
+  return matches;
+}
+
+}  // namespace timewarp::find

@@ -1,0 +1,161 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "core/base/simd.hpp"
+#include "core/find/segment.hpp"
+#include "core/find/spans.hpp"
+#include "core/find/windows.hpp"
+#include "core/measures/znorm.hpp"
+#include "core/textbook/textbook.hpp"
+#include "test/core/inputs.hpp"
+
+namespace timewarp::test {
+namespace {
+
+using find::Match;
+
+OwnedSeries normalised(const Series& series) {
+  Workspace workspace;
+  OwnedSeries out{std::vector<float>(series.value_count()), series.coordinates};
+  znorm(series, out.values.data(), workspace);
+  return out;
+}
+
+// The definition: all spans, best first, each kept if it overlaps none that was kept.
+std::vector<Match> choose_greedily(std::vector<Match> spans) {
+  std::ranges::sort(spans, {}, [](const Match& span) {
+    return std::tuple(span.distance, span.last, -span.first);
+  });
+  std::vector<Match> chosen;
+  for (const Match& span : spans) {
+    const auto overlaps = [&](const Match& other) {
+      return span.first <= other.last && other.first <= span.last;
+    };
+    if (std::ranges::none_of(chosen, overlaps)) chosen.push_back(span);
+  }
+  return chosen;
+}
+
+// For several k, and for thresholds at and beside a match's distance.
+template <class Search>
+void expect_prefixes_of(const std::vector<Match>& all, Inputs& inputs, Search search) {
+  const double distance = all[inputs.integer(0, std::ssize(all) - 1)].distance;
+  for (const find::Wanted wanted :
+       {find::Wanted(1, kInfinity), find::Wanted(inputs.integer(2, 5), kInfinity),
+        find::Wanted(1000, kInfinity), find::Wanted(1000, distance),
+        find::Wanted(1000, std::nextafter(distance, -kInfinity)),
+        find::Wanted(3, std::nextafter(distance, kInfinity))}) {
+    std::vector<Match> expected;
+    for (const Match& match : all) {
+      if (std::ssize(expected) < wanted.count && match.distance <= wanted.max_distance) {
+        expected.push_back(match);
+      }
+    }
+    Workspace workspace;
+    ASSERT_TRUE(std::ranges::equal(search(wanted, workspace).in_order(), expected))
+        << "k " << wanted.count << " max_distance " << wanted.max_distance;
+  }
+}
+
+Case dtw_case(Inputs& inputs, int64_t length, int64_t query_length) {
+  Case input = inputs.pair(length, query_length, inputs.pick({1, 1, 1, 2, 3}));
+  while (input.comparison.ged) input.comparison = inputs.comparison(input.a.coordinates, 8);
+  return input;
+}
+
+// A level far above the wiggles, a step to it, or the far ends of the range.
+void move_to_awkward_scale(OwnedSeries& series, Inputs& inputs) {
+  const int64_t from = inputs.one_in(2) ? 0 : inputs.integer(0, std::ssize(series.values));
+  const auto [level, scale] = inputs.pick<std::pair<float, float>>(
+      {{1e6, 1}, {-1e7, 1}, {0, 1e-42F}, {0, 1e-17F}, {0, 1e17F}, {3e38F, 1e32F}});
+  for (float& value : std::span(series.values).subspan(from)) {
+    value = level + std::clamp(value, -1e3F, 1e3F) * scale;
+  }
+}
+
+class Find : public testing::TestWithParam<InstructionSet> {
+ protected:
+  void SetUp() override { limit_instruction_set(GetParam()); }
+  void TearDown() override { limit_instruction_set(InstructionSet::kAvx512); }
+
+  Inputs inputs_{static_cast<uint64_t>(GetParam()) + 20};
+  Workspace workspace_;
+};
+
+TEST_P(Find, SpansMatchBruteForce) {
+  for (int round = 0; round < 60; ++round) {
+    // One series spans several blocks of ends, and a few queries several strips.
+    const int64_t length = round == 1 ? 270 : inputs_.integer(1, round % 15 == 0 ? 24 : 40);
+    Case input = dtw_case(inputs_, length, inputs_.integer(1, 6) + (round % 15 == 0 ? 62 : 0));
+    input.comparison.radius = kNoRadius;
+    SCOPED_TRACE(input.describe());
+    const Series series = input.a.view();
+    std::vector<Match> spans;
+    for (int64_t first = 0; first < series.length; ++first) {
+      for (int64_t last = first; last < series.length; ++last) {
+        const Grid grid(series.slice(first, last - first + 1), input.b.view(),
+                        input.comparison.view());
+        spans.push_back({first, last, textbook::distance(grid, workspace_)});
+      }
+    }
+    ASSERT_NO_FATAL_FAILURE(expect_prefixes_of(
+        choose_greedily(spans), inputs_, [&](find::Wanted wanted, Workspace& workspace) {
+          return find::find_spans(series, input.b.view(), input.comparison.view(), wanted,
+                                  workspace);
+        }));
+  }
+}
+
+TEST_P(Find, WindowsMatchBruteForce) {
+  for (int round = 0; round < 100; ++round) {
+    const int64_t length = inputs_.integer(1, inputs_.pick({4, 24}));
+    Case input =
+        dtw_case(inputs_, length + inputs_.integer(0, inputs_.pick({20, 200, 700})), length);
+    if (inputs_.one_in(3)) move_to_awkward_scale(input.a, inputs_);
+    const bool normalise = !inputs_.one_in(3);
+    SCOPED_TRACE(input.describe() + (normalise ? " normalised" : ""));
+    const Series series = input.a.view();
+    const OwnedSeries query = normalise ? normalised(input.b.view()) : input.b;
+    std::vector<Match> spans;
+    for (int64_t first = 0; first + length <= series.length; ++first) {
+      const Series window = series.slice(first, length);
+      const OwnedSeries scaled = normalised(window);
+      const Grid grid(normalise ? scaled.view() : window, query.view(), input.comparison.view());
+      spans.push_back({first, first + length - 1, textbook::distance(grid, workspace_)});
+    }
+    ASSERT_NO_FATAL_FAILURE(expect_prefixes_of(
+        choose_greedily(spans), inputs_, [&](find::Wanted wanted, Workspace& workspace) {
+          return find::find_windows(series, input.b.view(), input.comparison.view(), normalise,
+                                    wanted, workspace);
+        }));
+  }
+}
+
+TEST_P(Find, RoughNormalisationKeepsToItsError) {
+  int64_t trusted = 0;
+  for (int round = 0; round < 60; ++round) {
+    const int64_t length = inputs_.integer(2, 100);
+    OwnedSeries series = inputs_.series(600, 1, inputs_.shape());
+    if (!inputs_.one_in(4)) move_to_awkward_scale(series, inputs_);
+    find::Segment segment(series.view(), length, true, workspace_);
+    segment.load(0);
+    std::vector<float> rough(length);
+    for (int64_t window = 0; window < segment.count(); ++window) {
+      if (segment.distrust()[window] != 0) continue;
+      ++trusted;
+      segment.write_window(window, rough.data());
+      const OwnedSeries exact = normalised(series.view().slice(window, length));
+      const auto close = [&](double x, double y) { return std::abs(x - y) <= segment.error(); };
+      ASSERT_TRUE(std::ranges::equal(rough, exact.values, close));
+    }
+  }
+  EXPECT_GT(trusted, 5000);
+}
+
+INSTANTIATE_TEST_SUITE_P(, Find, testing::ValuesIn(usable_instruction_sets()),
+                         [](const auto& info) { return name(info.param); });
+
+}  // namespace
+}  // namespace timewarp::test
