@@ -15,18 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace timewarp::index::HWY_NAMESPACE {
 
-// Unpacked boxes lie in memory as a vector of lows and a vector of highs for each coordinate.
-inline constexpr int64_t kBoxFloats = 2 * kLanes;
-
-HWY_INLINE Box load_box(const float* from) {
-  return {hn::Load(FloatTag(), from), hn::Load(FloatTag(), from + kLanes)};
-}
-
-HWY_INLINE void store_box(const Box& box, float* to) {
-  hn::Store(box.low, FloatTag(), to);
-  hn::Store(box.high, FloatTag(), to + kLanes);
-}
-
 template <bool kSquared>
 class LineCost {
  public:

@@ -4,56 +4,33 @@
 #include <cfloat>
 #include <cmath>
 
+#include "core/base/buffer.hpp"
+
 namespace timewarp::index {
 namespace {
 
 int64_t divide_up(int64_t count, int64_t size) { return (count + size - 1) / size; }
 
-// The cells that a block of points spans. Each 256th of the span is `count` ticks wide.
-struct Span {
-  int32_t first;
-  int32_t count;
-};
-
-Span span_of(const Series& block, int64_t coordinate, const Ticks& ticks, Workspace& workspace) {
-  float low = block.point(0)[coordinate];
-  float high = low;
-  for (int64_t i = 1; i < block.length; ++i) {
-    low = std::min(low, block.point(i)[coordinate]);
-    high = std::max(high, block.point(i)[coordinate]);
+// Writes the block with this number into its chunk.
+void write_block(std::span<const uint16_t> ticks, int64_t number, bool fine, uint32_t* chunk) {
+  uint16_t low = UINT16_MAX;
+  uint16_t high = 0;
+  for (const uint16_t tick : ticks) {
+    low = std::min(low, tick);
+    high = std::max(high, tick);
   }
-  workspace.spend(block.length);
-  const int32_t first = ticks.of(low) / Ruler::kTicksPerCell;
-  return {first, ticks.of(high) / Ruler::kTicksPerCell - first + 1};
-}
-
-void write_points(const Series& block, int64_t coordinate, const Ticks& ticks, Span span,
-                  uint32_t* words) {
-  // Multiplying by this divides any 16-bit number by the count exactly.
-  const uint64_t inverse = (1U << 24) / static_cast<uint32_t>(span.count) + 1;
-  for (int64_t i = 0; i < block.length; ++i) {
-    const int32_t tick = ticks.of(block.point(i)[coordinate]) - span.first * Ruler::kTicksPerCell;
-    words[i / 4] |= static_cast<uint32_t>(static_cast<uint64_t>(tick) * inverse >> 24)
-                    << (i % 4 * 8);
+  const uint32_t first_cell = low / Ruler::kTicksPerCell;
+  const uint32_t cells = high / Ruler::kTicksPerCell - first_cell + 1;
+  *chunk |= (first_cell | (cells - 1) << 8) << (number % 2 * 16);
+  if (!fine) return;
+  // Each 256th of the span is `cells` ticks wide. This divides any 16-bit number by that exactly.
+  const uint64_t inverse = (1U << 24) / cells + 1;
+  uint64_t bytes = 0;
+  for (size_t i = 0; i < ticks.size(); ++i) {
+    bytes |= ((ticks[i] - first_cell * Ruler::kTicksPerCell) * inverse >> 24) << (i * 8);
   }
-}
-
-// Returns about how far its values range.
-double write_coordinate(const Series& series, int64_t coordinate, const CopyLayout& layout,
-                        uint32_t* copy, Workspace& workspace) {
-  const Ruler ruler = Ruler::covering(series, coordinate, workspace);
-  const Ticks ticks(ruler);
-  copy[coordinate] = std::bit_cast<uint32_t>(ruler.word);
-  int32_t last_cell = 0;
-  for (int64_t number = 0, first = 0; first < series.length; ++number, first += layout.block) {
-    const Series block = series.slice(first, std::min(layout.block, series.length - first));
-    const Span span = span_of(block, coordinate, ticks, workspace);
-    uint32_t* chunk = copy + layout.chunk_start(number / 2, coordinate);
-    *chunk |= static_cast<uint32_t>(span.first | (span.count - 1) << 8) << (number % 2 * 16);
-    if (layout.fine) write_points(block, coordinate, ticks, span, chunk + 1 + number % 2 * 2);
-    last_cell = std::max(last_cell, span.first + span.count - 1);
-  }
-  return std::ldexp(last_cell, ruler.exponent());
+  chunk[1 + number % 2 * 2] = static_cast<uint32_t>(bytes);
+  chunk[2 + number % 2 * 2] = static_cast<uint32_t>(bytes >> 32);
 }
 
 }  // namespace
@@ -93,15 +70,26 @@ Summary encode(const Series& series, std::span<uint32_t, kMaxCopyWords> copy,
   if (series.empty()) return {.shape = {.length = 0, .coordinates = 1}};
   const CopyLayout layout(series.length, series.coordinates);
   std::fill_n(copy.data(), layout.words(), 0);
-  int64_t widest = 0;
-  double widest_range = 0;
+  Buffer<uint16_t> ticks(series.length, workspace);
+  Summary widest;
+  double widest_range = -1;
   for (int64_t coordinate = 0; coordinate < layout.kept; ++coordinate) {
-    const double range = write_coordinate(series, coordinate, layout, copy.data(), workspace);
+    const Ruler ruler = measure(series, coordinate, ticks.data(), workspace);
+    copy[coordinate] = std::bit_cast<uint32_t>(ruler.word);
+    for (int64_t number = 0, first = 0; first < series.length; ++number, first += layout.block) {
+      write_block(ticks.span().subspan(first, std::min(layout.block, series.length - first)),
+                  number, layout.fine, &copy[layout.chunk_start(number / 2, coordinate)]);
+      workspace.spend(layout.block);
+    }
+    const Shape shape{static_cast<int32_t>(series.length),
+                      static_cast<uint16_t>(series.coordinates), static_cast<uint16_t>(coordinate)};
+    const Summary summary = summarise(shape, ruler, ticks.data(), workspace);
+    const double range = std::ldexp(std::ranges::max(summary.high), ruler.exponent());
     if (range <= widest_range) continue;
-    widest = coordinate;
+    widest = summary;
     widest_range = range;
   }
-  return summarise(series, widest, {std::bit_cast<int32_t>(copy[widest])}, workspace);
+  return widest;
 }
 
 }  // namespace timewarp::index

@@ -15,11 +15,6 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::index::HWY_NAMESPACE {
 namespace {
 
-template <int kByte>
-HWY_INLINE Ints byte_of(Ints words) {
-  return hn::And(hn::ShiftRight<8 * kByte>(words), all_ints(UINT8_MAX));
-}
-
 // Turns one coordinate of every lane's copy into boxes. A shorter lane repeats its last word.
 class Unpacker {
  public:

@@ -28,6 +28,11 @@ HWY_INLINE Floats all(float value) { return hn::Set(FloatTag(), value); }
 HWY_INLINE Ints all_ints(int32_t value) { return hn::Set(IntTag(), value); }
 HWY_INLINE Floats to_floats(Ints values) { return hn::ConvertTo(FloatTag(), values); }
 
+template <int kByte>
+HWY_INLINE Ints byte_of(Ints words) {
+  return hn::And(hn::ShiftRight<8 * kByte>(words), all_ints(UINT8_MAX));
+}
+
 // Both ends count.
 struct Box {
   Floats low;
@@ -40,6 +45,18 @@ HWY_INLINE Floats separation(const Box& a, const Box& b) {
 
 HWY_INLINE Floats separation(const Box& box, Floats value) {
   return hn::Sub(hn::Max(box.low, value), hn::Min(box.high, value));
+}
+
+// A box lies in memory as a vector of lows and a vector of highs.
+inline constexpr int64_t kBoxFloats = 2 * kLanes;
+
+HWY_INLINE Box load_box(const float* from) {
+  return {hn::Load(FloatTag(), from), hn::Load(FloatTag(), from + kLanes)};
+}
+
+HWY_INLINE void store_box(const Box& box, float* to) {
+  hn::Store(box.low, FloatTag(), to);
+  hn::Store(box.high, FloatTag(), to + kLanes);
 }
 
 // Rulers in the query's scale. Their marks are exact, so a fused multiply-add changes nothing.

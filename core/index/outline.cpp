@@ -8,9 +8,6 @@
 namespace timewarp::index {
 namespace {
 
-// Two sums of at most 64 terms, and the few operations in a term.
-constexpr int64_t kRoundings = 96;
-
 class RunBuilder {
  public:
   void add(float value) {
@@ -41,11 +38,10 @@ Outline::Run run_of(const Series& query, int64_t coordinate, int64_t first, int6
   return run.finish();
 }
 
-void outline_segments(const Series& query, Shape shape, Diagonals band, Outline& outline,
-                      Workspace& workspace) {
-  const Segments segments(shape.length);
+void outline_segments(const Series& query, Shape shape, const Segments& segments, Diagonals band,
+                      Outline& outline, Workspace& workspace) {
   SlidingEnvelope envelope(query, shape.described, band, workspace);
-  outline.segment_count = segments.count();
+  outline.segments.reserve(segments.count());
   for (int s = 0; s < segments.count(); ++s) {
     const int64_t points = segments.start(s + 1) - segments.start(s);
     RunBuilder lower;
@@ -57,18 +53,17 @@ void outline_segments(const Series& query, Shape shape, Diagonals band, Outline&
     }
     const int64_t first = s * query.length / segments.count();
     const int64_t end = std::max(first + 1, (s + 1) * query.length / segments.count());
-    outline.segments[s] = {static_cast<float>(points), lower.finish(), upper.finish(),
-                           run_of(query, shape.described, first, end, workspace).mean.low};
+    outline.segments.push_back({static_cast<float>(points), lower.finish(), upper.finish(),
+                                run_of(query, shape.described, first, end, workspace).mean.low});
   }
 }
 
-void outline_pieces(const Series& query, Shape shape, Diagonals band, Outline& outline,
-                    Workspace& workspace) {
-  const Segments segments(shape.length);
+void outline_pieces(const Series& query, Shape shape, const Segments& segments, Diagonals band,
+                    Outline& outline, Workspace& workspace) {
   // Segment s may pair with the columns from reach_start(s) up to, but not with, reach_end(s).
   const auto reach_start = [&](int s) { return segments.start(s) + band.lowest; };
   const auto reach_end = [&](int s) { return segments.start(s + 1) + band.highest; };
-  const int64_t longest = (query.length + kSegments - 1) / kSegments;
+  const int64_t longest = 1 + (query.length - 1) / std::max(segments.count(), kSegments);
   int first = 0;
   int last = 0;
   for (int64_t start = 0; start < query.length;) {
@@ -76,25 +71,21 @@ void outline_pieces(const Series& query, Shape shape, Diagonals band, Outline& o
     while (last + 1 < segments.count() && reach_start(last + 1) <= start) ++last;
     int64_t end = std::min({start + longest, query.length, reach_end(first)});
     if (last + 1 < segments.count()) end = std::min(end, reach_start(last + 1));
-    outline.pieces.at(outline.piece_count++) = {
-        static_cast<float>(end - start), run_of(query, shape.described, start, end, workspace),
-        first, last};
+    outline.pieces.push_back({static_cast<float>(end - start),
+                              run_of(query, shape.described, start, end, workspace), first, last});
     start = end;
   }
 }
 
 }  // namespace
 
-Outline::Outline(const ScaledQuery& query, Shape shape, Workspace& workspace)
-    : shape_bound(query.bound_from_shape(shape)),
-      uses_summary(shape_bound != kRefusedBound && query.uses_summary(shape)),
-      uses_copy(shape_bound != kRefusedBound && query.uses_copy(shape)) {
-  if (!uses_summary) return;
-  margin = query.margin(shape.length, kRoundings);
-  margin.factor *= query.least_weight();
+Outline::Outline(const ScaledQuery& query, Shape shape, const Segments& cuts, Workspace& workspace)
+    : segments(&workspace), pieces(&workspace) {
   const Diagonals band = query.band(shape.length);
-  outline_segments(query.series(), shape, band, *this, workspace);
-  outline_pieces(query.series(), shape, band, *this, workspace);
+  outline_segments(query.series(), shape, cuts, band, *this, workspace);
+  outline_pieces(query.series(), shape, cuts, band, *this, workspace);
+  margin = query.margin(shape.length, std::ssize(segments) + std::ssize(pieces));
+  margin.factor *= query.least_weight();
 }
 
 }  // namespace timewarp::index

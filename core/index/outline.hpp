@@ -1,7 +1,8 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <memory_resource>
+#include <vector>
 
 #include "core/index/copy.hpp"
 #include "core/index/scaled_query.hpp"
@@ -9,7 +10,7 @@
 
 namespace timewarp::index {
 
-// The scaled query, cut to fit the summaries of one shape.
+// The scaled query, cut to fit the segments of rows of one shape.
 struct Outline {
   // A run of values. Both intervals are rounded outwards.
   struct Run {
@@ -31,21 +32,12 @@ struct Outline {
     int first_segment;
     int last_segment;
   };
-  // A piece ends where a segment comes into reach or leaves it, and at each 16th of the query.
-  static constexpr int kMaxPieces = 3 * kSegments;
 
-  Outline(const ScaledQuery& query, Shape shape, Workspace& workspace);
+  Outline(const ScaledQuery& query, Shape shape, const Segments& cuts, Workspace& workspace);
 
-  double shape_bound;
-  bool uses_summary;
-  bool uses_copy;
-
-  // The rest is set only with uses_summary.
-  Margin margin{};
-  int segment_count = 0;
-  int piece_count = 0;
-  PerSegment<Segment> segments{};
-  std::array<Piece, kMaxPieces> pieces{};
+  std::pmr::vector<Segment> segments;
+  std::pmr::vector<Piece> pieces;
+  Margin margin;
 };
 
 }  // namespace timewarp::index

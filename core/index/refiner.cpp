@@ -2,12 +2,17 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <utility>
 
 #include "core/index/envelope.hpp"
+#include "core/index/segment_bound.hpp"
 
 namespace timewarp::index {
 namespace {
+
+// Fewer rows of one shape leave too many lanes empty for a screen to pay.
+constexpr size_t kFewestScreened = 4;
 
 // Lanes share the union of their bands, which loosens each bound a little.
 bool can_share_batch(Shape shortest, Shape other) {
@@ -28,6 +33,53 @@ void Refiner::reserve(Buffer<T>& buffer, int64_t size) {
 }
 
 void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double limit) {
+  if (limit != kInfinity) {
+    const auto shape_of = [](const Entry& entry) { return std::bit_cast<uint64_t>(entry.shape); };
+    if (!std::ranges::is_sorted(entries, {}, shape_of)) std::ranges::sort(entries, {}, shape_of);
+    for (auto first = entries.begin(); first != entries.end();) {
+      const auto end = std::find_if(
+          first, entries.end(), [&](const Entry& entry) { return entry.shape != first->shape; });
+      screen({first, end}, words, limit);
+      first = end;
+    }
+  }
+  const auto end = std::partition(entries.begin(), entries.end(),
+                                  [limit](const Entry& entry) { return entry.bound < limit; });
+  sweep({entries.begin(), end}, words, limit);
+}
+
+// The entries have one shape.
+void Refiner::screen(std::span<Entry> entries, const uint32_t* words, double limit) {
+  const Shape shape = entries.front().shape;
+  if (entries.size() < kFewestScreened || !query_.uses_summary(shape) ||
+      !CopyLayout(shape.length, shape.coordinates).fine) {
+    return;
+  }
+  const Segments segments = Segments::of_size(shape.length, CopySegments::kPoints);
+  if (!outline_ || shape != outlined_shape_) {
+    outline_.emplace(query_, shape, segments, workspace_);
+    outlined_shape_ = shape;
+  }
+  reserve(scratch_, segments.count() * CopySegments::kScratch);
+  CopySegments copies{shape, words, {}, scratch_.data()};
+  const Margin margin = outline_->margin;
+  const float enough = margin.sum_reaching(limit);
+  while (!entries.empty()) {
+    const size_t count = std::min<size_t>(entries.size(), kGroupSize);
+    for (size_t lane = 0; lane < kGroupSize; ++lane) {
+      copies.first_word[lane] = entries[std::min(lane, count - 1)].first_word;
+    }
+    PerSlot<float> sums;
+    sum_copy_segments(copies, query_, *outline_, enough, sums);
+    for (size_t lane = 0; lane < count; ++lane) {
+      entries[lane].bound = std::max(entries[lane].bound, margin.bound(sums[lane]));
+    }
+    workspace_.spend(4 * shape.length);
+    entries = entries.subspan(count);
+  }
+}
+
+void Refiner::sweep(std::span<Entry> entries, const uint32_t* words, double limit) {
   // Rows with like bounds tend to reach the limit together, and a batch lasts as long as any lane.
   std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
     return std::pair(a.shape.length, a.bound) < std::pair(b.shape.length, b.bound);
@@ -39,13 +91,13 @@ void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double lim
            can_share_batch(entries.front().shape, entries[count].shape)) {
       ++count;
     }
-    refine_batch(entries.first(count), words, limit, lanes);
+    sweep_batch(entries.first(count), words, limit, lanes);
     entries = entries.subspan(count);
   }
 }
 
-void Refiner::refine_batch(std::span<Entry> entries, const uint32_t* words, double limit,
-                           int64_t lanes) {
+void Refiner::sweep_batch(std::span<Entry> entries, const uint32_t* words, double limit,
+                          int64_t lanes) {
   const Shape longest = entries.back().shape;
   const Series query = query_.series();
   CopyBatch batch{

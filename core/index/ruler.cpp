@@ -1,6 +1,7 @@
 #include "core/index/ruler.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace timewarp::index {
@@ -12,26 +13,56 @@ int exponent_for(double magnitude, int bits) {
   return std::max(std::ilogb(magnitude) + 1 - bits, Ruler::kLeastExponent);
 }
 
-}  // namespace
-
-Ruler Ruler::covering(const Series& series, int64_t coordinate, Workspace& workspace) {
-  float low = series.point(0)[coordinate];
-  float high = low;
-  for (int64_t i = 1; i < series.length; ++i) {
-    low = std::min(low, series.point(i)[coordinate]);
-    high = std::max(high, series.point(i)[coordinate]);
-    workspace.spend(1);
-  }
+Ruler ruler_between(float low, float high) {
   int exponent =
       std::max(exponent_for(std::max(-low, high), 24), exponent_for(double{high} - low, 16));
   const auto cell = [&](double value) {
-    return static_cast<int32_t>(std::floor(std::ldexp(value, -exponent) / kTicksPerCell));
+    return static_cast<int32_t>(std::floor(std::ldexp(value, -exponent) / Ruler::kTicksPerCell));
   };
   while (cell(high) - cell(low) > UINT8_MAX) ++exponent;
-  return {cell(low) * kTicksPerCell + exponent - kLeastExponent};
+  return {cell(low) * Ruler::kTicksPerCell + exponent - Ruler::kLeastExponent};
 }
 
-Ticks::Ticks(Ruler ruler)
-    : per_unit_(std::ldexp(1.0, -ruler.exponent())), origin_(ruler.origin()) {}
+// Turns a float's bits into an integer of the same order, and back. A compiler vectorises a minimum
+// of integers, and not one of floats.
+int32_t flip_negative(int32_t bits) { return bits ^ (bits >> 31 & INT32_MAX); }
+
+// Calls visit(point, value) on one coordinate, in loops that are simple enough to vectorise.
+template <class Visit>
+void for_each_value(const Series& series, int64_t coordinate, Workspace& workspace, Visit visit) {
+  constexpr int64_t kPiece = 1 << 14;
+  for (int64_t first = 0; first < series.length; first += kPiece) {
+    const int64_t end = std::min(first + kPiece, series.length);
+    if (series.coordinates == 1) {
+      for (int64_t i = first; i < end; ++i) visit(i, series.values[i]);
+    } else {
+      for (int64_t i = first; i < end; ++i) visit(i, series.point(i)[coordinate]);
+    }
+    workspace.spend(end - first);
+  }
+}
+
+}  // namespace
+
+Ruler measure(const Series& series, int64_t coordinate, uint16_t* ticks, Workspace& workspace) {
+  int32_t low = INT32_MAX;
+  int32_t high = INT32_MIN;
+  for_each_value(series, coordinate, workspace, [&](int64_t /*point*/, float value) {
+    const int32_t ordered = flip_negative(std::bit_cast<int32_t>(value));
+    low = std::min(low, ordered);
+    high = std::max(high, ordered);
+  });
+  const Ruler ruler = ruler_between(std::bit_cast<float>(flip_negative(low)),
+                                    std::bit_cast<float>(flip_negative(high)));
+  const double per_unit = std::ldexp(1.0, -ruler.exponent());
+  const double tick = std::ldexp(1.0, ruler.exponent());
+  for_each_value(series, coordinate, workspace, [=](int64_t point, float value) {
+    // Both products are exact, and this floor needs no library call.
+    const auto truncated = static_cast<int32_t>(value * per_unit);
+    const bool above = static_cast<float>(truncated * tick) > value;
+    ticks[point] = static_cast<uint16_t>(truncated - static_cast<int32_t>(above) - ruler.origin());
+  });
+  return ruler;
+}
 
 }  // namespace timewarp::index

@@ -16,28 +16,12 @@ struct Ruler {
   // The first mark in ticks, a whole number of cells, plus the tick's biased exponent.
   int32_t word = 0;
 
-  // The finest one for a series that is not empty.
-  static Ruler covering(const Series& series, int64_t coordinate, Workspace& workspace);
-
   [[nodiscard]] int32_t origin() const { return word & ~kExponentMask; }
   [[nodiscard]] int32_t exponent() const { return (word & kExponentMask) + kLeastExponent; }
 };
 
-// Places values on a ruler.
-class Ticks {
- public:
-  explicit Ticks(Ruler ruler);
-
-  // The tick that holds the value, from 0 to 65535. The product is exact.
-  [[nodiscard]] int32_t of(float value) const {
-    const double ticks = value * per_unit_;
-    const auto truncated = static_cast<int32_t>(ticks);
-    return truncated - static_cast<int32_t>(truncated > ticks) - origin_;
-  }
-
- private:
-  double per_unit_;
-  int32_t origin_;
-};
+// Returns the finest ruler for one coordinate of a series that is not empty, and writes the tick
+// that holds each point.
+Ruler measure(const Series& series, int64_t coordinate, uint16_t* ticks, Workspace& workspace);
 
 }  // namespace timewarp::index

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "core/index/summary_bound.hpp"
+#include "core/index/segment_bound.hpp"
 
 namespace timewarp::index {
 namespace {
@@ -13,9 +13,10 @@ namespace {
 constexpr size_t kEntriesAtOnce = 512;
 constexpr int32_t kWordsAtOnce = 1 << 16;
 
-constexpr size_t kMaxOutlines = 2048;
+constexpr size_t kMaxPlans = 2048;
 // How many likely rows guess_limit refines for each that it is asked for.
-constexpr int64_t kGuessesPerRow = 3;
+constexpr int64_t kGuessesPerRow = 2;
+constexpr int64_t kGroupsPerThinning = 256;
 
 template <class Visit>
 void for_each_slot(SlotMask slots, Visit visit) {
@@ -29,7 +30,7 @@ Sieve::Sieve(Store& store, const Series& query, const Comparison& comparison, Wo
       workspace_(workspace),
       query_(query, comparison, workspace),
       refiner_(query_, workspace),
-      outlines_(&workspace),
+      plans_(&workspace),
       wanted_(&workspace),
       passed_(&workspace) {}
 
@@ -40,16 +41,25 @@ void Sieve::rewind() {
   unread_ = {};
 }
 
-const Outline& Sieve::outline_for(Shape shape) {
-  if (last_outline_ != nullptr && shape == last_shape_) return *last_outline_;
-  last_outline_ = nullptr;
-  if (outlines_.size() >= kMaxOutlines || workspace_.available_bytes() < workspace_.used_bytes()) {
-    outlines_.clear();
+Sieve::Plan::Plan(const ScaledQuery& query, Shape shape, Workspace& workspace)
+    : shape_bound(query.bound_from_shape(shape)) {
+  if (shape_bound == kRefusedBound) return;
+  uses_copy = query.uses_copy(shape);
+  if (query.uses_summary(shape)) {
+    outline.emplace(query, shape, Segments::of_summary(shape.length), workspace);
+  }
+}
+
+const Sieve::Plan& Sieve::plan_for(Shape shape) {
+  if (last_plan_ != nullptr && shape == last_shape_) return *last_plan_;
+  last_plan_ = nullptr;
+  if (plans_.size() >= kMaxPlans || workspace_.available_bytes() < workspace_.used_bytes()) {
+    plans_.clear();
   }
   const auto key = std::bit_cast<uint64_t>(shape);
-  last_outline_ = &outlines_.try_emplace(key, query_, shape, workspace_).first->second;
+  last_plan_ = &plans_.try_emplace(key, query_, shape, workspace_).first->second;
   last_shape_ = shape;
-  return *last_outline_;
+  return *last_plan_;
 }
 
 // Reads one group, if there is one left.
@@ -65,7 +75,7 @@ void Sieve::read_group(const SlotSet& among, Visit visit) {
     const SlotMask slots = group.slots_shaped(shape) & left;
     left &= ~slots;
     if (group.is_free(first)) continue;
-    visit(Alike{group, next_group_ * kGroupSize, slots, shape, outline_for(shape)});
+    visit(Alike{group, next_group_ * kGroupSize, slots, shape, plan_for(shape)});
     workspace_.spend(64);
   }
   workspace_.spend(8);
@@ -74,19 +84,20 @@ void Sieve::read_group(const SlotSet& among, Visit visit) {
 }
 
 void Sieve::sift(const Alike& alike, double limit) {
-  const Outline& outline = alike.outline;
-  if (outline.shape_bound >= limit) return;
+  const Plan& plan = alike.plan;
+  if (plan.shape_bound >= limit) return;
   SlotMask slots = alike.slots;
   PerSlot<float> sums;
-  if (outline.uses_summary) {
-    slots &= sum_summaries(alike.group, query_, outline, outline.margin.sum_reaching(limit), sums);
+  if (plan.outline) {
+    slots &= sum_summaries(alike.group, query_, *plan.outline,
+                           plan.outline->margin.sum_reaching(limit), sums);
   }
   for_each_slot(slots, [&](int slot) {
-    double bound = outline.shape_bound;
-    if (outline.uses_summary) bound = std::max(bound, outline.margin.bound(sums[slot]));
+    double bound = plan.shape_bound;
+    if (plan.outline) bound = std::max(bound, plan.outline->margin.bound(sums[slot]));
     if (bound >= limit) return;
     const Entry entry = alike.entry(slot, bound);
-    if (outline.uses_copy) return want_copy(entry);
+    if (plan.uses_copy) return want_copy(entry);
     passed_.push_back(entry);
   });
 }
@@ -135,16 +146,16 @@ double Sieve::guess_limit(int64_t count, const SlotSet& among) {
   std::pmr::vector<Guess> likely(&workspace_);
   float worst = HUGE_VALF;
   const auto keep_likely = [&](const Alike& alike) {
-    const Outline& outline = alike.outline;
-    if (!outline.uses_summary || !outline.uses_copy) return;
+    const Plan& plan = alike.plan;
+    if (!plan.outline || !plan.uses_copy) return;
     PerSlot<float> guesses;
     const SlotMask slots =
-        alike.slots & guess_summaries(alike.group, query_, outline, worst, guesses);
+        alike.slots & guess_summaries(alike.group, query_, *plan.outline, worst, guesses);
     if (slots == 0) return;
     PerSlot<float> sums;
-    sum_summaries(alike.group, query_, outline, HUGE_VALF, sums);
+    sum_summaries(alike.group, query_, *plan.outline, HUGE_VALF, sums);
     for_each_slot(slots, [&](int slot) {
-      const double bound = std::max(outline.shape_bound, outline.margin.bound(sums[slot]));
+      const double bound = std::max(plan.shape_bound, plan.outline->margin.bound(sums[slot]));
       likely.push_back({guesses[slot], alike.entry(slot, bound)});
     });
   };
@@ -154,7 +165,12 @@ double Sieve::guess_limit(int64_t count, const SlotSet& among) {
     worst = likely[kept].unlikeness;
     likely.resize(kept);
   };
-  for (rewind(); !at_end_;) {
+  rewind();
+  for (int64_t read = 0; !at_end_; ++read) {
+    // The longer the store, the thinner the sample: a limit that is a little high costs little.
+    for (int64_t skip = unread_.empty() ? read / kGroupsPerThinning : 0; skip > 0; --skip) {
+      next_group_ += store_.skip_groups();
+    }
     read_group(among, keep_likely);
     if (std::ssize(likely) >= 2 * count * kGuessesPerRow) drop_unlikely();
   }

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory_resource>
+#include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
@@ -32,13 +33,23 @@ class Sieve {
   double guess_limit(int64_t count, const SlotSet& among);
 
  private:
+  // How rows of one shape are bounded.
+  struct Plan {
+    Plan(const ScaledQuery& query, Shape shape, Workspace& workspace);
+
+    double shape_bound;
+    bool uses_copy = false;
+    // Absent if their summaries are of no use.
+    std::optional<Outline> outline;
+  };
+
   // The slots of a group that share one shape.
   struct Alike {
     const Group& group;
     int64_t first_position;
     SlotMask slots;
     Shape shape;
-    const Outline& outline;
+    const Plan& plan;
 
     [[nodiscard]] Entry entry(int slot, double bound) const {
       return {
@@ -48,7 +59,7 @@ class Sieve {
 
   template <class Visit>
   void read_group(const SlotSet& among, Visit visit);
-  const Outline& outline_for(Shape shape);
+  const Plan& plan_for(Shape shape);
   void sift(const Alike& alike, double limit);
   void want_copy(Entry entry);
   [[nodiscard]] bool has_enough_to_refine() const;
@@ -58,9 +69,9 @@ class Sieve {
   Workspace& workspace_;
   ScaledQuery query_;
   Refiner refiner_;
-  std::pmr::unordered_map<uint64_t, Outline> outlines_;
+  std::pmr::unordered_map<uint64_t, Plan> plans_;
   Shape last_shape_{};
-  const Outline* last_outline_ = nullptr;
+  const Plan* last_plan_ = nullptr;
 
   int64_t next_group_ = 0;
   bool at_end_ = false;

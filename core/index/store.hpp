@@ -34,6 +34,8 @@ class Store {
   virtual void rewind() = 0;
   // The next few groups, which last until the next call. None at the end.
   virtual std::span<const Group> next_groups() = 0;
+  // Passes over what next_groups would return, and says how many that is.
+  virtual int64_t skip_groups() = 0;
   // Reads each entry's copy into `words`, if the row still has one at that address.
   virtual void read_copies(std::span<Entry> entries, uint32_t* words) = 0;
 

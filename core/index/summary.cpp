@@ -30,28 +30,26 @@ void Group::put(int slot, const Summary& summary, Address row, Address copy) {
   copies_.set(slot, copy);
 }
 
-Summary summarise(const Series& series, int64_t coordinate, Ruler ruler, Workspace& workspace) {
-  Summary summary{{static_cast<int32_t>(series.length), static_cast<uint16_t>(series.coordinates),
-                   static_cast<uint16_t>(coordinate)},
-                  ruler};
-  const Ticks ticks(ruler);
-  const Segments segments(series.length);
-  for (int segment = 0; segment < segments.count(); ++segment) {
-    const int64_t first = segments.start(segment);
-    const int64_t end = segments.start(segment + 1);
-    int32_t low = UINT16_MAX;
-    int32_t high = 0;
-    int64_t sum = 0;
+Summary summarise(Shape shape, Ruler ruler, const uint16_t* ticks, Workspace& workspace) {
+  Summary summary{shape, ruler};
+  const Segments segments = Segments::of_summary(shape.length);
+  for (int64_t segment = 0, first = 0; segment < segments.count(); ++segment) {
+    const int64_t end = segments.start(static_cast<int>(segment) + 1);
+    uint16_t low = UINT16_MAX;
+    uint16_t high = 0;
+    uint64_t sum = 0;
     for (int64_t i = first; i < end; ++i) {
-      const int32_t tick = ticks.of(series.point(i)[coordinate]);
-      low = std::min(low, tick);
-      high = std::max(high, tick);
-      sum += tick;
-      workspace.spend(1);
+      low = std::min(low, ticks[i]);
+      high = std::max(high, ticks[i]);
+      sum += ticks[i];
     }
     summary.low[segment] = static_cast<uint8_t>(low / Ruler::kTicksPerCell);
     summary.high[segment] = static_cast<uint8_t>(high / Ruler::kTicksPerCell);
-    summary.mean[segment] = static_cast<uint8_t>(sum / (end - first) / Ruler::kTicksPerCell);
+    // A segment has under 2^24 points, so this fits 32 bits, which are much quicker to divide.
+    summary.mean[segment] = static_cast<uint8_t>(static_cast<uint32_t>(sum / Ruler::kTicksPerCell) /
+                                                 static_cast<uint32_t>(end - first));
+    workspace.spend(end - first);
+    first = end;
   }
   return summary;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <type_traits>
@@ -38,19 +39,33 @@ struct Shape {
   bool operator==(const Shape&) const = default;
 };
 
-// Cuts a series into runs of nearly equal length.
+// Cuts a series that is not empty into runs.
 class Segments {
  public:
-  explicit Segments(int64_t length)
-      : length_(length), count_(length < kSegments ? static_cast<int>(length) : kSegments) {}
+  // A summary's: 16 of nearly equal length, or one for each point.
+  static Segments of_summary(int64_t length) {
+    const int64_t count = std::min<int64_t>(length, kSegments);
+    return {length, count, length, count};
+  }
+  // The last may be shorter.
+  static Segments of_size(int64_t length, int64_t size) {
+    return {length, (length + size - 1) / size, size, 1};
+  }
 
-  [[nodiscard]] int count() const { return count_; }
+  [[nodiscard]] int count() const { return static_cast<int>(count_); }
   // Counts from 0. The start of segment count() is the end of the series.
-  [[nodiscard]] int64_t start(int segment) const { return segment * length_ / count_; }
+  [[nodiscard]] int64_t start(int segment) const {
+    return std::min(segment * points_ / per_segments_, length_);
+  }
 
  private:
+  Segments(int64_t length, int64_t count, int64_t points, int64_t per_segments)
+      : length_(length), count_(count), points_(points), per_segments_(per_segments) {}
+
   int64_t length_;
-  int count_;
+  int64_t count_;
+  int64_t points_;
+  int64_t per_segments_;
 };
 
 // Left as it is made, it stands for NULL.
@@ -103,7 +118,7 @@ class Group {
 
 static_assert(sizeof(Group) == 72 * size_t{kGroupSize} && std::is_trivially_copyable_v<Group>);
 
-// Describes one coordinate of a series that is not empty, on a ruler that covers it.
-Summary summarise(const Series& series, int64_t coordinate, Ruler ruler, Workspace& workspace);
+// `ticks` has one for each point of the described coordinate.
+Summary summarise(Shape shape, Ruler ruler, const uint16_t* ticks, Workspace& workspace);
 
 }  // namespace timewarp::index

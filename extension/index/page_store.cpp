@@ -27,39 +27,75 @@ const uint32_t* find_copy(Page page, const index::Entry& entry) {
   return same ? reinterpret_cast<const uint32_t*>(header + 1) : nullptr;
 }
 
+size_t count_on_first_page(std::span<const index::Entry> entries) {
+  size_t count = 0;
+  while (count < entries.size() && block_of(entries[count].copy) == block_of(entries[0].copy)) {
+    ++count;
+  }
+  return count;
+}
+
+// Without a lock, it can only guess where the items lie. It is right if they have one size.
+PageBuffer pin_and_prefetch(Relation index, std::span<const index::Entry> entries) {
+  constexpr size_t kLine = 64;
+  constexpr size_t kMostBytes = 6 * kLine;
+  constexpr size_t kTrailerAt = BLCKSZ - sizeof(PageTrailer);
+  const PageBuffer buffer = ReadBuffer(index, block_of(entries.front().copy));
+  const char* page = BufferGetPage(buffer);
+  for (const size_t at : {size_t{0}, kLine, kTrailerAt}) __builtin_prefetch(page + at);
+  for (const index::Entry& entry : entries) {
+    const size_t size = MAXALIGN(copy_item_size(entry.words));
+    const size_t start = kTrailerAt - std::min(offset_of(entry.copy) * size, kTrailerAt);
+    for (size_t at = 0; at < std::min(size, kMostBytes); at += kLine) {
+      __builtin_prefetch(page + start + at);
+    }
+  }
+  return buffer;
+}
+
 }  // namespace
 
 std::span<const index::Group> PageStore::next_groups() {
   if (next_block_ == InvalidBlockNumber) return {};
-  call_server([this] { read_summary_page(); });
+  call_server([this] { read_summary_page(true); });
   return groups_;
 }
 
+int64_t PageStore::skip_groups() {
+  if (next_block_ == InvalidBlockNumber) return 0;
+  call_server([this] { read_summary_page(false); });
+  return kGroupsPerPage;
+}
+
+// Each page is pinned one step ahead, so that its cache misses overlap with the next look-up.
 void PageStore::read_copies(std::span<index::Entry> entries, uint32_t* words) {
   call_server([&] {
-    while (!entries.empty()) {
-      const BlockNumber block = block_of(entries.front().copy);
-      size_t count = 1;
-      while (count < entries.size() && block_of(entries[count].copy) == block) ++count;
-      read_copy_page(entries.first(count), words);
-      entries = entries.subspan(count);
+    PageBuffer pinned = InvalidBuffer;
+    std::span<index::Entry> waiting;
+    while (!entries.empty() || !waiting.empty()) {
+      CHECK_FOR_INTERRUPTS();
+      const std::span<index::Entry> next = entries.first(count_on_first_page(entries));
+      const PageBuffer ahead = next.empty() ? InvalidBuffer : pin_and_prefetch(index_, next);
+      if (!waiting.empty()) read_copy_page(pinned, waiting, words);
+      pinned = ahead;
+      waiting = next;
+      entries = entries.subspan(next.size());
     }
   });
 }
 
-void PageStore::read_summary_page() {
+void PageStore::read_summary_page(bool wanted) {
   CHECK_FOR_INTERRUPTS();
   const PageBuffer buffer = lock_summary_page(index_, next_block_, BUFFER_LOCK_SHARE);
   Page page = BufferGetPage(buffer);
   check_snapshot(page);
-  std::ranges::copy(groups_of(page), groups_.begin());
+  if (wanted) std::ranges::copy(groups_of(page), groups_.begin());
   next_block_ = trailer_of(page).next;
   UnlockReleaseBuffer(buffer);
 }
 
-void PageStore::read_copy_page(std::span<index::Entry> entries, uint32_t* words) {
-  CHECK_FOR_INTERRUPTS();
-  const PageBuffer buffer = ReadBuffer(index_, block_of(entries.front().copy));
+void PageStore::read_copy_page(PageBuffer buffer, std::span<index::Entry> entries,
+                               uint32_t* words) {
   LockBuffer(buffer, BUFFER_LOCK_SHARE);
   Page page = BufferGetPage(buffer);
   check_snapshot(page);

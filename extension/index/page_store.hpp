@@ -15,11 +15,12 @@ class PageStore final : public index::Store {
 
   void rewind() override { next_block_ = kFirstSummaryBlock; }
   std::span<const index::Group> next_groups() override;
+  int64_t skip_groups() override;
   void read_copies(std::span<index::Entry> entries, uint32_t* words) override;
 
  private:
-  void read_summary_page();
-  void read_copy_page(std::span<index::Entry> entries, uint32_t* words);
+  void read_summary_page(bool wanted);
+  void read_copy_page(PageBuffer buffer, std::span<index::Entry> entries, uint32_t* words);
   void check_snapshot(Page page);
 
   Relation index_;

@@ -15,6 +15,8 @@ ALTER FUNCTION ged_path(real[], real[], float8, float8, text, jsonb, text) SUPPO
 ALTER FUNCTION dtw_within(real[], real[], float8, float8, text, jsonb) SUPPORT timewarp_support;
 ALTER FUNCTION ged_within(real[], real[], float8, float8, float8, text, jsonb)
     SUPPORT timewarp_support;
+ALTER FUNCTION dtw_query(real[], float8, text, jsonb) SUPPORT timewarp_support;
+ALTER FUNCTION ged_query(real[], float8, float8, text, jsonb) SUPPORT timewarp_support;
 ALTER FUNCTION warp_distance(real[], warp_query) SUPPORT timewarp_support;
 
 -- The operators by which the planner hands a function call to an index

@@ -1,4 +1,5 @@
-// The planner support function of dtw, ged, their paths, <~> and the _within functions.
+// The planner support function of dtw, ged, their paths, their queries, <~> and the _within
+// functions.
 
 #include <cmath>
 
@@ -55,8 +56,20 @@ List* derive_index_condition(SupportRequestIndexCondition* request) {
   return condition == nullptr ? NIL : lappend(NIL, condition);
 }
 
+// A metric written as a literal gives the call a collation, and postgres_fdw then will not ship it.
+// No comparison depends on one.
+FuncExpr* drop_collation(const FuncExpr* call) {
+  if (!OidIsValid(call->inputcollid)) return nullptr;
+  FuncExpr* plain = makeNode(FuncExpr);
+  *plain = *call;
+  plain->inputcollid = InvalidOid;
+  return plain;
+}
+
 void* answer(Node* request) {
   switch (nodeTag(request)) {
+    case T_SupportRequestSimplify:
+      return drop_collation(castNode(SupportRequestSimplify, request)->fcall);
     case T_SupportRequestCost:
       return estimate_cost(castNode(SupportRequestCost, request)) ? request : nullptr;
     case T_SupportRequestRows:

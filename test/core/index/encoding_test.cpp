@@ -27,7 +27,7 @@ void expect_summary_holds(const Series& series, const index::Summary& summary) {
   const auto mark = [&](int cell, int ticks) {
     return std::ldexp(summary.ruler.origin() + cell * 256.0 + ticks, summary.ruler.exponent());
   };
-  const index::Segments segments(series.length);
+  const auto segments = index::Segments::of_summary(series.length);
   for (int s = 0; s < segments.count(); ++s) {
     long double sum = 0;
     for (int64_t i = segments.start(s); i < segments.start(s + 1); ++i) {

@@ -37,6 +37,7 @@ class MemoryStore final : public index::Store {
     next_ += count;
     return std::span(groups_).subspan(next_ - count, count);
   }
+  int64_t skip_groups() override { return std::ssize(next_groups()); }
   void read_copies(std::span<index::Entry> entries, uint32_t* words) override {
     for (index::Entry& entry : entries) {
       const std::vector<uint32_t>& copy = copies_[entry.copy];

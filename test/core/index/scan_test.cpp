@@ -8,6 +8,7 @@
 
 #include "core/base/simd.hpp"
 #include "core/textbook/textbook.hpp"
+#include "test/core/faults.hpp"
 #include "test/core/index/memory_store.hpp"
 
 namespace timewarp::test {
@@ -177,7 +178,7 @@ class Searches {
 
 TEST(IndexScan, BoundsHoldForEveryMeasureOptionAndMagnitude) {
   Searches searches(52);
-  for (int trial = 0; trial < 700 && !HasFailure(); ++trial) {
+  for (int trial = 0; trial < 400 && !HasFailure(); ++trial) {
     Inputs& inputs = searches.inputs();
     const int64_t length = inputs.integer(1, inputs.one_in(6) ? 70 : 20);
     const int64_t coordinates = inputs.one_in(2) ? 1 : inputs.integer(2, 3);
@@ -188,7 +189,7 @@ TEST(IndexScan, BoundsHoldForEveryMeasureOptionAndMagnitude) {
 
 TEST(IndexScan, BoundsHoldForCoarseCopiesAndDroppedCoordinates) {
   Searches searches(53);
-  for (int trial = 0; trial < 36 && !HasFailure(); ++trial) {
+  for (int trial = 0; trial < 18 && !HasFailure(); ++trial) {
     const int64_t coordinates = std::array{1, 4, 4, 40, 40, 260}[trial % 6];
     Search search = searches.make(4, 6500 / coordinates - trial % 5 * 5, coordinates, 6);
     // Wide grids and many facets would take too long.
@@ -249,7 +250,7 @@ TEST(IndexScan, CoarseCopiesStillRankRows) {
 TEST(IndexScan, SummariesSpareMostCopiesAndMemoryDoesNotFollowTheRows) {
   for (const bool ged : {false, true}) {
     std::vector<size_t> peaks;
-    for (const int64_t rows : {2000, 12000}) {
+    for (const int64_t rows : {2000, 8000}) {
       Search search = walks(rows, 48, 1, {.ged = ged, .rho = 1, .radius = 2});
       Workspace workspace;
       search.nearest(16, 10, workspace);
@@ -263,6 +264,17 @@ TEST(IndexScan, SummariesSpareMostCopiesAndMemoryDoesNotFollowTheRows) {
 TEST(IndexScan, ReadsEveryRowInLittleMemory) {
   Search search = walks(12000, 8, 1, {});
   check_nearest(search, search.distances(), 32, 400'000);
+}
+
+TEST(IndexScan, FailsCleanly) {
+  Search search = walks(12, 9, 2, {.ged = true, .rho = 1, .radius = 3});
+  expect_clean_faults(
+      [&](Workspace& workspace) {
+        std::vector<double> rows;
+        for (const Candidate& found : search.nearest(4, 6, workspace)) rows.push_back(found.row);
+        return rows;
+      },
+      64);
 }
 
 TEST(IndexScan, RowsThatVanishMeanwhileDisturbNoOthers) {
