@@ -9,17 +9,22 @@ from pathlib import Path
 import psycopg
 
 from demonstration.labelled_file import UnreadableError, read_labelled
+from harness import ROOT
 from harness.installation import Installation
 from harness.server import Server
 from harness.sql import Connection, load_series, scalar
 
 HERE = Path(__file__).parent
+PICTURE = ROOT / "build" / "demo.svg"
 
 # Among equally near rows, the earliest wins.
 COUNT_ERRORS = """
-SELECT count(*) FROM test
-WHERE label <> (SELECT label FROM train
-                ORDER BY dtw(train.series, test.series, %s, %s), id LIMIT 1)
+SELECT count(*)
+FROM test
+CROSS JOIN LATERAL (SELECT warp_nearest(id, series, dtw_query(test.series, %s, %s), 1) AS nearest
+                    FROM train) found
+JOIN train ON train.id = nearest[1].id
+WHERE train.label <> test.label
 """
 
 
@@ -67,9 +72,8 @@ def psql(server: Server, *arguments: str) -> int:
 
 
 def run_file(server: Server, name: str) -> None:
-    if psql(
-        server, "--quiet", "--pset=pager=off", "--set=ON_ERROR_STOP=1", f"--file={HERE / name}"
-    ):
+    variables = ["--set=ON_ERROR_STOP=1", f"--set=picture={PICTURE}"]
+    if psql(server, "--quiet", "--pset=pager=off", *variables, f"--file={HERE / name}"):
         sys.exit(1)
 
 

@@ -19,5 +19,32 @@ SELECT * FROM ged_path('{1,2,50,3}', '{1,2,3}', rho => 1);
 SELECT id, label, dtw(series, (SELECT series FROM shapes WHERE id = 1), radius => 20) AS distance
 FROM shapes ORDER BY distance LIMIT 5;
 
+-- An index gives the same rows, and reads few others.
+CREATE INDEX ON shapes USING timewarp (series);
+EXPLAIN (COSTS OFF)
+SELECT id FROM shapes
+ORDER BY dtw(series, (SELECT series FROM shapes WHERE id = 1), radius => 20) LIMIT 5;
+
+-- 4. A similarity join: the pairs within a distance of 21, for the first 300 rows. Each pair has one
+-- shape, wherever its bumps lie.
+SELECT a.label, b.label, count(*) AS pairs
+FROM shapes a JOIN shapes b ON dtw_within(a.series, b.series, 21, radius => 20)
+WHERE a.id <= 300 AND a.id <> b.id
+GROUP BY 1, 2 ORDER BY 1, 2;
+
+-- 5. A search inside a long series. This one is all the rows end to end, 384,000 points. The query
+-- is row 1000, and the best match is where that row lies. The next best are other rises.
+WITH recording AS (
+    SELECT series_agg(128 * id + at, value) AS series
+    FROM shapes, unnest(series) WITH ORDINALITY point (value, at))
+SELECT match.*, (SELECT label FROM shapes WHERE id = (first_point + 64) / 128 + 1)
+FROM recording,
+     dtw_find_windows(series, (SELECT series FROM shapes WHERE id = 1000), 3, radius => 6) match;
+
+-- 6. A picture of the alignment of two rises, in SVG.
+SELECT dtw_plot(a.series, b.series) FROM shapes a, shapes b WHERE a.id = 1 AND b.id = 4
+\g (format=unaligned tuples_only) :picture
+
 \set ECHO none
+\echo 'The picture is in' :picture
 \echo 'Next: scripts/demo --psql for a prompt, or scripts/demo TRAIN TEST for your own files.'

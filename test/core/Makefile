@@ -13,12 +13,12 @@ OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(TESTS) $(filter-out %_test.cpp,$(SOUR
 
 # Always linked, since ONLY may have changed.
 all: $(CORE_OBJECTS) $(OBJECTS)
-	$(CXX) $(VARIANT_FLAGS) $^ $(CORE_LIBS) -lgtest_main -lgtest -o $(BUILD)/core_tests
+	$(CXX) $(VARIANT_FLAGS) $(LDFLAGS) $^ $(CORE_LIBS) -lgtest_main -lgtest -o $(BUILD)/core_tests
 
 # Optimising the tests themselves takes longer than it saves.
 $(BUILD)/test/%.o: test/%.cpp core/core.mk
 	@mkdir -p $(@D)
-	$(COMPILE) -O1 -c $< -o $@
+	$(COMPILE) $(SKIPPED_CHECKS_$(VARIANT)) -O1 -c $< -o $@
 
 -include $(OBJECTS:.o=.d)
 

@@ -1,9 +1,12 @@
-// Every method and search, with each allocation failing in turn and a cancel at each check.
+// Each allocation fails in turn, and a cancel comes at each check. Gold-Sharir, nearest neighbours,
+// the index, the aggregates and the plots have such tests beside their others.
 
 #include "test/core/faults.hpp"
 
 #include <gtest/gtest.h>
 
+#include "core/find/spans.hpp"
+#include "core/find/windows.hpp"
 #include "core/measures/znorm.hpp"
 #include "core/methods.hpp"
 #include "core/search/query.hpp"
@@ -71,6 +74,25 @@ TEST(Faults, Thresholds) {
     const double found = distance(grid, workspace);
     return Numbers{distance_within(grid, found, workspace).value_or(kInfinity),
                    distance_within(grid, found - 1, workspace).value_or(kInfinity)};
+  });
+}
+
+TEST(Faults, SearchInsideASeries) {
+  try_pairs(6, 60, [](const Grid& grid, Workspace& workspace) {
+    const Series query = grid.b().slice(0, std::min<int64_t>(grid.columns(), 9));
+    const Comparison free{dtw_measure(), grid.metric()};
+    const Comparison banded{dtw_measure(), grid.metric(), 2};
+    const find::Wanted wanted(3, kInfinity);
+    Numbers numbers;
+    const auto note = [&](const find::Matches& matches) {
+      for (const find::Match& match : matches.in_order()) {
+        numbers.insert(numbers.end(), {1.0 * match.first, 1.0 * match.last, match.distance});
+      }
+    };
+    note(find::find_spans(grid.a(), query, free, wanted, workspace));
+    note(find::find_windows(grid.a(), query, banded, true, wanted, workspace));
+    note(find::find_windows(grid.a(), query, free, false, wanted, workspace));
+    return numbers;
   });
 }
 

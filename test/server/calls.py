@@ -21,10 +21,14 @@ CALLS = {
     "dtw textbook": Call("dtw(a, b, method => 'textbook')"),
     "dtw wavefront": Call("""dtw(a, b, 'Infinity', 'l2', '{"penalty": 1}', 'wavefront')"""),
     "dtw polyhedral": Call("""dtw(a, b, 1e5, 'polyhedral', '{"facets": [[1], [-2]]}')"""),
+    "dtw gold_sharir": Call("dtw(a, b, method => 'gold_sharir')", (30_000, 30_000)),
     "ged": Call("ged(a, b, 0.5)"),
     "dtw_path": Call(path("dtw_path(a, b)")),
     "dtw_path textbook": Call(path("dtw_path(a, b, method => 'textbook')"), (30_000, 30_000)),
     "ged_path": Call(path("ged_path(a, b, 0.5)")),
+    "ged_path gold_sharir": Call(
+        path("ged_path(a, b, 0.5, method => 'gold_sharir')"), (30_000, 30_000)
+    ),
     "dtw_stats": Call("dtw_stats(a, b) -> 'distance'"),
     "ged_stats": Call("ged_stats(a, b, -1) -> 'distance'"),
     "dtw_within": Call("dtw_within(a, b, 0.55 * cardinality(a))"),
@@ -33,6 +37,10 @@ CALLS = {
     "ged_query": Call("a <~> ged_query(b, 0.5)::text::warp_query"),
     "warp_nearest": Call(
         "(SELECT warp_nearest(n, s, dtw_query(b), 1) FROM (VALUES (1, a), (2, b)) _ (n, s))::text"
+    ),
+    "dtw_find": Call("(SELECT sum(distance) FROM dtw_find(a, b, 2))", (1_000_000, 20_000)),
+    "dtw_find_windows": Call(
+        "(SELECT sum(distance) FROM dtw_find_windows(a, b, 2, radius => 30))", (1_000_000, 20_000)
     ),
     "znorm": Call("dtw(znorm(a), b)"),
     "dtw_plot": Call("md5(dtw_plot(a, b))"),

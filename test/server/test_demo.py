@@ -1,6 +1,8 @@
 """scripts/demo, and its reading of files."""
 
+import re
 import subprocess
+from xml.etree import ElementTree
 
 import pytest
 
@@ -73,6 +75,11 @@ def test_a_missing_file_is_named(tmp_path):
 
 
 def test_tour(tmp_path):
+    picture = ROOT / "build/demo.svg"
+    picture.unlink(missing_ok=True)
     done = demo(cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("| rise ") >= 5
+    assert "Index Scan" in done.stdout
+    assert re.search(r"127873 \| +128000 \| +0 \| rise", done.stdout)
+    assert ElementTree.parse(picture).getroot().tag.endswith("svg")
