@@ -9,6 +9,11 @@ FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 FLAGS_arm64 := -O3
 VARIANT_FLAGS := $(or $(FLAGS_$(VARIANT)),$(error unknown VARIANT "$(VARIANT)"))
 
+# These checks keep every inlined vector in memory, which triples the time to compile. The core and
+# its tests go without them; the server glue and the fuzzed parsers keep them.
+SKIPPED_CHECKS_sanitize := -fno-sanitize-address-use-after-scope \
+	-fno-sanitize=null,alignment,vptr,object-size,pointer-overflow
+
 CORE_SOURCES := $(sort $(wildcard core/*.cpp core/*/*.cpp))
 CORE_OBJECTS := $(CORE_SOURCES:%.cpp=$(BUILD)/%.o)
 
@@ -25,6 +30,6 @@ COMPILE = $(CXX) $(CORE_CPPFLAGS) $(CORE_CXXFLAGS) $(COPT) -MMD -MP
 
 $(BUILD)/core/%.o: core/%.cpp core/core.mk
 	@mkdir -p $(@D)
-	$(COMPILE) -fvisibility=hidden -c $< -o $@
+	$(COMPILE) $(SKIPPED_CHECKS_$(VARIANT)) -fvisibility=hidden -c $< -o $@
 
 -include $(CORE_OBJECTS:.o=.d)

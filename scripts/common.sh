@@ -8,6 +8,8 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 PYTHON=/usr/bin/python3
 export PYTHONPATH=$ROOT/scripts
 unset PYTHONHOME
+# For what takes minutes to fetch, and serves every checkout.
+CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/timewarp
 
 die() {
   echo "$(basename "$0"): $*" >&2
@@ -90,10 +92,10 @@ need_server() {
 }
 
 # Prints the folder of a virtual environment that has scripts/requirements/NAME.txt from PyPI on
-# top of Debian's Python packages. It is kept in the user's cache, since some take minutes to make.
+# top of Debian's Python packages.
 environment() {
   local requirements=$ROOT/scripts/requirements/$1.txt
-  local folder=${XDG_CACHE_HOME:-$HOME/.cache}/timewarp/$1
+  local folder=$CACHE/$1
   need_packages python3-venv
   mkdir -p "$folder"
   (

@@ -11,4 +11,4 @@ def make(*arguments: str) -> None:
     """Runs make at the repository's root. The load limit keeps a busy machine usable."""
     cores = len(os.sched_getaffinity(0))
     options = ["--silent", f"--jobs={cores}", f"--max-load={cores + 1}"]
-    subprocess.run(["make", *options, *arguments], cwd=ROOT, check=True, umask=0o022)
+    subprocess.run(["make", *options, *arguments], cwd=ROOT, check=True)

@@ -11,7 +11,7 @@ import stat
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -25,10 +25,11 @@ USABLE_PARENT = re.compile(r"[\w/.-]{1,50}", re.ASCII)
 class Installation:
     """Use it in a `with`. Its servers and files go when that ends, or when the process does.
 
-    PG_CONFIG chooses the server, and VARIANT the build of the extension.
+    PG_CONFIG chooses the server, and VARIANT the build of the extension. `install` takes the place
+    of this checkout's `make install`, and is given the DESTDIR.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, install: Callable[[Path], object] | None = None) -> None:
         self.pg_config = os.environ.get("PG_CONFIG", "pg_config")
         self.variant = os.environ.get("VARIANT", "release")
         _forget_connection_variables()
@@ -42,7 +43,13 @@ class Installation:
         self.bindir = self.path("bindir")
         self._stage = self.folder / "stage"
         self._settings: dict[str, object] = {}
-        self._install()
+        (install or self._install_checkout)(self._stage)
+        # Debian's servers up to 17 can be pointed at a staged extension.
+        if b"extension_destdir" in (self.bindir / "postgres").read_bytes():
+            self._settings["extension_destdir"] = self._stage
+        else:
+            self._copy_server()
+        subprocess.run(["chmod", "-R", "a+rX", self._stage], check=True)
         self._template = self.new_folder("template")
         initdb = ["--no-sync", "--auth=trust", "--encoding=UTF8", "--locale=C"]
         self.run_as_owner("initdb", *initdb, f"--username={SUPERUSER}", str(self._template))
@@ -117,18 +124,13 @@ class Installation:
             ]
         return [*self._as_owner(), "env", *variables, str(self.bindir / "postgres")]
 
-    def _install(self) -> None:
+    def _install_checkout(self, stage: Path) -> None:
         choice = [f"PG_CONFIG={self.pg_config}", f"VARIANT={self.variant}"]
         make(*choice, "objects")
         # Every variant is linked under one name.
         with (ROOT / "Makefile").open() as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            make(*choice, "install", f"DESTDIR={self._stage}")
-        # Debian's servers up to 17 can be pointed at a staged extension.
-        if b"extension_destdir" in (self.bindir / "postgres").read_bytes():
-            self._settings["extension_destdir"] = self._stage
-        else:
-            self._copy_server()
+            make(*choice, "install", f"DESTDIR={stage}")
 
     def _copy_server(self) -> None:
         """A server finds its folders relative to itself, so a copy in the stage sees the stage."""
@@ -142,7 +144,6 @@ class Installation:
                 ignore=shutil.ignore_patterns("timewarp*", "bitcode"),
                 dirs_exist_ok=True,
             )
-        subprocess.run(["chmod", "-R", "a+rX", self._stage], check=True)
         self.bindir = self._staged(self.bindir)
 
     def _staged(self, path: Path) -> Path:

@@ -102,6 +102,18 @@ class Server:
             command, env=environment, input=stdin, stdout=subprocess.PIPE, text=True, check=True
         ).stdout
 
+    def run_alone(self, line: str) -> tuple[int, str]:
+        """Runs SQL on the stopped server in single-user mode. Returns its status and its output."""
+        done = subprocess.run(
+            [*self._command, "--single", "-F", "-D", self.data, "postgres"],
+            cwd=self.host,
+            input=f"{line}\n".encode(),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            check=False,
+        )
+        return done.returncode, done.stdout.decode(errors="replace")
+
     def log(self) -> str:
         return self._log.read_text(errors="replace")
 

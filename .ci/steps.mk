@@ -1,0 +1,30 @@
+# The steps of .ci/run. The builds share make's job slots file by file, and each check takes one.
+
+TESTS := core regress server real_data
+SANITIZED := core regress
+
+all: lint $(TESTS) $(SANITIZED:%=sanitized-%) fuzz
+
+# A script starts its own make, which must not look for this one's slots.
+step = start=$$(date +%s); env -u MAKEFLAGS $1; status=$$?; \
+	echo "== $@: $$([ $$status = 0 ] && echo ok || echo FAILED), $$(($$(date +%s) - start)) s"; \
+	exit $$status
+
+lint:
+	$(call step,scripts/lint)
+
+build-release build-sanitize: build-%:
+	$(MAKE) VARIANT=$* objects
+	$(MAKE) VARIANT=$* --file test/core/Makefile
+
+build-fuzzer: build-sanitize
+	$(MAKE) VARIANT=sanitize --file Makefile --file test/fuzz/fuzz.mk build/fuzzer.so
+
+$(TESTS): build-release
+	$(call step,scripts/test $@)
+
+$(SANITIZED:%=sanitized-%): sanitized-%: build-sanitize
+	$(call step,VARIANT=sanitize scripts/test $*)
+
+fuzz: build-fuzzer
+	$(call step,scripts/test fuzz)

@@ -1,0 +1,21 @@
+# The fuzzer is a module for the server, since options are parsed with the server's jsonb:
+#   make -f Makefile -f test/fuzz/fuzz.mk VARIANT=sanitize build/fuzzer.so
+
+# Clang compiles these again, with libFuzzer's coverage. The rest are the sanitizer build's objects.
+GUIDED := $(wildcard test/fuzz/*.cpp core/search/query*.cpp) core/search/neighbors.cpp \
+	core/aggregate/bag.cpp core/measures/metric.cpp extension/arguments/options.cpp
+GUIDED_OBJECTS := $(GUIDED:%.cpp=$(SERVER_BUILD)/guided/%.o)
+OTHER_OBJECTS := $(filter-out $(addprefix %/,$(GUIDED:.cpp=.o)),$(OBJS))
+
+LIBFUZZER = $(shell clang++ -print-runtime-dir)/libclang_rt.fuzzer_no_main-$(shell uname -m).a
+
+build/fuzzer.so: $(GUIDED_OBJECTS) $(OTHER_OBJECTS)
+	$(CXX) -shared $^ $(LIBFUZZER) $(SHLIB_LINK) -o $@
+
+$(GUIDED_OBJECTS): CXX = clang++
+$(GUIDED_OBJECTS): $(SERVER_BUILD)/guided/%.o: %.cpp core/core.mk
+	@mkdir -p $(@D)
+	$(COMPILE) $(SERVER_CPPFLAGS) -fno-strict-aliasing -fsanitize=fuzzer-no-link \
+		-fno-sanitize=function -c $< -o $@
+
+-include $(GUIDED_OBJECTS:.o=.d)
