@@ -18,7 +18,7 @@ namespace timewarp::gold_sharir {
 // Finds the optimal coupling or matching by following minimal pairs back from the last cell, each
 // along its stored path. Keeping them for all boxes would take quadratic memory. So a large tile is
 // halved: the first half is crossed, the second is traced, and the first is traced from its saved L
-// boundary. In all, a box is crossed about twice.
+// boundary. Series of like length have each box crossed about twice.
 template <class Int>
 class BackwardTracer {
  public:

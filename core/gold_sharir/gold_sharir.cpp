@@ -9,7 +9,7 @@
 namespace timewarp::gold_sharir {
 namespace {
 
-// The quickest in the benchmark, on every input.
+// In the benchmark, 3 is about as quick on smooth series, and slower on all others.
 constexpr int kDefaultBoxSize = 2;
 
 struct Arithmetic {

@@ -28,6 +28,10 @@ class ReportedBoxes {
   template <class VisitorFor>
   void for_each_in_row(int64_t row, VisitorFor visitor_for) const {
     for (const RowShare* share = rows_[row]; share != nullptr; share = share->next) {
+      // On noise the lists are short, and each is a cache miss.
+      if (const RowShare* next = share->next) {
+        for (const uint32_t start : next->list_starts) __builtin_prefetch(next->lists + start);
+      }
       const auto visit = visitor_for(share->signature, share->slot);
       const Block* columns = share->columns;
       for (const uint32_t start : share->list_starts) {

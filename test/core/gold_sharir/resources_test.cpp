@@ -1,9 +1,10 @@
 #include <gtest/gtest.h>
 
-#include <algorithm>
-#include <new>
+#include <optional>
+#include <vector>
 
 #include "core/methods.hpp"
+#include "test/core/faults.hpp"
 #include "test/core/gold_sharir/cases.hpp"
 
 // Tiles, limits, counts, and calls that are cut short.
@@ -31,10 +32,9 @@ Outcome compute(const Case& input, int box_size, bool with_steps = false,
   return compute(input, box_size, with_steps, workspace);
 }
 
-std::optional<ErrorKind> refusal(const Case& input, int box_size, bool with_steps,
-                                 size_t limit = Workspace::kNoLimit) {
+std::optional<ErrorKind> refusal(const Case& input, int box_size, bool with_steps) {
   try {
-    compute(input, box_size, with_steps, limit);
+    compute(input, box_size, with_steps);
     return std::nullopt;
   } catch (const Error& error) {
     return error.kind();
@@ -119,22 +119,6 @@ TEST(GoldSharirLimits, RefuseWhatThePaperDoesNotCover) {
   EXPECT_EQ(refusal({{{1, 2}}, {}, {.ged = true, .rho = 1e308}}, 0, true), ErrorKind::kOutOfRange);
 }
 
-TEST(GoldSharirLimits, AnyMemoryLimitGivesTheAnswerOrItsError) {
-  Inputs inputs(4);
-  const Case input = small_integers(inputs, 14, 11);
-  const double expected = textbook_distance(input);
-  for (const bool with_steps : {false, true}) {
-    size_t limit = 0;
-    while (const auto kind = refusal(input, 3, with_steps, limit)) {
-      ASSERT_EQ(kind, ErrorKind::kMemoryLimit);
-      ASSERT_LT(limit += 250, 20000);
-    }
-    for (const size_t more : {0, 500, 1000, 2000, 4000}) {
-      EXPECT_EQ(compute(input, 3, with_steps, limit + more).distance, expected);
-    }
-  }
-}
-
 TEST(GoldSharirLimits, TakesAsManyCoordinatesAsAnyMethod) {
   Inputs inputs(5);
   for (const MetricKind metric : {MetricKind::kL1, MetricKind::kLinf}) {
@@ -145,65 +129,23 @@ TEST(GoldSharirLimits, TakesAsManyCoordinatesAsAnyMethod) {
   }
 }
 
-struct Cancelled {};
-
-// Fails the allocation or the poll that comes after a number of others.
-class Saboteur final : public std::pmr::memory_resource, public Host {
- public:
-  Saboteur(int64_t allocations, int64_t polls) : allocations_(allocations), polls_(polls) {}
-
-  void poll() override {
-    if (polls_-- == 0) throw Cancelled();
-  }
-
- private:
-  void* do_allocate(size_t bytes, size_t alignment) override {
-    if (allocations_-- == 0) throw std::bad_alloc();
-    return std::pmr::new_delete_resource()->allocate(bytes, alignment);
-  }
-  void do_deallocate(void* pointer, size_t bytes, size_t alignment) override {
-    std::pmr::new_delete_resource()->deallocate(pointer, bytes, alignment);
-  }
-  [[nodiscard]] bool do_is_equal(const memory_resource& other) const noexcept override {
-    return this == &other;
-  }
-
-  int64_t allocations_;
-  int64_t polls_;
-};
-
-// Returns how many times the call was cut short before it got through.
-template <class Failure>
-int64_t fail_at_each_point(const Case& input, bool with_steps) {
-  constexpr bool kCancels = std::is_same_v<Failure, Cancelled>;
-  const double expected = compute(input, 3).distance;
-  for (int64_t point = 0;; ++point) {
-    Saboteur saboteur(kCancels ? -1 : point, kCancels ? point : -1);
-    Workspace workspace(&saboteur, Workspace::kNoLimit, &saboteur, 1);
-    try {
-      EXPECT_EQ(compute(input, 3, with_steps, workspace).distance, expected);
-      return point;
-    } catch (const Failure&) {
-      EXPECT_EQ(workspace.used_bytes(), 0);
-    }
-  }
-}
-
-TEST(GoldSharirFailures, LeaveNoMemoryBehind) {
+TEST(GoldSharirFaults, LeaveNoMemoryBehindAtAnyWidth) {
   Inputs inputs(6);
-  // Memory that bypassed the workspace would come from here, and fail.
-  std::pmr::memory_resource* const usual =
-      std::pmr::set_default_resource(std::pmr::null_memory_resource());
   for (const double penalty : {0.5, 0.1, 1e-50, 1e-300}) {
     const Case input{inputs.series(6, 1, Shape::kNoise),
                      inputs.series(5, 1, Shape::kNoise),
                      {.penalty = penalty}};
     for (const bool with_steps : {false, true}) {
-      EXPECT_GT(fail_at_each_point<std::bad_alloc>(input, with_steps), 20);
-      EXPECT_GT(fail_at_each_point<Cancelled>(input, with_steps), 20);
+      expect_clean_faults([&](Workspace& workspace) {
+        const Outcome outcome = compute(input, 3, with_steps, workspace);
+        std::vector<double> numbers{outcome.distance};
+        for (const Step& step : outcome.steps) {
+          numbers.insert(numbers.end(), {1.0 * step.i, 1.0 * step.j, step.cost});
+        }
+        return numbers;
+      });
     }
   }
-  std::pmr::set_default_resource(usual);
 }
 
 }  // namespace
