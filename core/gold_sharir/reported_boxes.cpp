@@ -28,7 +28,7 @@ void ReportedBoxes::Slots::assign() {
 ReportedBoxes::ReportedBoxes(const Tile& tile, Workspace& workspace)
     : workspace_(workspace),
       arena_(workspace),
-      rows_(tile.a.count, nullptr, workspace),
+      rows_(tile.a.count, nullptr, &workspace),
       row_slots_(tile.a.count, workspace),
       column_slots_(tile.b.count, workspace) {}
 

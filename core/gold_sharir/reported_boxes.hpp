@@ -76,7 +76,7 @@ class ReportedBoxes {
 
   Workspace& workspace_;
   Arena arena_;
-  Buffer<const RowShare*> rows_;
+  std::pmr::vector<const RowShare*> rows_;
   Slots row_slots_;
   Slots column_slots_;
   int32_t signatures_ = 0;

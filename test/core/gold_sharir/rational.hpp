@@ -10,33 +10,39 @@
 namespace timewarp::test {
 
 // An exact rational of any size. Floats have powers of two for denominators, and so have their sums
-// and products, which spares the greatest common divisors.
+// and products, which spares the greatest common divisors. Inlined, Boost is slow to compile.
 class Rational {
  public:
   Rational() = default;
-  explicit Rational(double value) {
+  [[gnu::noinline]] explicit Rational(double value) {
     numerator_ = static_cast<int64_t>(std::ldexp(std::frexp(value, &power_), 53));
     power_ -= 53;
   }
 
-  friend Rational operator+(Rational x, Rational y) {
+  [[gnu::noinline]] friend Rational operator+(Rational x, Rational y) {
     if (x.power_ > y.power_) std::swap(x, y);
     x.numerator_ += y.numerator_ * (Integer(1) << (y.power_ - x.power_));
     return x;
   }
-  friend Rational operator*(Rational x, const Rational& y) {
+  [[gnu::noinline]] friend Rational operator*(Rational x, const Rational& y) {
     x.numerator_ *= y.numerator_;
     x.power_ += y.power_;
     return x;
   }
-  Rational operator-() const {
+  [[gnu::noinline]] Rational operator-() const {
     Rational negated = *this;
     negated.numerator_ = -numerator_;
     return negated;
   }
-  friend Rational operator-(const Rational& x, const Rational& y) { return x + -y; }
-  friend bool operator<(const Rational& x, const Rational& y) { return (x - y).numerator_ < 0; }
-  friend bool operator==(const Rational& x, const Rational& y) { return (x - y).numerator_ == 0; }
+  [[gnu::noinline]] friend Rational operator-(const Rational& x, const Rational& y) {
+    return x + -y;
+  }
+  [[gnu::noinline]] friend bool operator<(const Rational& x, const Rational& y) {
+    return (x - y).numerator_ < 0;
+  }
+  [[gnu::noinline]] friend bool operator==(const Rational& x, const Rational& y) {
+    return (x - y).numerator_ == 0;
+  }
   [[nodiscard]] Rational magnitude() const { return numerator_ < 0 ? -*this : *this; }
 
   // Whether no float8 is nearer, and none as near is even. Infinity stands in for 2^1024.

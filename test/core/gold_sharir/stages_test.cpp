@@ -114,9 +114,9 @@ class BruteForceBox {
       }
       along = dots;
     }
-    std::vector<int> all;
+    std::vector<int> all(along.size());
     for (int axis = 0; axis < std::ssize(along); ++axis) {
-      all.push_back(2 * axis + (along[axis] < 0 ? 1 : 0));
+      all[axis] = 2 * axis + (along[axis] < 0 ? 1 : 0);
     }
     if (grid_.metric().kind == MetricKind::kL1) return all;
     return {*std::ranges::max_element(all, {}, [&](int f) { return std::abs(along[f / 2]); })};
