@@ -48,7 +48,7 @@ class BackwardTracer {
   static bool has_boxes(const Tile& tile) { return tile.a.count > 0 && tile.b.count > 0; }
 
   // With the frontier on the tile's L boundary, walks back to there.
-  void trace(Tile tile) {  // NOLINT(misc-no-recursion): the depth is logarithmic
+  void trace(Tile tile) {  // Recurses to logarithmic depth.
     tile = ahead(tile);
     if (!has_boxes(tile)) return;
     if (tile.box_count() <= kMostTracedBoxes &&

@@ -121,7 +121,7 @@ int64_t cross_boxes_up_to(BoxShape shape, BoxRow<Int> row) {
 // With the shape known, the compiler unrolls SMAWK and keeps the boundary in registers.
 template <class Int, BoxShape kShape>
 [[gnu::flatten, gnu::noinline]] int64_t cross_boxes_of(const BoxRow<Int>& row) {
-  if (row.minimal_pairs == nullptr) {
+  if (row.minimal_pairs == nullptr) {  // This copy need not track most rows.
     return cross_boxes_up_to<Int, kShape>(kShape, {row.costs, row.along_a, row.along_b, nullptr});
   }
   return cross_boxes_up_to<Int, kShape>(kShape, row);

@@ -14,7 +14,7 @@ struct Staircase {
 
   // Cuts at the corner that holds the median point. Cutting at the point itself would part equal
   // points, and leave more and smaller rectangles for the coordinates that follow.
-  void cover(int first, int end, Rectangles& out) const {  // NOLINT(misc-no-recursion): log depth
+  void cover(int first, int end, Rectangles& out) const {  // Recurses to logarithmic depth.
     if (first >= end) return;
     const auto points_before = [this](int run) { return low_starts[run] + high_starts[run]; };
     const int median = (points_before(first) + points_before(end)) / 2;

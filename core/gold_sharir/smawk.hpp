@@ -114,7 +114,7 @@ void solve(Matrix& matrix, Minimum<typename Matrix::Value>* minima) {
   }
 }
 
-// What solve() does at g = 3, as one jump on the middle one's row into straight-line code.
+// What solve() does at g = 3, as one jump on the middle column's row into straight-line code.
 template <class Matrix>
 void solve_five_by_three(Matrix& matrix, Minimum<typename Matrix::Value>* minima) {
   constexpr RowSet kAll = rows_between(0, 4);

@@ -82,7 +82,7 @@ class TileRunner {
   [[nodiscard]] Tiling& tiling() { return tiling_; }
 
   // Moves the frontier from the L boundary of a tile of any size to its R boundary.
-  void cross(const Tile& tile) {  // NOLINT(misc-no-recursion): the depth is logarithmic
+  void cross(const Tile& tile) {  // Recurses to logarithmic depth.
     if (tile.box_count() == 0) return;
     if (tiling_.attempt(tile, [&] { run_stages(tile, nullptr, [](const auto&) {}); })) return;
     const auto [first, second] = tiling_.split(tile);
