@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "core/base/buffer.hpp"
@@ -9,6 +11,18 @@
 #include "core/search/query.hpp"
 
 namespace timewarp {
+namespace lanes {
+
+// How values become 16-bit integers: the nearest to (value - centre) * factor, within kReach.
+struct Scale {
+  // No difference overflows.
+  static constexpr float kReach = 16383;
+
+  float centre;
+  float factor;
+};
+
+}  // namespace lanes
 
 // The whole recurrence in float4, with one candidate a lane. Less its proven error, the result is a
 // lower bound within a part in a thousand or so of the distance.
@@ -29,13 +43,21 @@ class LaneFilter {
 
   // Writes a lower bound of each candidate's distance. It may stop early at one over `limit`.
   void bound(std::span<const float* const> candidates, double limit, double* bounds);
+  // The same, but the bounds may fall short by a twelfth of the limit, and need not go far above
+  // it. That allows 16-bit integers, for GED and plain DTW without squares.
+  void bound_coarsely(std::span<const float* const> candidates, double limit, double* bounds);
 
  private:
+  [[nodiscard]] std::optional<lanes::Scale> integer_scale(double limit) const;
+
   const Query& query_;
   const Envelope& envelope_;
   int64_t length_;
   Workspace& workspace_;
+  std::ranges::minmax_result<float> query_range_;
+  // Each is made when it is first needed.
   Buffer<float> scratch_;
+  Buffer<int16_t> coarse_scratch_;
 };
 
 }  // namespace timewarp

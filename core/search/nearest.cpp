@@ -4,12 +4,14 @@
 #include <array>
 
 #include "core/methods.hpp"
-#include "core/search/lanes.hpp"
 
 namespace timewarp {
 namespace {
 
-constexpr int64_t kBatch = LaneFilter::kBatch;
+constexpr int64_t kLanes = LaneFilter::kBatch;
+// Rows with like bounds can be given up at about the same point of a sweep, so a batch is sorted.
+// Of many groups at once, only the first gets one this large.
+constexpr int64_t kLargeBatch = 4 * kLanes;
 // A small group is done before a batch would pay for its memory.
 constexpr int64_t kComputedBeforeBatching = 16;
 // For fewer rows, exact sweeps are quicker than one sweep of the lanes.
@@ -32,7 +34,7 @@ Nearest::Nearest(Neighbors neighbors, const IdOrder& order, Workspace& batch_mem
     : neighbors_(std::move(neighbors)),
       order_(order),
       batch_memory_(batch_memory),
-      batch_ids_(neighbors_.home()) {}
+      batch_(neighbors_.home()) {}
 
 void Nearest::set_query(std::shared_ptr<PreparedQuery> query, Workspace& workspace) {
   flush(workspace);
@@ -46,21 +48,22 @@ Neighbors& Nearest::neighbors(Workspace& workspace) {
 
 void Nearest::add(std::string_view id, const Series& series, Workspace& workspace) {
   const Grid grid = prepared_->query().grid(series);
-  if (neighbors_.limit() == kInfinity) return compute(id, grid, workspace);
-  if (prepared_->screen_for(grid, workspace)
-          .rules_out_quickly(grid, neighbors_.limit(), workspace)) {
-    return;
-  }
-  add_sifted(id, series, workspace);
+  if (limit() == kInfinity) return compute(id, grid, workspace);
+  const double bound = prepared_->screen_for(grid, workspace).quick_bound(grid, limit(), workspace);
+  if (bound <= limit()) add_bounded(id, series, bound, workspace);
 }
 
-void Nearest::add_sifted(std::string_view id, const Series& series, Workspace& workspace) {
+void Nearest::add_bounded(std::string_view id, const Series& series, double bound,
+                          Workspace& workspace) {
   if (!prepare_batch(series.length, workspace)) {
     return screen_and_compute(id, prepared_->query().grid(series), workspace);
   }
-  std::copy_n(series.values, series.length, &batch_values_[std::ssize(batch_ids_) * series.length]);
-  batch_ids_.emplace_back(id);
-  if (std::ssize(batch_ids_) == kBatch) flush(workspace);
+  const int64_t used = std::ssize(batch_) * series.length;
+  float* copy = &batch_values_[used];
+  std::copy_n(series.values, series.length, copy);
+  batch_.push_back({bound, copy, std::pmr::string(id, batch_.get_allocator())});
+  if (std::ssize(batch_) == kLargeBatch || used + 2 * series.length > batch_values_.size())
+    flush(workspace);
 }
 
 void Nearest::screen_and_compute(std::string_view id, const Grid& grid, Workspace& workspace) {
@@ -77,50 +80,63 @@ void Nearest::compute(std::string_view id, const Grid& grid, Workspace& workspac
 
 // Whether the row may join the batch.
 bool Nearest::prepare_batch(int64_t length, Workspace& workspace) {
-  if (length == batch_length_ && !batch_ids_.empty()) return true;
+  if (length == batch_length_ && !batch_.empty()) return true;
   if (computed_ < kComputedBeforeBatching || neighbors_.limit() == kInfinity ||
       !LaneFilter::takes(prepared_->query(), length)) {
     return false;
   }
   flush(workspace);
-  if (batch_values_.size() < kBatch * length) {
+  if (batch_values_.size() < kLanes * length) {
     batch_values_ = {};
-    if (kBatch * length * sizeof(float) > batch_memory_.available_bytes()) return false;
-    batch_values_ = Buffer<float>(kBatch * length, batch_memory_);
+    const int64_t size = length * (batch_memory_.used_bytes() == 0 ? kLargeBatch : kLanes);
+    if (size * sizeof(float) > batch_memory_.available_bytes()) return false;
+    batch_values_ = Buffer<float>(size, batch_memory_);
   }
   batch_length_ = length;
   return true;
 }
 
+// The most promising rows go first, since each may lower the limit for the rest.
 void Nearest::flush(Workspace& workspace) {
-  const int64_t count = std::ssize(batch_ids_);
-  if (count == 0) return;
-  const Query& query = prepared_->query();
-  std::array<const float*, kBatch> rows{};
-  for (int64_t row = 0; row < count; ++row) rows[row] = &batch_values_[row * batch_length_];
-  const auto grid_of = [&](int64_t row) { return query.grid({rows[row], batch_length_, 1}); };
+  if (batch_.empty()) return;
+  std::array<Waiting*, kLargeBatch> storage{};
+  std::span<Waiting*> rows(storage.data(), batch_.size());
+  std::ranges::transform(batch_, rows.begin(), [](Waiting& row) { return &row; });
+  std::ranges::sort(rows, {}, &Waiting::bound);
 
-  Screen& screen = prepared_->screen_for(grid_of(0), workspace);
-  const bool use_lanes =
-      count >= kFewestForLanes &&
-      LaneFilter::bytes_needed(query, batch_length_) <= workspace.available_bytes();
-  if (const Envelope* envelope = use_lanes ? screen.envelope(grid_of(0), workspace) : nullptr) {
-    std::array<double, kBatch> bounds{};
-    LaneFilter(query, *envelope, batch_length_, workspace)
-        .bound({rows.data(), batch_ids_.size()}, neighbors_.limit(), bounds.data());
-    // The most promising first, since each may lower the limit for the rest.
-    for (int64_t left = count; left > 0; --left) {
-      const int64_t row = std::min_element(bounds.begin(), bounds.begin() + count) - bounds.begin();
-      if (bounds[row] > neighbors_.limit()) break;
-      bounds[row] = kInfinity;
-      compute(batch_ids_[row], grid_of(row), workspace);
+  const Query& query = prepared_->query();
+  const Grid first = query.grid({rows.front()->values, batch_length_, 1});
+  const Envelope* envelope = prepared_->screen_for(first, workspace).envelope(first, workspace);
+  if (envelope != nullptr && std::ssize(rows) >= kFewestForLanes &&
+      LaneFilter::bytes_needed(query, batch_length_) <= workspace.available_bytes() / 2) {
+    LaneFilter filter(query, *envelope, batch_length_, workspace);
+    while (!rows.empty() && rows.front()->bound <= limit()) {
+      const size_t count = std::min<size_t>(kLanes, rows.size());
+      filter_and_compute(rows.first(count), filter, workspace);
+      rows = rows.subspan(count);
     }
   } else {
-    for (int64_t row = 0; row < count; ++row) {
-      screen_and_compute(batch_ids_[row], grid_of(row), workspace);
+    for (const Waiting* row : rows) {
+      screen_and_compute(row->id, query.grid({row->values, batch_length_, 1}), workspace);
     }
   }
-  batch_ids_.clear();
+  batch_.clear();
+}
+
+void Nearest::filter_and_compute(std::span<Waiting* const> rows, LaneFilter& filter,
+                                 Workspace& workspace) {
+  std::array<const float*, kLanes> values{};
+  std::ranges::transform(rows, values.begin(), &Waiting::values);
+  std::array<double, kLanes> storage{};
+  const std::span<double> bounds(storage.data(), rows.size());
+  filter.bound_coarsely({values.data(), rows.size()}, limit(), bounds.data());
+  // The limit is finite, so this ends once all are done.
+  for (auto least = std::ranges::min_element(bounds); *least <= limit();
+       least = std::ranges::min_element(bounds)) {
+    *least = kInfinity;
+    const Waiting& row = *rows[least - bounds.begin()];
+    compute(row.id, prepared_->query().grid({row.values, batch_length_, 1}), workspace);
+  }
 }
 
 }  // namespace timewarp

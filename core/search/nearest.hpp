@@ -4,12 +4,14 @@
 #include <memory>
 #include <memory_resource>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "core/search/bounds.hpp"
+#include "core/search/lanes.hpp"
 #include "core/search/neighbors.hpp"
 #include "core/search/query.hpp"
 #include "core/search/screen.hpp"
@@ -47,25 +49,31 @@ class Nearest {
 
   [[nodiscard]] int64_t k() const { return neighbors_.k(); }
   void require_k(int64_t k) const { neighbors_.require_k(k); }
-  // A shortcut for a series that has not been validated. It needs a query, but cannot fail.
-  enum class Verdict { kUnknown, kValidButTooFar, kValid };
-  [[nodiscard]] Verdict sift(const Series& series) const {
-    const std::optional<double> bound = prepared_->sieve().bound(series);
-    if (!bound) return Verdict::kUnknown;
-    return *bound > neighbors_.limit() ? Verdict::kValidButTooFar : Verdict::kValid;
+  // A shortcut for a series that has not been validated. It needs a query, but cannot fail. If it
+  // gives a bound, the series is valid: drop it if that is over the limit, or call add_bounded.
+  [[nodiscard]] std::optional<double> sift(const Series& series) const {
+    return prepared_->sieve().bound(series);
   }
-  // For a series that sift has just found kValid.
-  void add_sifted(std::string_view id, const Series& series, Workspace& workspace);
+  [[nodiscard]] double limit() const { return neighbors_.limit(); }
+  void add_bounded(std::string_view id, const Series& series, double bound, Workspace& workspace);
+
   // Takes a validated series, and copies what it keeps.
   void add(std::string_view id, const Series& series, Workspace& workspace);
   // Of all rows so far. More may follow.
   Neighbors& neighbors(Workspace& workspace);
 
  private:
+  struct Waiting {
+    double bound;
+    const float* values;
+    std::pmr::string id;
+  };
+
   void screen_and_compute(std::string_view id, const Grid& grid, Workspace& workspace);
   void compute(std::string_view id, const Grid& grid, Workspace& workspace);
   bool prepare_batch(int64_t length, Workspace& workspace);
   void flush(Workspace& workspace);
+  void filter_and_compute(std::span<Waiting* const> rows, LaneFilter& filter, Workspace& workspace);
 
   Neighbors neighbors_;
   const IdOrder& order_;
@@ -75,7 +83,7 @@ class Nearest {
   // The rows that wait all have one length.
   int64_t batch_length_ = 0;
   Buffer<float> batch_values_;
-  std::pmr::vector<std::pmr::string> batch_ids_;
+  std::pmr::vector<Waiting> batch_;
 };
 
 }  // namespace timewarp

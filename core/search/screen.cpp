@@ -1,5 +1,7 @@
 #include "core/search/screen.hpp"
 
+#include <algorithm>
+
 #include "core/search/bounds.hpp"
 
 namespace timewarp {
@@ -27,11 +29,11 @@ const Envelope* Screen::envelope(const Grid& grid, Workspace& workspace) {
   return &envelope_;
 }
 
-bool Screen::rules_out_quickly(const Grid& grid, double limit, Workspace& workspace) {
-  if (!worth_bounding(grid, limit)) return false;
-  if (end_bound(grid) > limit) return true;
-  const Envelope* of_b = envelope(grid, workspace);
-  return of_b != nullptr && keogh_bound(grid, *of_b, workspace) > limit;
+double Screen::quick_bound(const Grid& grid, double limit, Workspace& workspace) {
+  if (!worth_bounding(grid, limit)) return -kInfinity;
+  const double from_ends = end_bound(grid);
+  const Envelope* of_b = from_ends > limit ? nullptr : envelope(grid, workspace);
+  return of_b != nullptr ? std::max(from_ends, keogh_bound(grid, *of_b, workspace)) : from_ends;
 }
 
 bool Screen::rules_out_slowly(const Grid& grid, double limit, Workspace& workspace) {

@@ -16,13 +16,14 @@ class Screen {
   // Call it when b changes.
   void forget() { covered_length_ = 0; }
 
-  // Each is true only if the distance is over the limit. The first takes one pass over a. The
-  // second, for what the first leaves, makes envelopes on a's side too.
-  bool rules_out_quickly(const Grid& grid, double limit, Workspace& workspace);
+  // A lower bound from one pass over a, or from less if that is over the limit.
+  double quick_bound(const Grid& grid, double limit, Workspace& workspace);
+  // For what the quick bound leaves. It makes envelopes on a's side too.
   bool rules_out_slowly(const Grid& grid, double limit, Workspace& workspace);
 
+  // True only if the distance is over the limit.
   bool rules_out(const Grid& grid, double limit, Workspace& workspace) {
-    return rules_out_quickly(grid, limit, workspace) || rules_out_slowly(grid, limit, workspace);
+    return quick_bound(grid, limit, workspace) > limit || rules_out_slowly(grid, limit, workspace);
   }
 
   // Of b, for a's length. Null if it would take much of the memory that the sweep may need.

@@ -200,14 +200,14 @@ std::optional<Series> routine_series(FunctionCallInfo fcinfo, const Nearest& nea
 Datum transition(FunctionCallInfo fcinfo, IdKind kind) {
   Group* group = group_at(fcinfo, 0);
   const auto series = group != nullptr ? routine_series(fcinfo, group->nearest) : std::nullopt;
-  const auto verdict = series ? group->nearest.sift(*series) : Nearest::Verdict::kUnknown;
-  if (verdict != Nearest::Verdict::kUnknown) prefetch_next_row(*series);
-  if (verdict == Nearest::Verdict::kValidButTooFar) return PointerGetDatum(group);
+  const auto bound = series ? group->nearest.sift(*series) : std::nullopt;
+  if (bound) prefetch_next_row(*series);
+  if (bound && *bound > group->nearest.limit()) return PointerGetDatum(group);
   return call_cpp([&] {
     Call call;
-    if (verdict == Nearest::Verdict::kUnknown) return add_row(fcinfo, call, kind);
-    group->nearest.add_sifted(IdBytes(call, PG_GETARG_DATUM(1), kind).view(), *series,
-                              call.workspace());
+    if (!bound) return add_row(fcinfo, call, kind);
+    const IdBytes id(call, PG_GETARG_DATUM(1), kind);
+    group->nearest.add_bounded(id.view(), *series, *bound, call.workspace());
     return PointerGetDatum(group);
   });
 }

@@ -20,6 +20,18 @@ class Bounds : public SearchTest {
             comparison(coordinates, longest / 2)};
   }
 
+  double lane_bound(const Case& input, double limit, decltype(&LaneFilter::bound) method) {
+    const Query query{input.b.view(), input.comparison.view()};
+    const int64_t length = input.a.view().length;
+    Envelope envelope(workspace_);
+    envelope.cover(query.series, length, query.comparison, workspace_);
+    LaneFilter filter(query, envelope, length, workspace_);
+    const float* row = input.a.values.data();
+    double bound = 0;
+    (filter.*method)({&row, 1}, limit, &bound);
+    return bound;
+  }
+
   // Checks each bound against the distance, and returns the best.
   double best_bound(const Grid& grid, double distance) {
     Envelope of_b(workspace_);
@@ -169,8 +181,11 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
     for (const double limit : {kInfinity, distances[0], std::ranges::min(distances) / 2, -1.0}) {
       std::vector<double> bounds(rows.size());
       filter.bound(rows, limit, bounds.data());
+      std::vector<double> coarse(rows.size());
+      filter.bound_coarsely(rows, limit, coarse.data());
       for (size_t row = 0; row < rows.size(); ++row) {
         ASSERT_LE(bounds[row], distances[row]) << length << " and " << input.describe();
+        ASSERT_LE(coarse[row], distances[row]) << length << " and " << input.describe();
         if (!tight || size != 1 || shape == Shape::kMixedMagnitudes || distances[row] > 1e30 ||
             input.comparison.diagonal_weight > 10) {
           continue;
@@ -182,6 +197,29 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
   }
 }
 
+TEST_P(Bounds, CoarseLanesFallShortByLittle) {
+  for (int round = 0; round < 100; ++round) {
+    const int64_t length = inputs_.integer(30, 70);
+    const Case input{inputs_.series(length, 1, Shape::kNoise),
+                     inputs_.series(50, 1, Shape::kNoise),
+                     {.ged = inputs_.one_in(2), .rho = 0.7, .radius = inputs_.integer(1, 9)}};
+    const double distance = reference(input.grid());
+    EXPECT_GT(lane_bound(input, distance, &LaneFilter::bound_coarsely), distance * 0.98);
+    EXPECT_LT(lane_bound(input, distance, &LaneFilter::bound_coarsely), distance * 0.9999);
+    EXPECT_GT(lane_bound(input, distance * 0.9, &LaneFilter::bound_coarsely), distance * 0.9);
+  }
+}
+
+// Both values of each pair round away from the other.
+TEST_P(Bounds, CoarseLanesHoldWhenEveryPairRoundsApart) {
+  // With this range, a unit of the integers is 1.
+  constexpr float kEdge = lanes::Scale::kReach / 1.25F;
+  Case input{{std::vector<float>(200, 0.51F)}, {std::vector<float>(200, 0.49F)}, {.radius = 0}};
+  input.a.values[0] = input.b.values[0] = kEdge;
+  input.a.values[1] = input.b.values[1] = -kEdge;
+  EXPECT_LE(lane_bound(input, 10000, &LaneFilter::bound_coarsely), reference(input.grid()));
+}
+
 // Each addition rounds up by almost half an ulp, which is the worst that float4 can do.
 TEST_P(Bounds, HoldWhenEverySumRoundsUp) {
   Case input{{std::vector<float>(LaneFilter::kLongest, 0x1.01p-24F)},
@@ -190,12 +228,7 @@ TEST_P(Bounds, HoldWhenEverySumRoundsUp) {
   input.a.values[0] = 1;
   const double distance = reference(input.grid());
   best_bound(input.grid(), distance);
-  const Query query{input.b.view(), input.comparison.view()};
-  Envelope envelope(workspace_);
-  envelope.cover(query.series, LaneFilter::kLongest, query.comparison, workspace_);
-  const float* row = input.a.values.data();
-  double bound = 0;
-  LaneFilter(query, envelope, LaneFilter::kLongest, workspace_).bound({&row, 1}, kInfinity, &bound);
+  const double bound = lane_bound(input, kInfinity, &LaneFilter::bound);
   EXPECT_LE(bound, distance);
   EXPECT_GT(bound, distance * 0.99);
 }

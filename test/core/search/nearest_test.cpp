@@ -32,9 +32,9 @@ std::shared_ptr<PreparedQuery> prepare(const Case& input, Workspace& workspace) 
 
 // As the aggregate does it.
 void feed(Nearest& nearest, const std::string& id, const Series& series, Workspace& workspace) {
-  const Nearest::Verdict verdict = nearest.sift(series);
-  if (verdict == Nearest::Verdict::kUnknown) nearest.add(id, series, workspace);
-  if (verdict == Nearest::Verdict::kValid) nearest.add_sifted(id, series, workspace);
+  const std::optional<double> bound = nearest.sift(series);
+  if (!bound) return nearest.add(id, series, workspace);
+  if (*bound <= nearest.limit()) nearest.add_bounded(id, series, *bound, workspace);
 }
 
 using NearestRows = SearchTest;
