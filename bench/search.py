@@ -82,6 +82,8 @@ def other_searches(bench: Bench, query: Series, count: int) -> None:
 
 def self_join(bench: Bench, beats: Series) -> None:
     load_series(bench.db, "some_beats", beats[:: len(beats) // JOINED_BEATS][:JOINED_BEATS])
+    # So that neither join keeps its inner side on disk.
+    bench.db.execute("SET work_mem = '32MB'")
     pairs = "FROM some_beats a JOIN some_beats b ON a.id < b.id"
     distance = f"dtw(a.series, b.series, {RADIUS})"
     threshold = scalar(

@@ -19,17 +19,6 @@ constexpr int64_t kFewestForLanes = 4;
 
 }  // namespace
 
-Screen& PreparedQuery::screen_for(const Grid& grid, Workspace& workspace) {
-  if (grid.rows() == sieve_length_ || grid.a().empty() || grid.b().empty()) return screen_;
-  sieve_ = {};
-  sieve_length_ = 0;
-  if (const Envelope* envelope = screen_.envelope(grid, workspace)) {
-    sieve_ = Sieve(grid, *envelope);
-    sieve_length_ = grid.rows();
-  }
-  return screen_;
-}
-
 Nearest::Nearest(Neighbors neighbors, const IdOrder& order, Workspace& batch_memory)
     : neighbors_(std::move(neighbors)),
       order_(order),
@@ -47,16 +36,16 @@ Neighbors& Nearest::neighbors(Workspace& workspace) {
 }
 
 void Nearest::add(std::string_view id, const Series& series, Workspace& workspace) {
-  const Grid grid = prepared_->query().grid(series);
+  const Grid grid = prepared_->query.grid(series);
   if (limit() == kInfinity) return compute(id, grid, workspace);
-  const double bound = prepared_->screen_for(grid, workspace).quick_bound(grid, limit(), workspace);
+  const double bound = prepared_->screen.quick_bound(grid, limit(), workspace);
   if (bound <= limit()) add_bounded(id, series, bound, workspace);
 }
 
 void Nearest::add_bounded(std::string_view id, const Series& series, double bound,
                           Workspace& workspace) {
   if (!prepare_batch(series.length, workspace)) {
-    return screen_and_compute(id, prepared_->query().grid(series), workspace);
+    return screen_and_compute(id, prepared_->query.grid(series), workspace);
   }
   const int64_t used = std::ssize(batch_) * series.length;
   float* copy = &batch_values_[used];
@@ -67,7 +56,7 @@ void Nearest::add_bounded(std::string_view id, const Series& series, double boun
 }
 
 void Nearest::screen_and_compute(std::string_view id, const Grid& grid, Workspace& workspace) {
-  Screen& screen = prepared_->screen_for(grid, workspace);
+  Screen& screen = prepared_->screen;
   if (!screen.rules_out_slowly(grid, neighbors_.limit(), workspace)) compute(id, grid, workspace);
 }
 
@@ -82,7 +71,7 @@ void Nearest::compute(std::string_view id, const Grid& grid, Workspace& workspac
 bool Nearest::prepare_batch(int64_t length, Workspace& workspace) {
   if (length == batch_length_ && !batch_.empty()) return true;
   if (computed_ < kComputedBeforeBatching || neighbors_.limit() == kInfinity ||
-      !LaneFilter::takes(prepared_->query(), length)) {
+      !LaneFilter::takes(prepared_->query, length)) {
     return false;
   }
   flush(workspace);
@@ -104,9 +93,9 @@ void Nearest::flush(Workspace& workspace) {
   std::ranges::transform(batch_, rows.begin(), [](Waiting& row) { return &row; });
   std::ranges::sort(rows, {}, &Waiting::bound);
 
-  const Query& query = prepared_->query();
+  const Query& query = prepared_->query;
   const Grid first = query.grid({rows.front()->values, batch_length_, 1});
-  const Envelope* envelope = prepared_->screen_for(first, workspace).envelope(first, workspace);
+  const Envelope* envelope = prepared_->screen.envelope(first, workspace);
   if (envelope != nullptr && std::ssize(rows) >= kFewestForLanes &&
       LaneFilter::bytes_needed(query, batch_length_) <= workspace.available_bytes() / 2) {
     LaneFilter filter(query, *envelope, batch_length_, workspace);
@@ -135,7 +124,7 @@ void Nearest::filter_and_compute(std::span<Waiting* const> rows, LaneFilter& fil
        least = std::ranges::min_element(bounds)) {
     *least = kInfinity;
     const Waiting& row = *rows[least - bounds.begin()];
-    compute(row.id, prepared_->query().grid({row.values, batch_length_, 1}), workspace);
+    compute(row.id, prepared_->query.grid({row.values, batch_length_, 1}), workspace);
   }
 }
 

@@ -10,7 +10,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/search/bounds.hpp"
 #include "core/search/lanes.hpp"
 #include "core/search/neighbors.hpp"
 #include "core/search/query.hpp"
@@ -19,21 +18,11 @@
 namespace timewarp {
 
 // A query with its envelope. Any number of searches may share one.
-class PreparedQuery {
- public:
-  PreparedQuery(OwnedQuery query, Workspace& home) : query_(std::move(query)), screen_(home) {}
+struct PreparedQuery {
+  PreparedQuery(OwnedQuery prepared, Workspace& home) : query(std::move(prepared)), screen(home) {}
 
-  [[nodiscard]] const Query& query() const { return query_; }
-  [[nodiscard]] const Sieve& sieve() const { return sieve_; }
-
-  // Takes a grid of this query. The sieve is then ready for candidates of the same length.
-  Screen& screen_for(const Grid& grid, Workspace& workspace);
-
- private:
-  OwnedQuery query_;
-  Screen screen_;
-  Sieve sieve_;
-  int64_t sieve_length_ = 0;
+  OwnedQuery query;
+  Screen screen;
 };
 
 // Finds the k nearest of the rows that it is given, one at a time. Rows that the bounds leave wait
@@ -52,7 +41,7 @@ class Nearest {
   // A shortcut for a series that has not been validated. It needs a query, but cannot fail. If it
   // gives a bound, the series is valid: drop it if that is over the limit, or call add_bounded.
   [[nodiscard]] std::optional<double> sift(const Series& series) const {
-    return prepared_->sieve().bound(series);
+    return prepared_->screen.sift(series);
   }
   [[nodiscard]] double limit() const { return neighbors_.limit(); }
   void add_bounded(std::string_view id, const Series& series, double bound, Workspace& workspace);

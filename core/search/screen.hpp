@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "core/measures/grid.hpp"
-#include "core/search/envelope.hpp"
+#include "core/search/bounds.hpp"
 
 namespace timewarp {
 
@@ -14,17 +15,22 @@ class Screen {
   explicit Screen(Workspace& home) : envelope_(home) {}
 
   // Call it when b changes.
-  void forget() { covered_length_ = 0; }
+  void forget() {
+    covered_length_ = 0;
+    sieve_ = {};
+  }
+
+  // The quick bound for the next a, if it has the last one's shape. As with any sieve, it need not
+  // have been validated, and is valid if there is a bound.
+  [[nodiscard]] std::optional<double> sift(const Series& a) const { return sieve_.bound(a); }
+  // Whether that would be a bound under this comparison.
+  [[nodiscard]] bool sifts_for(const Comparison& comparison) const;
 
   // A lower bound from one pass over a, or from less if that is over the limit.
   double quick_bound(const Grid& grid, double limit, Workspace& workspace);
-  // For what the quick bound leaves. It makes envelopes on a's side too.
+  // For what the quick bound leaves: true only if the distance is over the limit. It makes
+  // envelopes on a's side too.
   bool rules_out_slowly(const Grid& grid, double limit, Workspace& workspace);
-
-  // True only if the distance is over the limit.
-  bool rules_out(const Grid& grid, double limit, Workspace& workspace) {
-    return quick_bound(grid, limit, workspace) > limit || rules_out_slowly(grid, limit, workspace);
-  }
 
   // Of b, for a's length. Null if it would take much of the memory that the sweep may need.
   const Envelope* envelope(const Grid& grid, Workspace& workspace);
@@ -33,6 +39,9 @@ class Screen {
   Envelope envelope_;
   int64_t covered_length_ = 0;
   int64_t covered_radius_ = 0;
+  Sieve sieve_;
+  // Only its plain numbers are read: what it points to may be gone.
+  Comparison sifted_;
 };
 
 }  // namespace timewarp

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "core/search/nearest.hpp"
-#include "extension/arguments/series.hpp"
 #include "extension/search/ids.hpp"
 #include "extension/search/lasting.hpp"
+#include "extension/search/plain_series.hpp"
 #include "extension/search/query.hpp"
 #include "extension/search/repeated.hpp"
 
@@ -183,17 +183,11 @@ void prefetch_next_row(const Series& series) {
 // A row that is like the one before it: the same query and k, no NULL, and a plain array.
 std::optional<Series> routine_series(FunctionCallInfo fcinfo, const Nearest& nearest) {
   if (has_null_input(fcinfo) || nearest.k() != PG_GETARG_INT32(4)) return std::nullopt;
-  const auto* array = reinterpret_cast<const ArrayType*>(PG_GETARG_POINTER(2));
-  if (VARATT_IS_EXTENDED(array) || ARR_HASNULL(array) || ARR_NDIM(array) < 1 ||
-      ARR_NDIM(array) > 2) {
-    return std::nullopt;
-  }
   if (!static_cast<const Site*>(fcinfo->flinfo->fn_extra)->query_is_constant &&
       !has_query(nearest, reinterpret_cast<const varlena*>(PG_GETARG_POINTER(3)))) {
     return std::nullopt;
   }
-  return Series{reinterpret_cast<const float*>(ARR_DATA_PTR(array)), ARR_DIMS(array)[0],
-                ARR_NDIM(array) == 2 ? ARR_DIMS(array)[1] : 1};
+  return plain_series(PG_GETARG_DATUM(2));
 }
 
 // Most rows are routine and too far. Nothing can fail on their way, so they need no guard.

@@ -1,24 +1,26 @@
 // dtw_within and ged_within.
 
+#include <array>
 #include <cmath>
-#include <utility>
+#include <optional>
 
 #include "core/methods.hpp"
 #include "core/search/screen.hpp"
 #include "extension/arguments/comparison.hpp"
 #include "extension/search/lasting.hpp"
+#include "extension/search/plain_series.hpp"
 #include "extension/search/repeated.hpp"
 
 namespace timewarp::pg {
 namespace {
 
+// The envelope goes round the steady argument: the one that last came twice running.
 class Within {
  public:
   explicit Within(MemoryContext context)
       : memory_(context),
         comparison_(context),
-        a_(context),
-        b_(context),
+        readers_{SeriesReader(context), SeriesReader(context)},
         screen_(memory_.workspace()) {}
 
   bool evaluate(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
@@ -26,41 +28,43 @@ class Within {
     const int limit_at = has_rho ? 3 : 2;
     const Comparison comparison = comparison_.read(
         call, CommonArguments::at(fcinfo, limit_at + 1, kind, has_rho ? PG_GETARG_FLOAT8(2) : 0));
-    const auto [a, b] = read_both(fcinfo, call);
-    const Grid grid(a, b, comparison);
     const double limit = PG_GETARG_FLOAT8(limit_at);
+
+    std::array<Series, 2> series;
+    std::optional<double> bound;
+    if (readers_[steady_].holds(call, PG_GETARG_DATUM(steady_))) {
+      const int other = 1 - steady_;
+      const std::optional<Series> plain = plain_series(PG_GETARG_DATUM(other));
+      if (plain && screen_.sifts_for(comparison)) bound = screen_.sift(*plain);
+      if (bound && *bound > limit) return false;
+      series[steady_] = readers_[steady_].last();
+      series[other] = bound ? *plain : read(fcinfo, call, other, SeriesReader::Keep::kToasted);
+    } else {
+      screen_.forget();
+      for (const int side : {0, 1})
+        series[side] = read(fcinfo, call, side, SeriesReader::Keep::kAny);
+      if (readers_[1 - steady_].repeated()) steady_ = 1 - steady_;
+    }
+
+    const Grid grid(series[0], series[1], comparison);
     // The server orders NaN above every number.
     if (std::isnan(limit) || limit == kInfinity) return true;
-    if (screen_.rules_out(a_is_steady_ ? Grid(b, a, comparison) : grid, limit, call.workspace())) {
-      return false;
-    }
-    return distance_within(grid, limit, call.workspace()).has_value();
+    const Grid steady_last(series[1 - steady_], series[steady_], comparison);
+    Workspace& workspace = call.workspace();
+    if (!bound && screen_.quick_bound(steady_last, limit, workspace) > limit) return false;
+    return !screen_.rules_out_slowly(steady_last, limit, workspace) &&
+           distance_within(grid, limit, workspace).has_value();
   }
 
  private:
-  // The envelope goes round the steady argument. While that repeats, the other is not copied.
-  std::pair<Series, Series> read_both(FunctionCallInfo fcinfo, Call& call) {
-    using Keep = SeriesReader::Keep;
-    SeriesReader& steady = a_is_steady_ ? a_ : b_;
-    SeriesReader& other = a_is_steady_ ? b_ : a_;
-    const bool still_steady = steady.holds(call, PG_GETARG_DATUM(a_is_steady_ ? 0 : 1));
-    const Keep keep = still_steady ? Keep::kToasted : Keep::kAny;
-    if (!still_steady) screen_.forget();
-    const auto read = [&](SeriesReader& reader, int index, const char* name) {
-      if (still_steady && &reader == &steady) return reader.last();
-      return reader.read(call, PG_GETARG_DATUM(index), name, keep);
-    };
-    const Series a = read(a_, 0, "a");
-    const Series b = read(b_, 1, "b");
-    if (!still_steady && other.repeated()) a_is_steady_ = !a_is_steady_;
-    return {a, b};
+  Series read(FunctionCallInfo fcinfo, Call& call, int side, SeriesReader::Keep keep) {
+    return readers_[side].read(call, PG_GETARG_DATUM(side), side == 0 ? "a" : "b", keep);
   }
 
   LastingMemory memory_;
   ComparisonReader comparison_;
-  SeriesReader a_;
-  SeriesReader b_;
-  bool a_is_steady_ = false;
+  std::array<SeriesReader, 2> readers_;
+  int steady_ = 1;
   Screen screen_;
 };
 

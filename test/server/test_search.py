@@ -97,6 +97,36 @@ def test_a_repeated_argument_is_never_stale(db, source, pair):
     assert scalar(db, wrong) == 0
 
 
+def test_options_may_change_while_a_series_repeats(db):
+    """Neighbouring rows differ in one argument at a time."""
+    wrong = """
+        WITH calls AS MATERIALIZED (
+            SELECT series, 1 + (g & 1) * 9 AS radius, 0.1 + (g >> 1 & 1) AS rho,
+                   (ARRAY['l1', 'sqeuclidean'])[1 + (g >> 2 & 1)] AS metric,
+                   (g >> 3 & 1) AS one, (g >> 4 & 1) AS other
+            FROM walks, (SELECT n # (n >> 1) AS g, n FROM generate_series(0, 31) n) _
+            WHERE id BETWEEN 3 AND 12 ORDER BY id, n)
+        SELECT count(*) FILTER (
+            WHERE NOT dtw_within(series, %s, dtw(series, %s, radius, metric, d), radius, metric, d)
+               OR NOT ged_within(series, %s, rho, ged(series, %s, rho, radius, metric, g),
+                                 radius, metric, g))
+        FROM calls,
+            jsonb_build_object('penalty', one, 'diagonal_weight', 1 - other * 0.9) d,
+            LATERAL (SELECT CASE one WHEN 1 THEN '{"gap_slope": [1]}' ELSE '{}' END::jsonb g) _
+    """
+    assert scalar(db, wrong, *[data.random_walks(1, 48, seed=5)[0]] * 4) == 0
+
+
+def test_a_far_row_is_validated_all_the_same(db):
+    for bad, error in (("'NaN'", "a NaN"), ("'-Infinity'", "an infinite"), ("NULL", "a NULL")):
+        row = f"array_fill(9::real, ARRAY[39]) || CASE n WHEN 9 THEN {bad} ELSE 9::real END"
+        for call in ("dtw_within({}, %s, 1)", "ged_within(%s, {}, 1, 1)"):
+            with pytest.raises(psycopg.DataError, match=f"{error} element at position 40"):
+                db.execute(
+                    f"SELECT {call.format(row)} FROM generate_series(1, 9) n", [np.zeros(40)]
+                )
+
+
 def test_a_variable_may_change_in_place(db):
     db.execute("""
         DO $$

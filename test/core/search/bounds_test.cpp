@@ -121,14 +121,17 @@ TEST_P(Bounds, ScreenKeepsAThresholdThatIsMet) {
       }
       const Grid grid = input.grid();
       const double distance = reference(grid);
+      const auto rules_out = [&](double limit) {
+        return screen.quick_bound(grid, limit, workspace_) > limit ||
+               screen.rules_out_slowly(grid, limit, workspace_);
+      };
       const auto within = [&](double limit) {
-        return !screen.rules_out(grid, limit, workspace_) &&
-               distance_within(grid, limit, workspace_);
+        return !rules_out(limit) && distance_within(grid, limit, workspace_);
       };
       ASSERT_TRUE(within(distance)) << input.describe();
       ASSERT_TRUE(within(std::nextafter(distance, kInfinity))) << input.describe();
       ASSERT_FALSE(within(std::nextafter(distance, -kInfinity))) << input.describe();
-      ruled_out += screen.rules_out(grid, distance / 2, workspace_) ? 1 : 0;
+      ruled_out += rules_out(distance / 2) ? 1 : 0;
     }
   }
   EXPECT_GT(ruled_out, 400);
