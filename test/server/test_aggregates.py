@@ -96,6 +96,23 @@ def test_partial_states_may_be_missing_or_disagree(session):
             run_under(session, "by partition", f"SELECT {aggregate} FROM readings GROUP BY device")
 
 
+def test_a_partial_state_past_its_limit_is_refused(session):
+    session.execute(f"{PLANS['by partition'][0]}; SET timewarp.max_memory = '2GB'")
+    with pytest.raises(psycopg.errors.ProgramLimitExceeded, match="partial aggregate state"):
+        session.execute("""
+            SELECT dtw_barycenter((SELECT array_fill(0::real, '{1000000}')))
+                FILTER (WHERE tableoid = 'readings_0'::regclass AND id <= 600)
+            FROM readings GROUP BY device > 9""")
+
+
+def test_a_value_takes_36_bytes(session):
+    session.execute("SET timewarp.max_memory = '18MB'")
+    query = "SELECT cardinality(series_agg(-n, n)) FROM generate_series(1, %s) n"
+    assert scalar(session, query, 490_000) == 490_000
+    with pytest.raises(psycopg.errors.ConfigurationLimitExceeded):
+        scalar(session, query, 530_000)
+
+
 def test_groups_that_spill_to_disk(session):
     session.execute("SET work_mem = '64kB'; SET enable_sort = off")
     query = "SELECT n, series_agg(id, id) FROM readings GROUP BY n"

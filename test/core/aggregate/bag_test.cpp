@@ -151,7 +151,7 @@ TEST(Bag, RefusesToMergeOtherCoordinates) {
 TEST(Readings, NameTheSameBadValueInAnyOrder) {
   std::array values{-std::nan(""), 1.0, 2.0};
   for (size_t turn = 0; turn < values.size(); ++turn) {
-    std::ranges::rotate(values, values.begin() + 1);
+    std::rotate(values.begin(), values.begin() + 1, values.end());
     Workspace workspace;
     Bag bag(workspace);
     for (const double value : values) add(bag, {0, {value}});
