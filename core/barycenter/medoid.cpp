@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <compare>
+#include <tuple>
 
 #include "core/base/buffer.hpp"
 #include "core/methods.hpp"
@@ -18,7 +18,9 @@ struct Candidate {
   double total;
   int64_t member;
 
-  auto operator<=>(const Candidate&) const = default;
+  bool operator<(const Candidate& other) const {
+    return std::tie(total, member) < std::tie(other.total, other.member);
+  }
 };
 
 // Calls `note(k, bound)` with a close lower bound of each member's distance to the query. The
@@ -97,7 +99,7 @@ int64_t find_medoid(std::span<const Series> members, const Comparison& compariso
   });
   Candidate best{kInfinity, 0};
   for (const Candidate& bound : candidates.span()) {
-    if (bound >= best) break;
+    if (!(bound < best)) break;
     const double total = total_distance(members[bound.member], members, comparison, workspace);
     best = std::min(best, {total, bound.member});
   }
