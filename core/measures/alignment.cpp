@@ -9,8 +9,19 @@ Walk::Walk(const Grid& grid, Workspace& workspace)
     : grid_(grid),
       workspace_(workspace),
       moves_(grid.rows() + grid.columns(), workspace),
+      distance_(grid.a().empty() || grid.b().empty() ? 0 : grid.origin_value()),
       i_(grid.rows()),
       j_(grid.columns()) {}
+
+void Walk::step_back(const Ways& predecessors) {
+  Ways totals = predecessors + grid_.weights(i_, j_);
+  // A sweep may compute gaps beyond the corridor, which the textbook never sees.
+  if (!grid_.corridor().contains(i_ - 1, j_)) totals.along_a = kInfinity;
+  if (!grid_.corridor().contains(i_, j_ - 1)) totals.along_b = kInfinity;
+  if (count_ == 0) require_finite_distance(distance_ = totals.least());
+  step_back(totals.best());
+  workspace_.spend(4 * grid_.work_per_cell());
+}
 
 // The corridor makes equal gaps zigzag, where the rule for ties steps back in a first.
 void Walk::put_gaps_in_order() {

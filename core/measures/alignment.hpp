@@ -36,6 +36,11 @@ class Walk {
     j_ -= move == Move::kAlongA ? 0 : 1;
   }
 
+  // Takes the best edge, given the values of the three cells that lead here.
+  void step_back(const Ways& predecessors);
+  // The value of the last cell, as that found it.
+  [[nodiscard]] double distance() const { return distance_; }
+
   // Runs along the first row or column to the origin, and lists the steps from there. Their costs,
   // added in order, give the path's value bit for bit.
   [[nodiscard]] Buffer<Step> finish();
@@ -47,6 +52,7 @@ class Walk {
   Workspace& workspace_;
   Buffer<Move> moves_;
   int64_t count_ = 0;
+  double distance_;
   int64_t i_;
   int64_t j_;
 };

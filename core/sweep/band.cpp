@@ -52,21 +52,44 @@ class BandSweep {
   }
 
   double distance(double limit) {
-    const int64_t end = (grid_.rows() + grid_.columns() + 1) / 2;
-    for (int64_t start = grid_.origin(); start < end; start += kWindowRounds) {
-      const int64_t window_rounds = std::min(kWindowRounds, end - start);
-      load_windows(start, window_rounds);
-      // With no limit to look at, the cells can stay in their registers.
-      const int64_t at_once = limit < kInfinity || tape_size_ > 0 ? kRoundsAtOnce : kWindowRounds;
-      for (done_ = 0; done_ < window_rounds; done_ += at_once) {
-        rounds_ = std::min(at_once, window_rounds - done_);
-        if (tape_size_ > 0) with_metric_kind(grid_.metric().kind, *this);
-        run_with_rule(grid_, *this);
-        if (limit < kInfinity && all_above(limit)) return kInfinity;
-      }
-      workspace_.spend(window_rounds * (vectors_ + grid_.coordinates()));
+    // With no limit to look at, the cells can stay in their registers.
+    const int64_t at_once = limit < kInfinity || tape_size_ > 0 ? kRoundsAtOnce : kWindowRounds;
+    const auto goes_on = [&]() HWY_ATTR { return limit == kInfinity || !all_above(limit); };
+    for (int64_t window = 0; window < window_count(); ++window) {
+      if (!run_window(window, at_once, goes_on)) return kInfinity;
     }
     return cells_[place(grid_.columns() - grid_.rows())];
+  }
+
+  // Keeps the cells that each window starts from, and runs a window again for the walk.
+  Alignment align() {
+    const int64_t size = 2 * slots_;
+    Buffer<double> starts(window_count() * size, workspace_);
+    for (int64_t window = 0; window < window_count(); ++window) {
+      std::copy_n(cells_, size, &starts[window * size]);
+      if (window + 1 < window_count()) run_window(window, kRoundsAtOnce, [] { return true; });
+    }
+    Buffer<double> history((std::min(kWindowRounds, round_count()) + 1) * size, workspace_);
+    Walk walk(grid_, workspace_);
+    for (int64_t window = window_count() - 1; window >= 0; --window) {
+      std::copy_n(&starts[window * size], size, cells_);
+      double* next = std::copy_n(cells_, size, history.data());
+      run_window(window, 1, [&] {
+        next = std::copy_n(cells_, size, next);
+        return true;
+      });
+      const int64_t first_round = grid_.origin() + window * kWindowRounds;
+      const auto value = [&](int64_t i, int64_t j) {
+        if (!grid_.corridor().contains(i, j)) return kInfinity;
+        return history[((i + j + 1) / 2 - first_round) * size + place(j - i)];
+      };
+      while (walk.i() + walk.j() > 2 * first_round) {
+        const int64_t i = walk.i();
+        const int64_t j = walk.j();
+        walk.step_back({value(i - 1, j - 1), value(i - 1, j), value(i, j - 1)});
+      }
+    }
+    return {walk.distance(), walk.finish()};
   }
 
   template <MetricKind kKind>
@@ -101,6 +124,28 @@ class BandSweep {
   [[nodiscard]] int64_t place(int64_t diagonal) const {
     return (diagonal & 1) * slots_ + (diagonal >> 1) - first_pair(grid_);
   }
+  [[nodiscard]] int64_t round_count() const {
+    return (grid_.rows() + grid_.columns() + 1) / 2 - grid_.origin();
+  }
+  [[nodiscard]] int64_t window_count() const {
+    return (round_count() + kWindowRounds - 1) / kWindowRounds;
+  }
+
+  // Asks `goes_on` after every `at_once` rounds, and returns its last answer.
+  template <class GoesOn>
+  bool run_window(int64_t window, int64_t at_once, GoesOn goes_on) {
+    const int64_t window_rounds = std::min(kWindowRounds, round_count() - window * kWindowRounds);
+    load_windows(grid_.origin() + window * kWindowRounds, window_rounds);
+    workspace_.spend(window_rounds * (vectors_ + grid_.coordinates()));
+    for (done_ = 0; done_ < window_rounds; done_ += at_once) {
+      rounds_ = std::min(at_once, window_rounds - done_);
+      if (tape_size_ > 0) with_metric_kind(grid_.metric().kind, *this);
+      run_with_rule(grid_, *this);
+      if (!goes_on()) return false;
+    }
+    return true;
+  }
+
   // For the odd cells of the next round. Slots go backwards through a and forwards through b.
   [[nodiscard]] const double* a_points() const { return a_window_ + kWindowRounds - done_; }
   [[nodiscard]] const double* b_points() const { return b_window_ + done_; }
@@ -216,6 +261,10 @@ double band_distance(const Grid& grid, double limit, Workspace& workspace) {
   return BandSweep(grid, workspace).distance(limit);
 }
 
+Alignment band_alignment(const Grid& grid, Workspace& workspace) {
+  return BandSweep(grid, workspace).align();
+}
+
 }  // namespace timewarp::sweep::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -224,6 +273,7 @@ namespace timewarp::sweep {
 
 HWY_EXPORT(band_fits);
 HWY_EXPORT(band_distance);
+HWY_EXPORT(band_alignment);
 
 bool fits_in_registers(const Grid& grid) {
   return grid.measure().side_slope.empty() && HWY_DYNAMIC_DISPATCH(band_fits)(grid);
@@ -231,6 +281,10 @@ bool fits_in_registers(const Grid& grid) {
 
 double sweep_band(const Grid& grid, double limit, Workspace& workspace) {
   return HWY_DYNAMIC_DISPATCH(band_distance)(grid, limit, workspace);
+}
+
+Alignment align_band(const Grid& grid, Workspace& workspace) {
+  return HWY_DYNAMIC_DISPATCH(band_alignment)(grid, workspace);
 }
 
 }  // namespace timewarp::sweep

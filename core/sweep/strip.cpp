@@ -29,21 +29,22 @@ Strip::Strip(const Grid& grid, Workspace& workspace)
       lanes_(kernel_.lanes),
       depth_(kernel_.depth),
       channels_(grid.coordinates() + (grid.measure().side_slope.empty() ? 0 : 1)),
-      plane_stride_((grid.columns() + 2 * overhang()) / depth_ + 1),
+      plane_stride_(blocks_in(grid.columns() + 2 * overhang()) + 1),
       storage_((2 + kTapeSteps + channels_) * height() + channels_ * depth_ * plane_stride_,
                workspace),
       state_(storage_.data()),
       tape_(state_ + 2 * height()),
       row_points_(tape_ + kTapeSteps * height()),
-      column_planes_(row_points_ + channels_ * height() + plane_stride_ - 1 - overhang() / depth_) {
+      column_planes_(row_points_ + channels_ * height() + plane_stride_ - 1 -
+                     blocks_in(overhang())) {
   lay_out_columns();
 }
 
 void Strip::lay_out_columns() {
   constexpr int64_t kPiece = 1024;
   const int64_t columns = grid_.columns();
-  const int64_t before = overhang() / depth_;
-  const int64_t whole_blocks = columns / depth_;
+  const int64_t before = blocks_in(overhang());
+  const int64_t whole_blocks = blocks_in(columns);
   for (int64_t p = 0; p < channels_ * depth_; ++p) {
     double* plane = column_planes_ + p * plane_stride_;
     std::fill(plane, plane + before + 1, 0.0);
@@ -71,7 +72,7 @@ void Strip::begin(int64_t row_above) {
   std::ranges::fill(state(), kInfinity);
   const int64_t rows = std::min(height(), grid_.rows() - row_above);
   if (rows < height()) std::fill_n(row_points_, channels_ * height(), 0.0);
-  const int64_t whole_lanes = rows / depth_;
+  const int64_t whole_lanes = blocks_in(rows);
   for (int64_t channel = 0; channel < channels_; ++channel) {
     for (int64_t k = 0; k < depth_; ++k) {
       const int64_t count = whole_lanes + (whole_lanes * depth_ + k < rows ? 1 : 0);

@@ -24,12 +24,14 @@ class Strip {
 
   [[nodiscard]] int64_t depth() const { return depth_; }
   [[nodiscard]] int64_t height() const { return lanes_ * depth_; }
-  [[nodiscard]] int64_t round_down(int64_t step) const { return step - step % depth_; }
+  [[nodiscard]] int64_t round_down(int64_t step) const { return blocks_in(step) * depth_; }
   [[nodiscard]] int64_t round_up(int64_t step) const { return round_down(step + depth_ - 1); }
   // How far steps and columns may go beyond either edge of the grid.
   [[nodiscard]] int64_t overhang() const { return height() + depth_; }
   // Where a row stands among the height() values of a step.
-  [[nodiscard]] int64_t slot(int64_t r) const { return r % depth_ * lanes_ + r / depth_; }
+  [[nodiscard]] int64_t slot(int64_t r) const {
+    return (r - round_down(r)) * lanes_ + blocks_in(r);
+  }
 
   // Takes the rows below `row_above`, with nothing to their left.
   void begin(int64_t row_above);
@@ -73,6 +75,10 @@ class Strip {
   };
 
  private:
+  // Positions fit 32 bits, where division is several times quicker.
+  [[nodiscard]] int64_t blocks_in(int64_t count) const {
+    return static_cast<uint32_t>(count) / static_cast<uint32_t>(depth_);
+  }
   void lay_out_columns();
   [[nodiscard]] bool crosses_band(int64_t first, int64_t steps) const;
 

@@ -46,6 +46,10 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
 }
 
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {
+  if (fits_in_registers(grid)) {
+    counts.cells += grid.corridor_cells();
+    return align_band(grid, workspace);
+  }
   std::optional<Pruning> pruning;
   if (const auto side_cost = tuning.prune ? least_side_cost(grid, workspace) : std::nullopt) {
     pruning = {upper_bound(grid, kInfinity, *side_cost, tuning, workspace, counts), *side_cost};

@@ -21,7 +21,10 @@ class StripReplay {
         first_(strip_.round_down(frontier.live().first)),
         state_size_(std::ssize(strip_.state())),
         states_((tile_of(goal.column() + rows_ - 1) + 1) * state_size_, workspace),
-        tape_((kTileSteps + strip_.depth()) * (strip_.height() + 1), workspace) {
+        tape_((kTileSteps + strip_.depth()) * (strip_.height() + 1), workspace),
+        slots_(rows_, workspace) {
+    // Dividing for each cell would take most of the walk's time.
+    for (int64_t r = 0; r < rows_; ++r) slots_[r] = strip_.slot(r);
     strip_.begin(frontier.row());
     const int64_t last_tile = states_.size() / state_size_ - 1;
     for (int64_t tile = 0; tile <= last_tile; ++tile) {
@@ -64,7 +67,7 @@ class StripReplay {
   [[nodiscard]] double value(int64_t r, int64_t j) const {
     if (r < 0) return frontier_.at(j);
     if (j + r < first_) return kInfinity;
-    return tape_[(j + r - tape_first_) * strip_.height() + strip_.slot(r)];
+    return tape_[(j + r - tape_first_) * strip_.height() + slots_[r]];
   }
 
   Frontier& frontier_;
@@ -74,6 +77,7 @@ class StripReplay {
   int64_t state_size_;
   Buffer<double> states_;
   Buffer<double> tape_;
+  Buffer<int64_t> slots_;
   int64_t tape_first_ = kNoRadius;
 };
 
@@ -128,9 +132,9 @@ class Tracer {
 
   Alignment trace() {
     frontier_.start(goal());
-    if (frontier_.row() == grid_.rows()) distance_ = frontier_.at(grid_.columns());
+    if (frontier_.row() == grid_.rows()) return {frontier_.at(grid_.columns()), walk_.finish()};
     walk_back_to(frontier_.save());
-    return {*distance_, walk_.finish()};
+    return {walk_.distance(), walk_.finish()};
   }
 
  private:
@@ -151,7 +155,7 @@ class Tracer {
     while (frontier_.row() + frontier_.strip().height() < target.row()) {
       frontier_.advance(target);
       checkpoints.offer(frontier_);
-      if (!distance_) frontier_.report_progress();
+      if (walk_.i() == grid_.rows()) frontier_.report_progress();
     }
     walk_through_strip(target);
     while (!checkpoints.empty()) walk_back_to(checkpoints.take_last());
@@ -160,17 +164,7 @@ class Tracer {
 
   void walk_through_strip(const Goal& target) {
     StripReplay replay(frontier_, target, workspace_);
-    while (walk_.i() > frontier_.row()) {
-      const int64_t i = walk_.i();
-      const int64_t j = walk_.j();
-      Ways totals = replay.predecessors(i, j) + grid_.weights(i, j);
-      // A strip also computes gaps beyond the corridor, which the textbook never sees.
-      if (!grid_.corridor().contains(i - 1, j)) totals.along_a = kInfinity;
-      if (!grid_.corridor().contains(i, j - 1)) totals.along_b = kInfinity;
-      if (!distance_) require_finite_distance(distance_.emplace(totals.least()));
-      walk_.step_back(totals.best());
-      workspace_.spend(8 * grid_.work_per_cell());
-    }
+    while (walk_.i() > frontier_.row()) walk_.step_back(replay.predecessors(walk_.i(), walk_.j()));
     if (pruning_) pruning_->upper_bound = frontier_.at(walk_.j());
     workspace_.report_progress(
         "tracing the path", 1 - static_cast<double>(walk_.i()) / static_cast<double>(grid_.rows()));
@@ -182,7 +176,6 @@ class Tracer {
   Workspace& workspace_;
   Frontier frontier_;
   Walk walk_;
-  std::optional<double> distance_;
 };
 
 }  // namespace

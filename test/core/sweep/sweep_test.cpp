@@ -83,7 +83,7 @@ TEST_P(Sweep, MatchesTextbookAtEveryLengthUpToTwoStrips) {
 TEST_P(Sweep, MatchesTextbookAtEveryWidthOfBand) {
   for (int64_t radius = 0; radius <= 8 * sweep::strip_kernel().lanes + 3; ++radius) {
     for (const int64_t longer_by : {0, 1, -1, 2}) {
-      Case input = inputs_.pair(140, 140 + longer_by, inputs_.pick({1, 1, 2}));
+      Case input = inputs_.pair(270, 270 + longer_by, inputs_.pick({1, 1, 2}));
       input.comparison.radius = radius;
       ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, {}));
     }
