@@ -4,7 +4,7 @@
 
 namespace timewarp::sweep {
 
-std::optional<double> least_side_cost(const Grid& grid, Workspace& workspace) {
+double least_side_cost(const Grid& grid, Workspace& workspace) {
   const Measure& measure = grid.measure();
   double least = measure.side_cost;
   if (!measure.side_slope.empty()) {
@@ -16,7 +16,7 @@ std::optional<double> least_side_cost(const Grid& grid, Workspace& workspace) {
       }
     }
   }
-  return least >= 0 ? std::optional(least) : std::nullopt;
+  return least;
 }
 
 }  // namespace timewarp::sweep

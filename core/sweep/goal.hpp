@@ -2,16 +2,15 @@
 
 #include <cstdint>
 #include <cstdlib>
-#include <optional>
 
 #include "core/base/workspace.hpp"
 #include "core/measures/grid.hpp"
 
 namespace timewarp::sweep {
 
-// The least cost of a side step, or nothing if an edge may be negative: then a dear cell can still
-// lie on a cheap path, and nothing may be pruned.
-std::optional<double> least_side_cost(const Grid& grid, Workspace& workspace);
+// No other edge is ever negative. If this one is, a dear cell can still lie on a cheap path, and
+// nothing may be pruned.
+double least_side_cost(const Grid& grid, Workspace& workspace);
 
 // A cell that a sweep is heading for, and the most that its value may be. Another cell is live if
 // a path through it could get there within that limit.

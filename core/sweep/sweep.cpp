@@ -29,16 +29,17 @@ double distance(const Grid& grid, const Tuning& tuning, Workspace& workspace, Co
 
 std::optional<double> distance_within(const Grid& grid, double limit, const Tuning& tuning,
                                       Workspace& workspace, Counts& counts) {
-  const auto side_cost = tuning.prune ? least_side_cost(grid, workspace) : std::nullopt;
+  const double side_cost = least_side_cost(grid, workspace);
+  const bool prunes = tuning.prune && side_cost >= 0;
   double found = 0;
   if (fits_in_registers(grid)) {
-    found = sweep_band(grid, side_cost ? limit : kInfinity, workspace);
+    found = sweep_band(grid, prunes ? limit : kInfinity, workspace);
     counts.cells += grid.corridor_cells();
-  } else if (side_cost) {
-    const double bound = upper_bound(grid, limit, *side_cost, tuning, workspace, counts);
+  } else if (prunes) {
+    const double bound = upper_bound(grid, limit, side_cost, tuning, workspace, counts);
     // A path was found that nothing can beat. A sweep would visit every other one of cost 0.
     if (bound == 0 && limit > 0) return 0;
-    found = sweep_strips(grid, {grid.rows(), grid.columns(), bound, *side_cost}, workspace, counts);
+    found = sweep_strips(grid, {grid.rows(), grid.columns(), bound, side_cost}, workspace, counts);
   } else {
     found = sweep_strips(grid, {grid.rows(), grid.columns()}, workspace, counts);
   }
@@ -51,8 +52,9 @@ Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Co
     return align_band(grid, workspace);
   }
   std::optional<Pruning> pruning;
-  if (const auto side_cost = tuning.prune ? least_side_cost(grid, workspace) : std::nullopt) {
-    pruning = {upper_bound(grid, kInfinity, *side_cost, tuning, workspace, counts), *side_cost};
+  const double side_cost = least_side_cost(grid, workspace);
+  if (tuning.prune && side_cost >= 0) {
+    pruning = {upper_bound(grid, kInfinity, side_cost, tuning, workspace, counts), side_cost};
   }
   const size_t row_bytes = static_cast<size_t>(grid.columns()) * sizeof(double);
   return trace_alignment(grid, pruning,
