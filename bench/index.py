@@ -66,17 +66,6 @@ def make_table(bench: Bench, title: str, rows: Series, queries: Series) -> Table
     return Table(title, rows, queries, line)
 
 
-def fetched_percent(bench: Bench, table: Table, query: str, queries: Series) -> float:
-    counter = "SELECT pg_stat_get_xact_tuples_fetched('work_index'::regclass)"
-    with bench.db.transaction():
-        before = scalar(bench.db, counter)
-        for series in queries:
-            require_index(bench, query, series)
-            bench.db.execute(query, [series])
-        fetched = scalar(bench.db, counter) - before
-    return float(100 * fetched / len(queries) / len(table.rows))
-
-
 def compare(
     bench: Bench,
     table: Table,
@@ -86,8 +75,15 @@ def compare(
 ) -> Row:
     """`others` has the time and the answer of the other side, for the first few queries."""
     query, queries = nearest_sql(distance), table.queries[: len(others)]
-    fetched = fetched_percent(bench, table, query, queries)
-    timings = [bench.time_sql(query, series, repeat=3 if target else 1) for series in queries]
+    require_index(bench, query, queries[0])
+    counter = "SELECT pg_stat_get_xact_tuples_fetched('work_index'::regclass)"
+    repeat = 3 if target else 1
+    with bench.db.transaction():
+        before = scalar(bench.db, counter)
+        timings = [bench.time_sql(query, series, repeat=repeat) for series in queries]
+        fetched = (
+            100 * (scalar(bench.db, counter) - before) / (repeat * len(queries) * len(table.rows))
+        )
     for timing, (_, expected) in zip(timings, others, strict=True):
         require_same(table.title, timing.result, expected)
     ours = sum(timing.seconds for timing in timings) / len(others)
@@ -118,8 +114,8 @@ def against_scan(
 
 
 def self_join(bench: Bench, table: Table) -> Row:
-    """Without the index, only every 16th outer row is run, and the time is scaled up."""
-    step = 16
+    """Without the index, only every 64th outer row is run, and the time is scaled up."""
+    step = 64
     threshold = scalar(
         bench.db,
         f"""SELECT percentile_disc(0.001) WITHIN GROUP (ORDER BY dtw(a.series, b.series, {RADIUS}))
@@ -142,7 +138,7 @@ def self_join(bench: Bench, table: Table) -> Row:
 
 
 def other_measures(bench: Bench, table: Table, count: int) -> list[Row]:
-    distances = ["dtw(series, %s)", f"ged(series, %s, 0.25, {RADIUS})", "ged(series, %s, 0.25)"]
+    distances = ["dtw(series, %s)", f"ged(series, %s, 0.25, {RADIUS})"]
     return [against_scan(bench, table, distance, count) for distance in distances]
 
 
@@ -156,6 +152,7 @@ def run(bench: Bench) -> None:
     builds.append(table.build)
     baselines += [against_baseline(bench, table, metric) for metric in ("l1", "sqeuclidean")]
     scans += other_measures(bench, table, 5)
+    scans.append(against_scan(bench, table, "ged(series, %s, 0.25)", 5))
     joins = [self_join(bench, table)]
 
     for count in WALK_COUNTS:
@@ -167,10 +164,10 @@ def run(bench: Bench) -> None:
             scans += other_measures(bench, table, 1)
 
     title = "50,000 walks of 1,024 points"
-    queries = data.random_walks(4, 1024, seed=2)
+    queries = data.random_walks(3, 1024, seed=2)
     table = make_table(bench, title, data.random_walks(50_000, 1024), queries)
     builds.append(table.build)
-    scans.insert(0, against_scan(bench, table, "dtw(series, %s, 51)", 4, target=20))
+    scans.insert(0, against_scan(bench, table, "dtw(series, %s, 51)", 3, target=20))
     bench.db.execute("DROP TABLE work")
 
     results = ["Index", "Speed-up", "Rows fetched"]

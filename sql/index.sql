@@ -79,7 +79,7 @@ FROM (VALUES
                  WHERE a.id > 480 ORDER BY 1, 2'),
     ('count', 'SELECT count(*) FROM waves'),
     ('by hand', 'SELECT id FROM waves
-                 WHERE series <~~ (%1$L, false, false, 0, 18, 2, ''l1'', ''{}'')::timewarp_key')
+                 WHERE series <~~ (%1$L, false, false, 0, 18, 2, ''l1'', ''{}'', 0)::timewarp_key')
     ) t (title, query),
     pg_temp.compare(format(query, :q)) c;
 

@@ -12,7 +12,9 @@ namespace {
 int64_t divide_up(int64_t count, int64_t size) { return (count + size - 1) / size; }
 
 // Writes the block with this number into its chunk.
-void write_block(std::span<const uint16_t> ticks, int64_t number, bool fine, uint32_t* chunk) {
+template <size_t kSize>
+void write_block(std::span<const uint16_t, kSize> ticks, int64_t number, bool fine,
+                 uint32_t* chunk) {
   uint16_t low = UINT16_MAX;
   uint16_t high = 0;
   for (const uint16_t tick : ticks) {
@@ -24,10 +26,10 @@ void write_block(std::span<const uint16_t> ticks, int64_t number, bool fine, uin
   *chunk |= (first_cell | (cells - 1) << 8) << (number % 2 * 16);
   if (!fine) return;
   // Each 256th of the span is `cells` ticks wide. This divides any 16-bit number by that exactly.
-  const uint64_t inverse = (1U << 24) / cells + 1;
+  const uint32_t inverse = (1U << 24) / cells + 1;
   uint64_t bytes = 0;
   for (size_t i = 0; i < ticks.size(); ++i) {
-    bytes |= ((ticks[i] - first_cell * Ruler::kTicksPerCell) * inverse >> 24) << (i * 8);
+    bytes |= (uint64_t{ticks[i] - first_cell * Ruler::kTicksPerCell} * inverse >> 24) << (i * 8);
   }
   chunk[1 + number % 2 * 2] = static_cast<uint32_t>(bytes);
   chunk[2 + number % 2 * 2] = static_cast<uint32_t>(bytes >> 32);
@@ -77,8 +79,15 @@ Summary encode(const Series& series, std::span<uint32_t, kMaxCopyWords> copy,
     const Ruler ruler = measure(series, coordinate, ticks.data(), workspace);
     copy[coordinate] = std::bit_cast<uint32_t>(ruler.word);
     for (int64_t number = 0, first = 0; first < series.length; ++number, first += layout.block) {
-      write_block(ticks.span().subspan(first, std::min(layout.block, series.length - first)),
-                  number, layout.fine, &copy[layout.chunk_start(number / 2, coordinate)]);
+      const std::span<const uint16_t> block =
+          ticks.span().subspan(first, std::min(layout.block, series.length - first));
+      uint32_t* chunk = &copy[layout.chunk_start(number / 2, coordinate)];
+      // A fixed size lets the compiler unroll the usual case.
+      if (block.size() == CopyLayout::kFineBlock) {
+        write_block(block.first<CopyLayout::kFineBlock>(), number, layout.fine, chunk);
+      } else {
+        write_block(block, number, layout.fine, chunk);
+      }
       workspace.spend(layout.block);
     }
     const Shape shape{static_cast<int32_t>(series.length),

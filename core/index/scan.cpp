@@ -45,7 +45,7 @@ NearestScan::NearestScan(Store& store, const Series& query, const Comparison& co
     : workspace_(workspace),
       sieve_(store, query, comparison, workspace),
       left_(std::move(among)),
-      round_size_(first_round),
+      round_size_(std::min(first_round, kLargestRound)),
       ready_(&workspace) {}
 
 std::optional<Candidate> NearestScan::next() {

@@ -33,12 +33,17 @@ class RangeScan {
 
 // Every row of a set, by ascending bound: refused rows first and NULL ones last.
 //
-// Nobody says how many rows are wanted, so it works in rounds. Each finds the next best rows in
+// It may be asked for any number of rows, so it works in rounds. Each finds the next best rows in
 // one pass, and the next round, if it comes to that, finds several times as many.
 class NearestScan {
  public:
   static constexpr int64_t kUsualFirstRound = 32;
   static constexpr int64_t kRoundGrowth = 8;
+
+  // With room for the rows whose bounds lie among those wanted. 0 rows means that nobody knows.
+  static int64_t first_round_for(int64_t expected_rows) {
+    return expected_rows > 0 ? 10 + expected_rows * 3 / 2 : kUsualFirstRound;
+  }
 
   NearestScan(Store& store, const Series& query, const Comparison& comparison, SlotSet among,
               int64_t first_round, Workspace& workspace);

@@ -15,7 +15,7 @@ constexpr int32_t kWordsAtOnce = 1 << 16;
 
 constexpr size_t kMaxPlans = 2048;
 // How many likely rows guess_limit refines for each that it is asked for.
-constexpr int64_t kGuessesPerRow = 2;
+constexpr int64_t kGuessesPerRow = 3;
 constexpr int64_t kGroupsPerThinning = 256;
 
 template <class Visit>

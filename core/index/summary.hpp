@@ -44,28 +44,27 @@ class Segments {
  public:
   // A summary's: 16 of nearly equal length, or one for each point.
   static Segments of_summary(int64_t length) {
-    const int64_t count = std::min<int64_t>(length, kSegments);
-    return {length, count, length, count};
+    return length < kSegments ? of_size(length, 1) : Segments(length, kSegments, length);
   }
   // The last may be shorter.
   static Segments of_size(int64_t length, int64_t size) {
-    return {length, (length + size - 1) / size, size, 1};
+    return {length, (length + size - 1) / size, size * kSegments};
   }
 
   [[nodiscard]] int count() const { return static_cast<int>(count_); }
   // Counts from 0. The start of segment count() is the end of the series.
   [[nodiscard]] int64_t start(int segment) const {
-    return std::min(segment * points_ / per_segments_, length_);
+    return std::min(segment * sixteenths_ / kSegments, length_);
   }
 
  private:
-  Segments(int64_t length, int64_t count, int64_t points, int64_t per_segments)
-      : length_(length), count_(count), points_(points), per_segments_(per_segments) {}
+  Segments(int64_t length, int64_t count, int64_t sixteenths)
+      : length_(length), count_(count), sixteenths_(sixteenths) {}
 
   int64_t length_;
   int64_t count_;
-  int64_t points_;
-  int64_t per_segments_;
+  // A segment's length, in 16ths of a point.
+  int64_t sixteenths_;
 };
 
 // Left as it is made, it stands for NULL.

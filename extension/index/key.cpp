@@ -57,7 +57,10 @@ std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader) {
                          values[kKeyMetric], values[kKeyOptions]});
   const bool query_is_a = DatumGetBool(values[kKeyQueryIsA]);
   const Series query = read_series(call, values[kKeyQuery], query_is_a ? "a" : "b");
-  return Key{{query, comparison}, query_is_a, DatumGetFloat8(values[kKeyMaxDistance])};
+  return Key{{query, comparison},
+             query_is_a,
+             DatumGetFloat8(values[kKeyMaxDistance]),
+             DatumGetInt32(values[kKeyExpectedRows])};
 }
 
 TIMEWARP_FUNCTION(timewarp_key_distance) {

@@ -26,12 +26,15 @@ enum KeyField : uint8_t {
   kKeyRadius,
   kKeyMetric,
   kKeyOptions,
+  // How many rows the planner expects an ordered scan to be asked for; 0 if it cannot tell.
+  kKeyExpectedRows,
   kKeyFieldCount,
 };
 
 struct Key : Query {
   bool query_is_a;
   double max_distance;
+  int32_t expected_rows;
 };
 
 // It raises the errors that the call would. The key lasts as long as `call`, or until `reader`

@@ -21,7 +21,7 @@ namespace {
 // destructor runs.
 class Search {
  public:
-  Search(MemoryContext context, IndexScanDesc scan, int64_t first_round)
+  Search(MemoryContext context, IndexScanDesc scan, int64_t rows_last_time)
       : arguments_(context),
         memory_(context, max_memory()),
         condition_reader_(context),
@@ -45,7 +45,8 @@ class Search {
     range_.reset();
     // Without a query any order will do, and an empty one is the cheapest.
     const Query used = query.value_or(Query{});
-    nearest_.emplace(store_, used.series, used.comparison, std::move(among), first_round,
+    nearest_.emplace(store_, used.series, used.comparison, std::move(among),
+                     index::NearestScan::first_round_for(std::max(rows_last_time, expected_rows_)),
                      workspace());
   }
 
@@ -61,7 +62,11 @@ class Search {
 
   std::optional<Query> read_order(Call& call, const ScanKeyData& order) {
     if (is_null(order)) return std::nullopt;
-    if (order.sk_strategy == kOrderByKey) return read_key(call, order.sk_argument, order_reader_);
+    if (order.sk_strategy == kOrderByKey) {
+      const std::optional<Key> key = read_key(call, order.sk_argument, order_reader_);
+      if (key) expected_rows_ = key->expected_rows;
+      return key;
+    }
     query_ = read_query(call, order.sk_argument, arguments_.workspace());
     return query_;
   }
@@ -76,6 +81,7 @@ class Search {
   PageStore store_;
   std::optional<index::RangeScan> range_;
   std::optional<index::NearestScan> nearest_;
+  int64_t expected_rows_ = 0;
   bool distances_are_null_ = false;
 };
 
@@ -84,7 +90,7 @@ struct ScanState {
   MemoryContext context;
   Search* search;
   int64_t rows_returned;
-  int64_t first_round;
+  int64_t rows_last_time;
   Oid* order_types;
   IndexOrderByDistance* bounds;
 };
@@ -105,7 +111,7 @@ std::optional<index::Candidate> next_candidate(IndexScanDesc scan) {
     if (scan->instrument != nullptr) ++scan->instrument->nsearches;
 #endif
     state.search = call_cpp(
-        [&] { return &make_in<Search>(state.context, state.context, scan, state.first_round); });
+        [&] { return &make_in<Search>(state.context, state.context, scan, state.rows_last_time); });
   }
   return call_cpp([&] { return state.search->next(); });
 }
@@ -132,7 +138,6 @@ IndexScanDesc begin_scan(Relation index, int key_count, int order_count) {
   scan->opaque = state;
   state->context =
       AllocSetContextCreateInternal(CurrentMemoryContext, "timewarp scan", ALLOCSET_DEFAULT_SIZES);
-  state->first_round = index::NearestScan::kUsualFirstRound;
   // These go with the executor's memory, as the server's own methods leave theirs.
   state->order_types = allocate_zeros<Oid>(order_count);
   std::fill_n(state->order_types, order_count, FLOAT8OID);
@@ -149,7 +154,7 @@ void restart_scan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey o
   if (orders != nullptr) std::copy_n(orders, scan->numberOfOrderBys, scan->orderByData);
   ScanState& state = state_of(scan);
   // Under LATERAL, the last scan tells how many rows the next will be asked for.
-  if (state.rows_returned > 0) state.first_round = 8 + 2 * state.rows_returned;
+  if (state.rows_returned > 0) state.rows_last_time = state.rows_returned;
   state.rows_returned = 0;
   state.search = nullptr;
   MemoryContextReset(state.context);

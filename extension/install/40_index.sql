@@ -23,7 +23,7 @@ ALTER FUNCTION warp_distance(real[], warp_query) SUPPORT timewarp_support;
 
 CREATE TYPE timewarp_key AS (
     query real[], query_is_a boolean, is_ged boolean, rho float8, max_distance float8,
-    radius float8, metric text, options jsonb);
+    radius float8, metric text, options jsonb, expected_rows int);
 
 COMMENT ON TYPE timewarp_key IS 'the arguments of a call that the planner hands to an index';
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -45,7 +46,14 @@ Node* or_number(Node* expression, double otherwise) {
                                            Float8GetDatum(otherwise), false, FLOAT8PASSBYVAL));
 }
 
-Node* make_key(const DistanceCall& call, bool query_is_a, Oid type) {
+// The LIMIT and OFFSET, if they are known and no filter or join stands before them.
+int32_t expected_rows(const PlannerInfo* root, const IndexOptInfo* index) {
+  const bool direct =
+      index->indrestrictinfo == NIL && bms_membership(root->all_baserels) == BMS_SINGLETON;
+  return direct ? static_cast<int32_t>(std::clamp<double>(root->limit_tuples, 0, INT32_MAX)) : 0;
+}
+
+Node* make_key(const DistanceCall& call, bool query_is_a, int32_t rows, Oid type) {
   std::array<Node*, kKeyFieldCount> fields{};
   fields[kKeyQuery] = query_is_a ? call.a : call.b;
   fields[kKeyQueryIsA] = makeBoolConst(query_is_a, false);
@@ -55,6 +63,8 @@ Node* make_key(const DistanceCall& call, bool query_is_a, Oid type) {
   fields[kKeyRadius] = call.radius;
   fields[kKeyMetric] = call.metric;
   fields[kKeyOptions] = call.options;
+  fields[kKeyExpectedRows] = reinterpret_cast<Node*>(
+      makeConst(INT4OID, -1, InvalidOid, sizeof(int32_t), Int32GetDatum(rows), false, true));
   RowExpr* key = makeNode(RowExpr);
   for (Node* field : fields) key->args = lappend(key->args, field);
   key->row_typeid = type;
@@ -71,7 +81,7 @@ Expr* as_operator(PlannerInfo* root, IndexOptInfo* index, const DistanceCall& ca
   if (!match_index_to_operand(series, 0, index)) return nullptr;
   const std::optional<FormData_pg_amop> member = find_operator(index, strategy);
   if (!member) return nullptr;
-  Node* key = make_key(call, query_is_a, member->amoprighttype);
+  Node* key = make_key(call, query_is_a, expected_rows(root, index), member->amoprighttype);
   if (!is_pseudo_constant_for_index(root, key, index)) return nullptr;
   Expr* made = make_opclause(member->amopopr, get_op_rettype(member->amopopr), false,
                              reinterpret_cast<Expr*>(series), reinterpret_cast<Expr*>(key),
