@@ -103,7 +103,7 @@ class Searches {
     Search search;
     search.query = series(inputs_.one_in(40) ? 0 : length, coordinates);
     search.comparison = comparison(coordinates, radius);
-    const int64_t spread = inputs_.pick<int64_t>({0, 2, length / 2});
+    const int64_t spread = inputs_.pick<int64_t>({0, 2, std::min<int64_t>(length / 2, 30)});
     for (int64_t row = 0; row < rows; ++row) {
       const int64_t own_length = std::max<int64_t>(length + inputs_.integer(-spread, spread), 0);
       if (inputs_.one_in(25)) {
@@ -178,7 +178,7 @@ class Searches {
 
 TEST(IndexScan, BoundsHoldForEveryMeasureOptionAndMagnitude) {
   Searches searches(52);
-  for (int trial = 0; trial < 400 && !HasFailure(); ++trial) {
+  for (int trial = 0; trial < 800 && !HasFailure(); ++trial) {
     Inputs& inputs = searches.inputs();
     const int64_t length = inputs.integer(1, inputs.one_in(6) ? 70 : 20);
     const int64_t coordinates = inputs.one_in(2) ? 1 : inputs.integer(2, 3);
@@ -189,7 +189,7 @@ TEST(IndexScan, BoundsHoldForEveryMeasureOptionAndMagnitude) {
 
 TEST(IndexScan, BoundsHoldForCoarseCopiesAndDroppedCoordinates) {
   Searches searches(53);
-  for (int trial = 0; trial < 18 && !HasFailure(); ++trial) {
+  for (int trial = 0; trial < 42 && !HasFailure(); ++trial) {
     const int64_t coordinates = std::array{1, 4, 4, 40, 40, 260}[trial % 6];
     Search search = searches.make(4, 6500 / coordinates - trial % 5 * 5, coordinates, 6);
     // Wide grids and many facets would take too long.
