@@ -14,8 +14,12 @@ lint:
 	$(call step,scripts/lint)
 
 build-release build-sanitize: build-%:
-	$(MAKE) VARIANT=$* objects
-	$(MAKE) VARIANT=$* --file test/core/Makefile
+	$(MAKE) VARIANT=$* --file Makefile --file .ci/precompiled.mk objects
+
+build-tests:
+	$(MAKE) VARIANT=release --file test/core/Makefile --file .ci/precompiled.mk test-objects
+
+core sanitized-core: build-tests
 
 build-fuzzer: build-sanitize
 	$(MAKE) VARIANT=sanitize --file Makefile --file test/fuzz/fuzz.mk build/fuzzer.so

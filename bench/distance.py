@@ -1,6 +1,7 @@
 """dtw and ged through SQL, beside the textbook loop and other libraries, on unrelated series."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -153,6 +154,7 @@ def measure_path(bench: Bench) -> list[Any]:
 
 
 def run(bench: Bench) -> None:
+    warnings.filterwarnings("ignore", module="aeon")
     sets = instruction_sets(bench)
     names = [NAMES.get(simd, simd) for simd in sets]
     speedups, costs = zip(*(measure(bench, work, sets) for work in WORKS), strict=True)

@@ -5,7 +5,9 @@ VARIANT ?= release
 BUILD := build/$(VARIANT)
 
 FLAGS_release := -O3 -g1 -fstack-protector-strong -D_FORTIFY_SOURCE=2
-FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -U_FORTIFY_SOURCE
+# Under the sanitizers GCC warns of uninitialised values that are not.
+FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -U_FORTIFY_SOURCE \
+	-Wno-maybe-uninitialized
 FLAGS_arm64 := -O3
 VARIANT_FLAGS := $(or $(FLAGS_$(VARIANT)),$(error unknown VARIANT "$(VARIANT)"))
 

@@ -23,7 +23,8 @@ FROM shapes ORDER BY distance LIMIT 5;
 CREATE INDEX ON shapes USING timewarp (series);
 EXPLAIN (COSTS OFF)
 SELECT id FROM shapes
-ORDER BY dtw(series, (SELECT series FROM shapes WHERE id = 1), radius => 20) LIMIT 5;
+ORDER BY dtw(series, (SELECT series FROM shapes WHERE id = 1), radius => 20) LIMIT 5
+\g (format=unaligned tuples_only)
 
 -- 4. A similarity join: the pairs within a distance of 21, for the first 300 rows. Each pair has one
 -- shape, wherever its bumps lie.

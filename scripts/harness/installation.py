@@ -50,6 +50,8 @@ class Installation:
         else:
             self._copy_server()
         subprocess.run(["chmod", "-R", "a+rX", self._stage], check=True)
+        variables = self._sanitizer_variables() if self.variant == "sanitize" else []
+        self._command = [*self._as_owner(), "env", *variables, str(self.bindir / "postgres")]
         self._template = self.new_folder("template")
         initdb = ["--no-sync", "--auth=trust", "--encoding=UTF8", "--locale=C"]
         self.run_as_owner("initdb", *initdb, f"--username={SUPERUSER}", str(self._template))
@@ -77,9 +79,7 @@ class Installation:
             backup = ["--write-recovery-conf", "--checkpoint=fast", "--no-sync", "--no-manifest"]
             self.run_as_owner("pg_basebackup", *backup, "-d", standby_of.conninfo(), "-D", data)
         inherited = standby_of.settings if standby_of else self._settings
-        server = Server(
-            home, self.bindir, self._server_command(), {**inherited, **(settings or {})}
-        )
+        server = Server(home, self.bindir, self._command, {**inherited, **(settings or {})})
         self._servers.append(server)
         server.start()
         if standby_of is None:
@@ -111,18 +111,20 @@ class Installation:
             command += [*ids, "--clear-groups"]
         return command
 
-    def _server_command(self) -> list[str]:
-        variables = []
-        if self.variant == "sanitize":
-            # The runtime must be first in the process, and must find __cxa_throw when it starts.
-            names = ("libasan.so", "libstdc++.so")
-            runtimes = [_output("g++", f"-print-file-name={name}") for name in names]
-            variables = [
-                f"LD_PRELOAD={':'.join(runtimes)}",
-                "ASAN_OPTIONS=detect_leaks=0:abort_on_error=1:allocator_may_return_null=1",
-                "UBSAN_OPTIONS=print_stacktrace=1:abort_on_error=1",
-            ]
-        return [*self._as_owner(), "env", *variables, str(self.bindir / "postgres")]
+    def _sanitizer_variables(self) -> list[str]:
+        """They load ASan into a server that was built without it."""
+        # Left to start on the first malloc, it does so under one of gettext's locks, and the server
+        # hangs. This empty library starts it before any other.
+        starter = str(self.folder / "start_asan.so")
+        flags = ["-shared", "-fPIC", "-fsanitize=address", "-Wl,-z,initfirst"]
+        subprocess.run(["g++", *flags, "-xc++", os.devnull, "-o", starter], check=True, umask=0o022)
+        # The runtime must come first, and must find __cxa_throw when it starts.
+        runtimes = [_output("g++", f"-print-file-name=lib{name}.so") for name in ("asan", "stdc++")]
+        return [
+            f"LD_PRELOAD={':'.join([*runtimes, starter])}",
+            "ASAN_OPTIONS=detect_leaks=0:abort_on_error=1:allocator_may_return_null=1",
+            "UBSAN_OPTIONS=print_stacktrace=1:abort_on_error=1",
+        ]
 
     def _install_checkout(self, stage: Path) -> None:
         choice = [f"PG_CONFIG={self.pg_config}", f"VARIANT={self.variant}"]

@@ -9,13 +9,14 @@ OTHER_OBJECTS := $(filter-out $(addprefix %/,$(GUIDED:.cpp=.o)),$(OBJS))
 
 LIBFUZZER = $(shell clang++ -print-runtime-dir)/libclang_rt.fuzzer_no_main-$(shell uname -m).a
 
+# Without -Bsymbolic, coverage would go to the empty hooks in the preloaded ASan, not to libFuzzer.
 build/fuzzer.so: $(GUIDED_OBJECTS) $(OTHER_OBJECTS)
-	$(CXX) -shared $^ $(LIBFUZZER) $(SHLIB_LINK) -o $@
+	$(CXX) -shared -Wl,-Bsymbolic $^ $(LIBFUZZER) $(SHLIB_LINK) -o $@
 
 $(GUIDED_OBJECTS): CXX = clang++
 $(GUIDED_OBJECTS): $(SERVER_BUILD)/guided/%.o: %.cpp core/core.mk
 	@mkdir -p $(@D)
 	$(COMPILE) $(SERVER_CPPFLAGS) -fno-strict-aliasing -fsanitize=fuzzer-no-link \
-		-fno-sanitize=function -c $< -o $@
+		-fno-sanitize=function -Wno-unknown-warning-option -c $< -o $@
 
 -include $(GUIDED_OBJECTS:.o=.d)

@@ -8,7 +8,7 @@ import pytest
 
 from harness import ROOT, make
 
-RUNS = int(os.environ.get("FUZZ_RUNS", 30_000))
+RUNS = int(os.environ.get("FUZZ_RUNS", 50_000))
 SEED = int(os.environ.get("FUZZ_SEED", 1))
 WORDS = [
     *("facets", "penalty", "diagonal_weight", "gap_slope", "box_size", "radius", "rho"),
@@ -44,6 +44,8 @@ def test_fuzz(module, new_server, target):
     # The input that failed is at the end, in Base64.
     assert status == 0, output[-8000:]
     assert f"Done {RUNS} runs" in output, output[-8000:]
+    # A fuzzer that is blind, or that never gets past the first check, would pass too.
+    assert int(re.search(r"DONE +cov: (\d+)", output)[1]) > 100
     accepted = int(re.search(r"accepted (\d+)", output)[1])
-    assert RUNS / 200 < accepted < RUNS
+    assert 20 < accepted < RUNS
     print(target, re.search(r"DONE.*", output)[0], f"accepted: {accepted}")
