@@ -126,6 +126,7 @@ def self_join(bench: Bench, table: Table) -> Row:
     part = f"{join} WHERE a.id % {step} = 0"
     require_index(bench, join)
     whole = bench.time_sql(join, repeat=1)
+    require_index(bench, part)
     checked = bench.time_sql(part, repeat=1)
     use_index(bench, False)
     plain = bench.time_sql(part, repeat=1)
