@@ -1,6 +1,6 @@
 EXTENSION = timewarp
 MODULE_big = timewarp
-DATA_built = timewarp--1.0.sql
+DATA = $(wildcard extension/timewarp--*.sql)
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=timewarp
 EXTRA_CLEAN = build
@@ -39,9 +39,6 @@ $(shlib): build/linked
 build/linked: FORCE
 	@mkdir -p $(@D)
 	@echo $(OBJS) | cmp -s - $@ || echo $(OBJS) > $@
-
-timewarp--1.0.sql: $(sort $(wildcard extension/install/*.sql))
-	cat $^ > $@
 
 objects: $(OBJS)
 

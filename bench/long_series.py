@@ -18,7 +18,8 @@ RHO = 20
 
 def warped(series: Series) -> Series:
     i = np.arange(len(series))
-    return series[np.clip(np.rint(i + 180 * np.sin(i / 900)).astype(int), 0, len(series) - 1)]
+    places = np.rint(i + 180 * np.sin(i / 900)).astype(int)
+    return np.asarray(series.take(places, mode="clip"), dtype=np.float32)
 
 
 def edited(series: Series, edits: int) -> Series:

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/limits.hpp"
+#include "core/base/pieces.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/base/series.cpp"
@@ -61,19 +62,15 @@ void validate(const Series& series, const char* argument, Workspace& workspace) 
                 argument, series.coordinates, kMaxCoordinates)
         .with_hint("%s", kLayoutHint);
   }
-  constexpr int64_t kPiece = 1 << 16;
-  for (int64_t done = 0; done < series.value_count(); done += kPiece) {
-    const float* piece = series.values + done;
-    const int64_t count = std::min(kPiece, series.value_count() - done);
-    if (!HWY_DYNAMIC_DISPATCH(all_finite)(piece, count)) {
-      const float* bad =
-          std::find_if(piece, piece + count, [](float v) { return !std::isfinite(v); });
-      throw bad_element_error(ErrorKind::kInvalidParameter,
-                              std::isnan(*bad) ? "a NaN" : "an infinite", argument,
-                              bad - series.values, series.coordinates);
-    }
-    workspace.spend(count);
-  }
+  in_pieces(series.value_count(), workspace, [&](int64_t first, int64_t count) {
+    const float* piece = series.values + first;
+    if (HWY_DYNAMIC_DISPATCH(all_finite)(piece, count)) return;
+    const float* bad =
+        std::find_if(piece, piece + count, [](float v) { return !std::isfinite(v); });
+    throw bad_element_error(ErrorKind::kInvalidParameter,
+                            std::isnan(*bad) ? "a NaN" : "an infinite", argument,
+                            bad - series.values, series.coordinates);
+  });
 }
 
 void require_same_coordinates(const Series& a, const char* a_name, const Series& b,

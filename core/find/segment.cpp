@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/base/limits.hpp"
-#include "core/search/pieces.hpp"
+#include "core/base/pieces.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/find/segment.cpp"

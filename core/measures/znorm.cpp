@@ -1,7 +1,8 @@
 #include "core/measures/znorm.hpp"
 
-#include <algorithm>
 #include <cmath>
+
+#include "core/base/pieces.hpp"
 
 namespace timewarp {
 namespace {
@@ -10,12 +11,9 @@ namespace {
 [[gnu::always_inline]] inline void normalise(const float* in, float* out, int64_t length,
                                              int64_t stride, Workspace& workspace) {
   const auto for_each = [&](auto body) {
-    constexpr int64_t kPiece = 1 << 16;
-    for (int64_t done = 0; done < length; done += kPiece) {
-      const int64_t end = std::min(done + kPiece, length);
-      for (int64_t i = done; i < end; ++i) body(i * stride);
-      workspace.spend(end - done);
-    }
+    in_pieces(length, workspace, [&](int64_t first, int64_t count) {
+      for (int64_t i = first; i < first + count; ++i) body(i * stride);
+    });
   };
   // Offsets from the first value are exact zeros for a constant, and keep a large level from
   // swamping the sums.

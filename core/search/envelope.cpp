@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/pieces.hpp"
 #include "core/measures/grid.hpp"
-#include "core/search/pieces.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/search/envelope.cpp"

@@ -1,6 +1,6 @@
 #include "core/search/excess.hpp"
 
-#include "core/search/pieces.hpp"
+#include "core/base/pieces.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/search/excess.cpp"

@@ -2,17 +2,16 @@
 
 #include <algorithm>
 
+#include "core/base/pieces.hpp"
+
 namespace timewarp::sweep {
 namespace {
 
 constexpr int64_t kLongRun = 1024 * Strip::kTapeSteps;
 
 void copy_values(const double* from, int64_t count, double* to, Workspace& workspace) {
-  for (int64_t done = 0; done < count; done += kLongRun) {
-    const int64_t piece = std::min(kLongRun, count - done);
-    std::copy_n(from + done, piece, to + done);
-    workspace.spend(piece);
-  }
+  in_pieces(count, workspace,
+            [=](int64_t first, int64_t piece) { std::copy_n(from + first, piece, to + first); });
 }
 
 }  // namespace

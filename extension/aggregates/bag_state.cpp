@@ -1,7 +1,7 @@
 #include "extension/aggregates/bag_state.hpp"
 
 #include "extension/arguments/comparison.hpp"
-#include "extension/search/lasting.hpp"
+#include "extension/server/lasting.hpp"
 
 namespace timewarp::pg {
 namespace {

@@ -40,9 +40,9 @@ void ComparisonReader::refresh(Call& call, const CommonArguments& arguments) {
 Comparison ComparisonReader::read(Call& call, const CommonArguments& arguments, Method& method) {
   refresh(call, arguments);
   if (options_.box_size != 0 && method.kind != MethodKind::kGoldSharir) {
-    throw Error(ErrorKind::kInvalidParameter, "option \"box_size\" does not apply to method %s",
-                name(method.kind))
-        .with_hint("It is accepted with method => 'gold_sharir'.");
+    throw Error(ErrorKind::kInvalidParameter,
+                "option \"box_size\" applies only to method gold_sharir")
+        .with_hint("Leave it out, or add method => 'gold_sharir' to a function that takes one.");
   }
   method.box_size = options_.box_size;
   return {arguments.kind == MeasureKind::kDtw

@@ -1,7 +1,7 @@
 #include "extension/arguments/pair.hpp"
 
-#include "extension/search/repeated.hpp"
-#include "extension/server/call_site.hpp"
+#include "extension/arguments/repeated.hpp"
+#include "extension/server/lasting.hpp"
 
 namespace timewarp::pg {
 

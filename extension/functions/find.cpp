@@ -5,8 +5,8 @@
 #include "core/find/spans.hpp"
 #include "core/find/windows.hpp"
 #include "extension/arguments/comparison.hpp"
-#include "extension/search/repeated.hpp"
-#include "extension/server/call_site.hpp"
+#include "extension/arguments/repeated.hpp"
+#include "extension/server/lasting.hpp"
 #include "extension/server/rows.hpp"
 
 namespace timewarp::pg {

@@ -5,7 +5,7 @@
 #include "core/methods.hpp"
 #include "extension/arguments/series.hpp"
 #include "extension/index/key.hpp"
-#include "extension/server/call_site.hpp"
+#include "extension/server/lasting.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

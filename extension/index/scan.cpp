@@ -5,8 +5,8 @@
 #include "extension/index/access_method.hpp"
 #include "extension/index/key.hpp"
 #include "extension/index/page_store.hpp"
-#include "extension/search/lasting.hpp"
 #include "extension/search/query.hpp"
+#include "extension/server/lasting.hpp"
 
 extern "C" {
 #include <access/relscan.h>

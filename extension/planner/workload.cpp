@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "extension/planner/workload.hpp"
-#include "extension/search/lasting.hpp"
 #include "extension/search/query.hpp"
+#include "extension/server/lasting.hpp"
 
 extern "C" {
 #include <optimizer/optimizer.h>

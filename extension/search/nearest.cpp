@@ -5,11 +5,11 @@
 #include <utility>
 
 #include "core/search/nearest.hpp"
+#include "extension/arguments/repeated.hpp"
 #include "extension/search/ids.hpp"
-#include "extension/search/lasting.hpp"
 #include "extension/search/plain_series.hpp"
 #include "extension/search/query.hpp"
-#include "extension/search/repeated.hpp"
+#include "extension/server/lasting.hpp"
 
 extern "C" {
 #include <nodes/primnodes.h>
@@ -151,7 +151,7 @@ bool has_null_input(FunctionCallInfo fcinfo) {
 Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
   Group* group = group_at(fcinfo, 0);
   if (has_null_input(fcinfo)) return return_group(fcinfo, group);
-  auto& site = lasting_site_state<Site>(fcinfo);
+  auto& site = call_site_state<Site>(fcinfo);
   if (group == nullptr) {
     group = &new_group(fcinfo, kind, PG_GETARG_INT32(4),
                        &Commons::in(aggregate_context(fcinfo), site.commons));

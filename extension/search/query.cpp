@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "core/methods.hpp"
-#include "extension/search/lasting.hpp"
+#include "extension/arguments/repeated.hpp"
 #include "extension/search/query.hpp"
-#include "extension/search/repeated.hpp"
+#include "extension/server/lasting.hpp"
 
 extern "C" {
 #include <lib/stringinfo.h>
@@ -122,16 +122,16 @@ TIMEWARP_FUNCTION(timewarp_query_send) {
 }
 
 TIMEWARP_FUNCTION(timewarp_dtw_query) {
-  return lasting_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kDtw);
+  return call_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kDtw);
 }
 
 TIMEWARP_FUNCTION(timewarp_ged_query) {
-  return lasting_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kGed);
+  return call_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kGed);
 }
 
 TIMEWARP_FUNCTION(timewarp_distance) {
-  PG_RETURN_FLOAT8(lasting_site_state<DistanceOperator>(fcinfo).evaluate(call, PG_GETARG_DATUM(0),
-                                                                         PG_GETARG_DATUM(1)));
+  PG_RETURN_FLOAT8(call_site_state<DistanceOperator>(fcinfo).evaluate(call, PG_GETARG_DATUM(0),
+                                                                      PG_GETARG_DATUM(1)));
 }
 
 }  // namespace timewarp::pg

@@ -7,9 +7,9 @@
 #include "core/methods.hpp"
 #include "core/search/screen.hpp"
 #include "extension/arguments/comparison.hpp"
-#include "extension/search/lasting.hpp"
+#include "extension/arguments/repeated.hpp"
 #include "extension/search/plain_series.hpp"
-#include "extension/search/repeated.hpp"
+#include "extension/server/lasting.hpp"
 
 namespace timewarp::pg {
 namespace {
@@ -71,11 +71,11 @@ class Within {
 }  // namespace
 
 TIMEWARP_FUNCTION(timewarp_dtw_within) {
-  PG_RETURN_BOOL(lasting_site_state<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kDtw));
+  PG_RETURN_BOOL(call_site_state<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kDtw));
 }
 
 TIMEWARP_FUNCTION(timewarp_ged_within) {
-  PG_RETURN_BOOL(lasting_site_state<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kGed));
+  PG_RETURN_BOOL(call_site_state<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kGed));
 }
 
 }  // namespace timewarp::pg

@@ -123,5 +123,5 @@ def test_the_versions_agree(module_db):
     installed = scalar(module_db, "SELECT extversion FROM pg_extension WHERE extname = 'timewarp'")
     assert meta["version"].startswith(f"{installed}.")
     assert meta["provides"]["timewarp"]["version"] == meta["version"]
-    assert meta["provides"]["timewarp"]["file"] == f"timewarp--{installed}.sql"
+    assert meta["provides"]["timewarp"]["file"] == f"extension/timewarp--{installed}.sql"
     assert (ROOT / "debian/changelog").read_text().startswith(f"timewarp ({meta['version']})")
