@@ -2,6 +2,8 @@
 SELECT * FROM dtw_find('{0,0,4,0,0,9,9,0,3,0}', '{0,4,0}', 2);
 SELECT * FROM dtw_find('{0,0,4,0,0,9,9,0,3,0}', '{0,4,0}', 10, max_distance => 1);
 SELECT * FROM dtw_find('{0,0,4,0,0,9,9,0,3,0}', '{0,4,0}', 10, max_distance => 0.999);
+-- As in <=, NaN is above every distance.
+SELECT * FROM dtw_find('{2,4}', '{1}', 10, max_distance => 'NaN');
 -- A stretched copy, a query longer than the series, and points in the plane.
 SELECT * FROM dtw_find('{7,1,2,2,2,3,7}', '{1,2,3}');
 SELECT * FROM dtw_find('{7,1,2,2,2,3,7}', '{1,2,3}', options => '{"penalty": 0.25}');
@@ -32,7 +34,6 @@ SELECT (SELECT count(*) FROM dtw_find('{}', '{1}')) AS no_series,
        (SELECT count(*) FROM dtw_find_windows('{1}', '{1}', 1, -1)) AS below_zero;
 
 SELECT * FROM dtw_find('{1,2}', '{1}', 0);
-SELECT * FROM dtw_find('{1,2}', '{1}', 1, 'NaN');
 SELECT * FROM dtw_find('{1,2,NaN}', '{1}');
 SELECT * FROM dtw_find('{1,2}', '{{1,2}}');
 SELECT * FROM dtw_find_windows('{1,2}', '{1,NULL,3}');

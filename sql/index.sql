@@ -105,9 +105,14 @@ COMMIT;
 SELECT id FROM waves ORDER BY dtw(series, '{1,NaN}') LIMIT 1;
 SELECT id FROM waves ORDER BY dtw('{1,NaN}', series) LIMIT 1;
 SELECT id FROM waves WHERE dtw_within(series, '{1}', 1, 0.5);
-INSERT INTO waves VALUES (0, '{1,NULL}');
-INSERT INTO waves VALUES (0, '{1,2,Infinity}');
-INSERT INTO waves VALUES (0, '{{{1}}}');
+CREATE TABLE refused AS SELECT '{1,NaN}'::real[] AS series;
+CREATE INDEX ON refused USING timewarp (series);
+TRUNCATE refused;
+CREATE INDEX ON refused USING timewarp (series);
+INSERT INTO refused VALUES ('{1,NULL}');
+INSERT INTO refused VALUES ('{1,2,Infinity}');
+INSERT INTO refused VALUES ('{{{1}}}');
+DROP TABLE refused;
 CREATE INDEX ON waves USING timewarp (series) WITH (radius = 3);
 CREATE INDEX ON waves USING timewarp (id);
 

@@ -173,7 +173,7 @@ class Averaging {
 // A row's key is its radius, so the first and the last differ if any do.
 int64_t common_radius(std::span<const Bag::Row> rows) {
   if (rows.front().key() != rows.back().key()) {
-    throw Error(ErrorKind::kInvalidParameter, "radius must be the same in every row of a group");
+    throw Error(ErrorKind::kInvalidParameter, "radius must be the same for all rows of a group");
   }
   return parse_radius(static_cast<double>(integer_of_key(rows.front().key())));
 }

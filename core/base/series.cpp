@@ -46,13 +46,13 @@ Error bad_element_error(ErrorKind kind, const char* what, const char* argument, 
                  index + 1)
         .with_hint(
             "Drop such points first, as in ARRAY(SELECT v FROM unnest(series) v "
-            "WHERE abs(v) < 'Infinity').");
+            "WHERE abs(v) < 'Infinity'::real).");
   }
   return Error(kind, "argument \"%s\" has %s element at position %" PRId64 ", coordinate %" PRId64,
                argument, what, index / coordinates + 1, index % coordinates + 1)
       .with_hint(
-          "Drop such points as you build the array, as in array_agg(ARRAY[x, y] ORDER BY at) "
-          "FILTER (WHERE abs(x) + abs(y) < 'Infinity').");
+          "Drop such points as you build the array, as in series_agg(at, ARRAY[x, y]) "
+          "FILTER (WHERE abs(x) + abs(y) < 'Infinity'::real).");
 }
 
 void validate(const Series& series, const char* argument, Workspace& workspace) {

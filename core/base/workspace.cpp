@@ -15,7 +15,7 @@ void* Workspace::do_allocate(size_t bytes, size_t alignment) {
   if (bytes > available_bytes()) {
     throw Error(ErrorKind::kMemoryLimit,
                 "call needs more memory than timewarp.max_memory allows (%zu kB)", limit_ / 1024)
-        .with_hint("Raise timewarp.max_memory, or use shorter series.");
+        .with_hint("Raise timewarp.max_memory, or work on less data at once.");
   }
   void* pointer = upstream_->allocate(bytes, alignment);
   used_ += bytes;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cinttypes>
 #include <cmath>
 #include <cstdint>
 #include <deque>
@@ -10,6 +11,7 @@
 #include <queue>
 
 #include "core/base/error.hpp"
+#include "core/base/limits.hpp"
 #include "core/base/workspace.hpp"
 
 namespace timewarp::find {
@@ -25,11 +27,11 @@ struct Match {
 
 // How many matches a search may return, and how far from the query.
 struct Wanted {
-  Wanted(int64_t count, double max_distance) : count(count), max_distance(max_distance) {
-    if (count < 1) throw Error(ErrorKind::kInvalidParameter, "k must be 1 or more");
-    if (std::isnan(max_distance)) {
-      throw Error(ErrorKind::kInvalidParameter, "max_distance must not be NaN");
-    }
+  // SQL orders NaN above every number.
+  Wanted(int64_t count, double max_distance)
+      : count(count), max_distance(std::isnan(max_distance) ? kInfinity : max_distance) {
+    if (count < 1)
+      throw Error(ErrorKind::kInvalidParameter, "k must be 1 or more, not %" PRId64, count);
   }
 
   int64_t count;

@@ -11,8 +11,12 @@ namespace timewarp {
 int64_t parse_radius(double radius) {
   if (radius >= static_cast<double>(kNoRadius)) return kNoRadius;
   if (radius >= 0 && radius == std::floor(radius)) return static_cast<int64_t>(radius);
-  Error error(ErrorKind::kInvalidParameter,
-              "radius must be a whole number of points, 0 or more, or Infinity, not %.15g", radius);
+  constexpr const char* kRule = "radius must be a whole number of points, 0 or more, or Infinity";
+  if (!std::isfinite(radius)) {
+    throw Error(ErrorKind::kInvalidParameter, "%s, not %s", kRule,
+                radius < 0 ? "-Infinity" : "NaN");
+  }
+  Error error(ErrorKind::kInvalidParameter, "%s, not %.15g", kRule, radius);
   if (radius > 0 && radius < 1) {
     throw Error(error).with_hint("For a share of the length, use ceil(%.15g * length).", radius);
   }
@@ -24,9 +28,10 @@ void require_coordinates(const Comparison& comparison, int64_t coordinates) {
   const auto check = [coordinates](int64_t found, const char* option) {
     if (found == coordinates) return;
     throw Error(ErrorKind::kInvalidParameter,
-                "option \"%s\" is for points of %" PRId64 " coordinates, but these have %" PRId64,
-                option, found, coordinates)
-        .with_hint("%s", kLayoutHint);
+                "different numbers of coordinates: %" PRId64 " in option \"%s\" and %" PRId64
+                " in the points",
+                found, option, coordinates)
+        .with_hint("A vector in an option has a number for each coordinate. %s", kLayoutHint);
   };
   if (comparison.metric.facet_count != 0) check(comparison.metric.facet_coordinates(), "facets");
   if (!comparison.measure.side_slope.empty()) {

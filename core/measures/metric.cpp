@@ -1,7 +1,6 @@
 #include "core/measures/metric.hpp"
 
 #include <array>
-#include <cinttypes>
 
 #include "core/base/buffer.hpp"
 #include "core/base/error.hpp"
@@ -84,8 +83,7 @@ void validate(const Metric& metric, Workspace& workspace) {
         spans_modulo<1824261409>(metric, workspace) ||
         spans_modulo<1611623773>(metric, workspace))) {
     throw Error(ErrorKind::kInvalidParameter, "facets do not span the space")
-        .with_hint("Points of %" PRId64 " coordinates need that many independent facets.",
-                   metric.facet_coordinates());
+        .with_hint("Give as many independent facets as a point has coordinates.");
   }
 }
 

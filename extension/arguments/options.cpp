@@ -110,7 +110,7 @@ void read_option(std::string_view key, const JsonbValue& value, MeasureKind kind
   } else {
     throw Error(ErrorKind::kInvalidParameter, "unknown option \"%.*s\" for %s", quoted_length(key),
                 key.data(), dtw ? "DTW" : "GED")
-        .with_hint("Accepted options are facets, %s and box_size.",
+        .with_hint("Accepted options are facets, %s and, with method gold_sharir, box_size.",
                    dtw ? "penalty, diagonal_weight" : "gap_slope");
   }
 }

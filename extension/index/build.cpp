@@ -91,9 +91,9 @@ class Builder {
   int64_t rows_ = 0;
 };
 
-void add_row(Relation /*index*/, ItemPointer tid, Datum* values, bool* nulls, bool /*alive*/,
+void add_row(Relation index, ItemPointer tid, Datum* values, bool* nulls, bool /*alive*/,
              void* builder) {
-  NewEntry entry(values[0], nulls[0], *tid);
+  NewEntry entry(index, values[0], nulls[0], *tid);
   static_cast<Builder*>(builder)->add(entry);
 }
 

@@ -3,13 +3,32 @@
 #include "extension/arguments/series.hpp"
 
 namespace timewarp::pg {
+namespace {
 
-NewEntry::NewEntry(Datum series, bool is_null, const ItemPointerData& tid) {
+struct IndexedRow {
+  Relation index;
+  ItemPointerData tid;
+};
+
+// The error itself is dtw's, and speaks of an argument that the user did not write.
+void name_indexed_row(void* argument) {
+  auto* row = static_cast<IndexedRow*>(argument);
+  errcontext("series of row (%u,%u) for index \"%s\"", ItemPointerGetBlockNumber(&row->tid),
+             ItemPointerGetOffsetNumber(&row->tid), RelationGetRelationName(row->index));
+}
+
+}  // namespace
+
+NewEntry::NewEntry(Relation index, Datum series, bool is_null, const ItemPointerData& tid) {
   if (!is_null) {
+    IndexedRow row{index, tid};
+    ErrorContextCallback context{error_context_stack, name_indexed_row, &row};
+    error_context_stack = &context;
     call_cpp([this, series] {
       Call call;
       summary = index::encode(read_series(call, series, "a"), copy.words, call.workspace());
     });
+    error_context_stack = context.previous;
   }
   copy.header = {tid, summary.shape.coordinates, summary.shape.length};
   const int64_t words = index::copy_words(summary.shape);

@@ -7,7 +7,7 @@ namespace timewarp::pg {
 // One row's entry, on its way into the index.
 struct NewEntry {
   // Refuses what dtw refuses.
-  NewEntry(Datum series, bool is_null, const ItemPointerData& tid);
+  NewEntry(Relation index, Datum series, bool is_null, const ItemPointerData& tid);
 
   [[nodiscard]] bool has_copy() const { return copy_size != 0; }
   [[nodiscard]] bool copy_fits(Page page) const {

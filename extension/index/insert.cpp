@@ -89,7 +89,7 @@ BlockNumber insert_summary(Relation index, BlockNumber block, const NewEntry& en
 // row is dead, and VACUUM removes the copy with it.
 bool insert_row(Relation index, Datum* values, bool* nulls, ItemPointer tid, Relation /*heap*/,
                 IndexUniqueCheck /*unique*/, bool /*unchanged*/, IndexInfo* /*info*/) {
-  NewEntry entry(values[0], nulls[0], *tid);
+  NewEntry entry(index, values[0], nulls[0], *tid);
   const BlockNumber hint = read_meta(index).insert_block;
   const index::Address copy = entry.has_copy() ? insert_copy(index, entry) : 0;
   const BlockNumber used = insert_summary(index, hint, entry, copy);
