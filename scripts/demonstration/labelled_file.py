@@ -30,7 +30,7 @@ class UnreadableError(Exception):
 
 def read_labelled(file: Path) -> Labelled:
     found = Labelled([], [])
-    numbers = []
+    numbers: list[int] = []
     for number, line in enumerate(_lines(file), 1):
         try:
             fields = _fields(line)

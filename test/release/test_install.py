@@ -22,8 +22,7 @@ def check_first_query(install):
     script = "".join(blocks[: first + 1])
     with Installation(install) as installation:
         server = installation.server()
-        if "CREATE EXTENSION" in script:
-            server.run("psql", "--command=DROP EXTENSION timewarp")
+        server.run("psql", "--command=DROP EXTENSION timewarp")
         output = server.run("psql", "--set=ON_ERROR_STOP=1", stdin=script)
     assert re.search(r"^\([1-9]\d* rows?\)$", output, re.MULTILINE), output
 

@@ -95,6 +95,14 @@ def test_dump_and_restore(db, server, expected):
         assert scalar(restored, "SELECT count(*) FROM pg_indexes WHERE tablename = 'walks'") == 3
 
 
+def test_the_readme_runs(db, server):
+    db.execute("DROP EXTENSION timewarp")
+    blocks = re.findall(r"```sql\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    options = ["--set=ON_ERROR_STOP=1", "--quiet", "--no-align", "--tuples-only"]
+    output = server.run("psql", *options, database=db.info.dbname, stdin="".join(blocks))
+    assert output.startswith("6|5\n")
+
+
 MEMBERS = """
     pg_depend WHERE deptype = 'e'
                 AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'timewarp')"""
