@@ -26,6 +26,10 @@ CORE_CXXFLAGS := -std=c++20 -ffp-contract=off -fno-math-errno -Wall -Wextra $(if
 # The kernels keep arrays of vectors, which rules out the targets whose vectors have no fixed size.
 CORE_CPPFLAGS := -I. '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'
 
+# Every arm64 CPU has NEON, so there is nothing to choose. This turns off Highway's choosing, which
+# would ask for AES too, and whose target pragma GCC does not apply to implicit constructors.
+CORE_CPPFLAGS += $(if $(findstring aarch64,$(shell $(CXX) -dumpmachine)),-DTOOLCHAIN_MISS_SYS_AUXV_H)
+
 CORE_LIBS := -lhwy
 
 COMPILE = $(CXX) $(CORE_CPPFLAGS) $(CORE_CXXFLAGS) $(COPT) -MMD -MP
