@@ -32,3 +32,5 @@ $(SANITIZED:%=sanitized-%): sanitized-%: build-sanitize
 
 fuzz: build-fuzzer
 	$(call step,scripts/test fuzz)
+
+.PHONY: all lint fuzz $(TESTS)

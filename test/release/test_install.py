@@ -32,9 +32,7 @@ def check(install):
 def test_from_a_clone(tmp_path):
     run("git", "clone", "--quiet", ROOT.as_uri(), "clone", cwd=tmp_path)
     run("make", f"--jobs={os.cpu_count()}", cwd=tmp_path / "clone")
-    check(
-        lambda stage: run("make", "install", f"DESTDIR={stage}", cwd=tmp_path / "clone")
-    )
+    check(lambda stage: run("make", "install", f"DESTDIR={stage}", cwd=tmp_path / "clone"))
 
 
 def test_from_the_package_of_the_archive(tmp_path, monkeypatch):
