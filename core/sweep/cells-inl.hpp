@@ -147,30 +147,40 @@ HWY_INLINE Vectors<kCount> polyhedral_distances(const Grid& grid, const Points<k
   return largest;
 }
 
-// The operations of point_distance, in its order.
+// These three are the operations of point_distance, for every metric but polyhedral.
+template <MetricKind kKind>
+HWY_INLINE Vector distance_term(Vector p, Vector q) {
+  constexpr bool kAbsolute = kKind == MetricKind::kL1 || kKind == MetricKind::kLinf;
+  return line_distance < kAbsolute ? Distances::kAbsolute : Distances::kSquared > (p, q);
+}
+
+template <MetricKind kKind>
+HWY_INLINE Vector fold_term(Vector term, Vector total) {
+  return kKind == MetricKind::kLinf ? hn::Max(term, total) : hn::Add(term, total);
+}
+
+template <MetricKind kKind>
+HWY_INLINE Vector finish_distance(Vector total) {
+  return kKind == MetricKind::kL2 ? hn::Sqrt(total) : total;
+}
+
 template <MetricKind kKind, int kCount>
 HWY_INLINE Vectors<kCount> point_distances(const Grid& grid, const Points<kCount>& p,
                                            const Points<kCount>& q) {
   if constexpr (kKind == MetricKind::kPolyhedral) {
     return polyhedral_distances(grid, p, q);
   } else {
-    constexpr Distances kTerm = kKind == MetricKind::kL1 || kKind == MetricKind::kLinf
-                                    ? Distances::kAbsolute
-                                    : Distances::kSquared;
     Vectors<kCount> total;
     TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
-      total[k] = line_distance<kTerm>(p.load(k, 0), q.load(k, 0));
+      total[k] = distance_term<kKind>(p.load(k, 0), q.load(k, 0));
     }
     const int64_t coordinates = grid.coordinates();
     for (int64_t c = 1; c < coordinates; ++c) {
       TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
-        const Vector term = line_distance<kTerm>(p.load(k, c), q.load(k, c));
-        total[k] = kKind == MetricKind::kLinf ? hn::Max(total[k], term) : hn::Add(total[k], term);
+        total[k] = fold_term<kKind>(distance_term<kKind>(p.load(k, c), q.load(k, c)), total[k]);
       }
     }
-    if constexpr (kKind == MetricKind::kL2) {
-      TIMEWARP_UNROLLED for (Vector& sum : total) sum = hn::Sqrt(sum);
-    }
+    TIMEWARP_UNROLLED for (Vector& sum : total) sum = finish_distance<kKind>(sum);
     return total;
   }
 }

@@ -39,9 +39,9 @@ class Front {
     }
   }
 
-  // `cells(k, diagonal, left, up)` gives the new vector k.
+  // `cells(k, diagonal, left, up)` gives the new vector k, from the last vector to the first.
   template <class Cells>
-  HWY_INLINE void step(double above, double* below, const Cells& cells) {
+  HWY_INLINE void step(double above, double* below, Cells& cells) {
     const Vector first_up =
         hn::IfThenElse(hn::FirstN(kTag, 1), hn::Set(kTag, above), rotated_last());
     TIMEWARP_UNROLLED for (int k = kDepth - 1; k >= 0; --k) {
@@ -75,10 +75,7 @@ class DirectKernel {
 
   template <class Rule, Distances kDistances>
   void run() const {
-    if constexpr (kDistances != Distances::kOnTape) {
-      sweep<Rule, kDistances>(job_.row_points, job_.column_planes - job_.first / kDepth,
-                              job_.below);
-    }
+    if constexpr (kDistances != Distances::kOnTape) sweep<Rule, kDistances>();
   }
 
  private:
@@ -88,21 +85,29 @@ class DirectKernel {
     const double* rows;
     const double* planes;
     int64_t plane_stride;
-    int step;
+    int step = 0;
+    // Vector k is at the columns of vector k - 1 a step before. Where registers allow, handing them
+    // on saves a load that straddles two cache lines.
+    Vectors<kDepth> columns = {};
 
-    HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) const {
-      const Vector p = hn::Load(kTag, rows + k * kLanes);
-      const Vector q = hn::LoadU(kTag, planes + plane_offset(step - k, plane_stride));
-      return rule(diagonal, left, up, line_distance<kDistances>(p, q));
+    [[nodiscard]] HWY_INLINE Vector load_columns(int k) const {
+      return hn::LoadU(kTag, planes + plane_offset(step - k, plane_stride));
+    }
+
+    HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) {
+      columns[k] = kHas32Registers && k > 0 ? columns[k - 1] : load_columns(k);
+      const Vector points = hn::Load(kTag, rows + k * kLanes);
+      return rule(diagonal, left, up, line_distance<kDistances>(columns[k], points));
     }
   };
 
-  // Knowing that no store changes the points, the compiler loads each vector of columns once.
   template <class Rule, Distances kDistances>
-  HWY_NOINLINE void sweep(const double* HWY_RESTRICT rows, const double* HWY_RESTRICT planes,
-                          double* below) const {
-    Cells<Rule, kDistances> cells{Rule(job_.grid.measure()), rows, planes, job_.plane_stride, 0};
+  HWY_NOINLINE void sweep() const {
+    Cells<Rule, kDistances> cells{Rule(job_.grid.measure()), job_.row_points,
+                                  job_.column_planes - job_.first / kDepth, job_.plane_stride};
+    TIMEWARP_UNROLLED for (int k = 1; k < kDepth; ++k) cells.columns[k - 1] = cells.load_columns(k);
     const double* above = job_.above;
+    double* below = job_.below;
     Front front(job_.state);
     // Unrolling by the depth makes every plane's number a constant.
     for (const double* end = above + job_.steps; above != end; --cells.planes) {
@@ -141,27 +146,25 @@ class TapeKernel {
     if (job.crosses_band || distances_of(job.grid) != Distances::kOnTape) find_floors();
   }
 
+  // Puts the distances on the tape, a few coordinates at a time.
   template <MetricKind kKind>
-  HWY_NOINLINE void operator()() const {
-    Points<kDepth> p{{}, kHeight};
-    Points<kDepth> q{{}, kDepth * job_.plane_stride};
-    const int64_t work = work_of_vectors(job_.grid, kDepth);
-    double* tape = tape_;
-    for (int64_t step = 0; step < steps_; ++step, tape += kHeight) {
-      TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
-        p.first[k] = job_.row_points + k * kLanes;
-        q.first[k] = columns(step, k);
+  void operator()() const {
+    if constexpr (kKind == MetricKind::kPolyhedral) {
+      put_polyhedral_distances();
+    } else {
+      const int64_t coordinates = job_.grid.coordinates();
+      int64_t c = 0;
+      for (; c + 3 <= coordinates; c += 3) fold_coordinates<kKind, 3>(c);
+      if (c + 2 == coordinates) fold_coordinates<kKind, 2>(c);
+      if (c + 1 == coordinates) fold_coordinates<kKind, 1>(c);
+    }
+    if (kKind != MetricKind::kL2 && !job_.crosses_band) return;
+    for (int64_t step = 0; step < steps_; ++step) {
+      for (int k = 0; k < kDepth; ++k) {
+        double* place = tape_ + step * kHeight + k * kLanes;
+        const Vector distance = finish_distance<kKind>(hn::Load(kTag, place));
+        hn::Store(job_.crosses_band ? hn::Max(distance, floor(step, k)) : distance, kTag, place);
       }
-      Vectors<kDepth> distances = point_distances<kKind>(job_.grid, p, q);
-      if (job_.crosses_band) {
-        TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
-          distances[k] = hn::Max(distances[k], floor(step, k));
-        }
-      }
-      TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
-        hn::Store(distances[k], kTag, tape + k * kLanes);
-      }
-      job_.workspace.spend(work);
     }
   }
 
@@ -228,6 +231,53 @@ class TapeKernel {
   // The least that a vector's distances may be: infinity outside the band, else 0.
   [[nodiscard]] HWY_INLINE Vector floor(int64_t step, int k) const {
     return floors_[kFloorsBefore + step - int64_t{2} * k];
+  }
+
+  // It takes so few of the strip's vectors at once that all their points stay in registers.
+  template <MetricKind kKind, int kCount>
+  HWY_NOINLINE void fold_coordinates(int64_t first) const {
+    constexpr int kGroup = kHas32Registers ? 4 : 2;
+    const int64_t stride = kDepth * job_.plane_stride;
+    for (int top = 0; top < kDepth; top += kGroup) {
+      std::array<Vectors<kGroup>, kCount> p;
+      std::array<Vectors<kGroup>, kCount> q;
+      TIMEWARP_UNROLLED for (int c = 0; c < kCount; ++c) {
+        TIMEWARP_UNROLLED for (int k = 0; k < kGroup; ++k) {
+          p[c][k] = hn::Load(kTag, job_.row_points + (first + c) * kHeight + (top + k) * kLanes);
+          q[c][k] = hn::LoadU(kTag, columns(-1, top + k) + (first + c) * stride);
+        }
+      }
+      double* tape = tape_ + top * kLanes;
+      for (int64_t step = 0, steps = steps_; step < steps; ++step, tape += kHeight) {
+        TIMEWARP_UNROLLED for (int k = kGroup - 1; k >= 0; --k) {
+          Vector total = first > 0 ? hn::Load(kTag, tape + k * kLanes) : hn::Zero(kTag);
+          TIMEWARP_UNROLLED for (int c = 0; c < kCount; ++c) {
+            q[c][k] =
+                k > 0 ? q[c][k - 1] : hn::LoadU(kTag, columns(step, top) + (first + c) * stride);
+            const Vector term = distance_term<kKind>(p[c][k], q[c][k]);
+            total = c == 0 && first == 0 ? term : fold_term<kKind>(term, total);
+          }
+          hn::Store(total, kTag, tape + k * kLanes);
+        }
+      }
+    }
+    job_.workspace.spend(steps_ * kDepth * kCount / 2);
+  }
+
+  HWY_NOINLINE void put_polyhedral_distances() const {
+    Points<kDepth> p{{}, kHeight};
+    Points<kDepth> q{{}, kDepth * job_.plane_stride};
+    for (int64_t step = 0; step < steps_; ++step) {
+      TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+        p.first[k] = job_.row_points + k * kLanes;
+        q.first[k] = columns(step, k);
+      }
+      const Vectors<kDepth> distances = polyhedral_distances(job_.grid, p, q);
+      TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+        hn::Store(distances[k], kTag, tape_ + step * kHeight + k * kLanes);
+      }
+      job_.workspace.spend(work_of_vectors(job_.grid, kDepth));
+    }
   }
 
   HWY_INLINE void find_floors() {

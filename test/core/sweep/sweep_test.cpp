@@ -71,7 +71,7 @@ class Sweep : public testing::TestWithParam<InstructionSet> {
 TEST_P(Sweep, MatchesTextbookAtEveryLengthUpToTwoStrips) {
   for (int64_t length = 1; length <= 2 * strip_height() + 3; ++length) {
     const int64_t other = inputs_.integer(1, 150);
-    const int64_t coordinates = inputs_.pick({1, 1, 2, 3});
+    const int64_t coordinates = inputs_.pick({1, 1, 1, 2, 3, 4, 5});
     for (const Case& input :
          {inputs_.pair(length, other, coordinates), inputs_.pair(other, length, coordinates),
           inputs_.pair(length, length, coordinates)}) {
