@@ -53,7 +53,8 @@ FROM unnest(ARRAY[
     pg_temp.compare(format('SELECT id FROM waves ORDER BY ' || sort_key || ' LIMIT 5', :q)) c;
 
 -- Filters, OFFSET, no LIMIT, NULL and empty queries, ranges and joins
-SELECT title, c.*
+-- Whether a hopeless path beats a disabled scan differs by version
+SELECT title, indexed AND title <> 'by hand' AS indexed, rows, same
 FROM (VALUES
     ('no limit', 'SELECT id FROM waves ORDER BY dtw(series, %1$L)'),
     ('offset', 'SELECT id FROM waves ORDER BY ged(series, %1$L, 1) OFFSET 290 LIMIT 20'),
