@@ -13,7 +13,17 @@ import tsdistances
 from dtaidistance import dtw, dtw_ndim
 from numpy.typing import NDArray
 
-from harness.bench import Baseline, Bench, Timing, at_least, at_most, duration, figure, print_table
+from harness.bench import (
+    Baseline,
+    Bench,
+    Timing,
+    at_least,
+    at_most,
+    duration,
+    figure,
+    in_turns,
+    print_table,
+)
 from harness.sql import Series, load_series, scalar
 
 Doubles = NDArray[np.float64]
@@ -123,19 +133,26 @@ def measure(bench: Bench, work: Work, sets: list[str]) -> tuple[list[str], list[
     rho = math.nan if work.rho is None else work.rho
     shape = (work.length, work.coordinates, float(work.radius), rho)
     loop = partial(Baseline("textbook").call, "total_distance", rows, work.rows, query, *shape)
-    textbook = bench.time(loop, repeat=3)
     peers = time_peers(bench, work, rows, query)
+
+    def through_sql(simd: str) -> Timing:
+        bench.db.execute(f"SET timewarp.simd = {simd}")
+        return bench.time_sql(f"SELECT sum({work.call()}) FROM work", query, repeat=5)
+
+    textbook, *ours = in_turns(
+        10 if work.rows == 1 else 20,
+        partial(bench.time, loop, repeat=1),
+        *(partial(through_sql, simd) for simd in sets),
+    )
+    bench.db.execute("RESET timewarp.simd; DROP TABLE work")
     fastest = min(timing.seconds for timing in (textbook, *peers.values()))
 
-    ratios, ours = [], []
-    for simd in sets:
-        bench.db.execute(f"SET timewarp.simd = {simd}")
-        ours.append(bench.time_sql(f"SELECT sum({work.call()}) FROM work", query, repeat=15))
-        require_same(simd, ours[-1].result[0][0], textbook.result)
-        ratio = fastest / ours[-1].seconds
+    ratios = []
+    for simd, timing in zip(sets, ours, strict=True):
+        require_same(simd, timing.result[0][0], textbook.result)
+        ratio = fastest / timing.seconds
         shown = at_least(ratio, work.targets[simd]) if simd in work.targets else f"{figure(ratio)}×"
-        ratios += [duration(ours[-1].seconds / work.rows), shown]
-    bench.db.execute("RESET timewarp.simd; DROP TABLE work")
+        ratios += [duration(timing.seconds / work.rows), shown]
 
     cells = work.rows * work.cells()
     timings = [*ours, textbook, *map(peers.get, PEERS)]

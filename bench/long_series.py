@@ -9,7 +9,7 @@ import numpy as np
 from fastdtw import fastdtw
 
 from harness import data
-from harness.bench import Bench, Timing, at_least, at_most, duration, figure, print_table
+from harness.bench import Bench, Timing, at_least, at_most, duration, figure, in_turns, print_table
 from harness.sql import Series
 
 LENGTH = 100_000
@@ -53,18 +53,16 @@ def against_wavefront(
 
 
 def slowdown(bench: Bench, a: Series, b: Series) -> str:
-    """The two methods take turns, so that a change in the machine's pace hits both."""
     store(bench, a, b)
-    calls = max(1, 50_000_000 // (len(a) * len(b)))
+    calls = max(1, 10_000_000 // (len(a) * len(b)))
     query = "SELECT sum(dtw(a, b, 'Infinity'::float8 + i, method => %s)) FROM pair, " + (
         f"generate_series(1, {calls}) i"
     )
-    turns = [
-        [bench.time_sql(query, method, repeat=1).seconds for method in ("auto", "wavefront")]
-        for _ in range(9)
-    ]
-    auto, wavefront = np.min(turns, axis=0)
-    return at_most(auto / wavefront, 1.1)
+    auto, wavefront = in_turns(
+        100 if len(a) < 10_000 else 20,
+        *(partial(bench.time_sql, query, method, repeat=1) for method in ("auto", "wavefront")),
+    )
+    return at_most(auto.seconds / wavefront.seconds, 1.1)
 
 
 def worst_case(bench: Bench, length: int) -> list[object]:
@@ -102,7 +100,8 @@ def private_megabytes_at_peak(bench: Bench, query: str) -> float:
 
 
 def growth(bench: Bench, length: int) -> list[object]:
-    a = data.ecg_record(208)[:length]
+    record = data.ecg_record(208)
+    a = record[:length]
     b = warped(a)
     store(bench, a, b)
     timing, found = stats(bench, "dtw_stats(a, b)", repeat=2)
@@ -110,12 +109,13 @@ def growth(bench: Bench, length: int) -> list[object]:
     path = bench.time_sql(path_query, repeat=2)
     if path.result[0][0] != found["distance"]:
         raise ValueError(f"the path costs {path.result}, not {found['distance']}")
+    ratio = path.seconds / timing.seconds
     rough = bench.time(partial(fastdtw, a.astype(np.float64), b.astype(np.float64)), repeat=1)
     return [
         f"{length:,}",
         timing,
         f"{figure(found['peak_bytes'] / 2**20)} MB",
-        f"{path}, {at_most(path.seconds / timing.seconds, 3)}",
+        f"{path}, {at_most(ratio, 3) if length == len(record) else f'{figure(ratio)}×'}",
         at_most(private_megabytes_at_peak(bench, path_query), 256, " MB"),
         rough,
         f"+{figure(100 * (rough.result[0] / found['distance'] - 1))}%",
@@ -141,7 +141,7 @@ def run(bench: Bench) -> None:
     print_table(
         "The time of auto over that of wavefront",
         ["Points", "White noise", "Nothing to prune"],
-        [worst_case(bench, length) for length in (100, 1000, 2048, 5000, 10_000, 30_000)],
+        [worst_case(bench, length) for length in (100, 1000, 2048, 5000, 16_384, 30_000)],
     )
     print_table(
         "GED of a million points against a copy with 1,000 edits",

@@ -6,7 +6,7 @@ import numpy as np
 
 from _nearest import ScalarNearest
 from harness import data
-from harness.bench import Bench, at_least, duration, figure, print_table
+from harness.bench import Bench, Timing, at_least, duration, figure, in_turns, print_table
 from harness.sql import Series, load_series, scalar
 
 RADIUS = 13
@@ -112,11 +112,11 @@ def self_join(bench: Bench, beats: Series) -> None:
 
 
 def scaling(bench: Bench, walks: Series, queries: Series) -> None:
-    def measure(table: str) -> tuple[float, list[object]]:
-        timings = [bench.time_sql(nearest_sql(table), query, repeat=3) for query in queries]
-        return sum(each.seconds for each in timings) / len(timings), [
-            each.result for each in timings
-        ]
+    def measure(table: str, workers: int = 0) -> Timing:
+        bench.db.execute(f"SET max_parallel_workers_per_gather = {workers}")
+        timings = [bench.time_sql(nearest_sql(table), query, repeat=1) for query in queries]
+        mean = sum(each.seconds for each in timings) / len(timings)
+        return Timing(mean, [each.result for each in timings])
 
     def memory(table: str) -> str:
         # The server reports an aggregate's memory only for a hashed group.
@@ -131,23 +131,18 @@ def scaling(bench: Bench, walks: Series, queries: Series) -> None:
         return f"{plan['Plan']['Peak Memory Usage']} kB"
 
     load_series(bench.db, "fewer_walks", walks[: len(walks) // 10])
-    fewer, _ = measure("fewer_walks")
-    serial, expected = measure("walks")
+    bench.db.execute("SET parallel_leader_participation = off")
+    parallel, fewer, serial = in_turns(
+        10, partial(measure, "walks", 2), partial(measure, "fewer_walks"), partial(measure, "walks")
+    )
+    require_same(parallel.result, serial.result)
+    growth = f"{serial} ({figure(serial.seconds / fewer.seconds)}× the time)"
     lines = [
-        [f"{len(walks) // 10:,}", "1", duration(fewer), memory("fewer_walks")],
-        [
-            f"{len(walks):,}",
-            "1",
-            f"{duration(serial)} ({figure(serial / fewer)}× the time)",
-            memory("walks"),
-        ],
+        [f"{len(walks) // 10:,}", "1", str(fewer), memory("fewer_walks")],
+        [f"{len(walks):,}", "1", growth, memory("walks")],
     ]
     if not bench.cpu_time:
-        bench.db.execute("SET max_parallel_workers_per_gather = 2")
-        bench.db.execute("SET parallel_leader_participation = off")
-        parallel, found = measure("walks")
-        require_same(found, expected)
-        speed_up = f"{duration(parallel)} ({figure(serial / parallel)}× the speed)"
+        speed_up = f"{parallel} ({figure(serial.seconds / parallel.seconds)}× the speed)"
         lines.append([f"{len(walks):,}", "2 workers", speed_up, ""])
     print_table("Scaling of `warp_nearest`", ["Walks", "Processes", "Time", "Memory"], lines)
 

@@ -90,6 +90,12 @@ class Baseline:
         return float(function(*map(_c_argument, arguments)))
 
 
+def in_turns(rounds: int, *sides: Callable[[], Timing]) -> list[Timing]:
+    """The best of each side. Taking turns lets a slow spell of the machine hit them all alike."""
+    timings = [[side() for side in sides] for _ in range(rounds)]
+    return [min(each, key=lambda timing: timing.seconds) for each in zip(*timings, strict=True)]
+
+
 def duration(seconds: float) -> str:
     for unit, scale in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
         if seconds >= scale:
