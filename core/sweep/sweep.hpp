@@ -19,7 +19,7 @@ struct Tuning {
   // A bound must cost a small share of the sweep that it may fail to shorten. These are the least
   // rows and corridor columns for one from the straight path, and from a coarse alignment.
   int64_t straight_bound_from = 2048;
-  int64_t coarse_bound_from = 10000;
+  int64_t coarse_bound_from = 16384;
   // Points averaged into one for the coarse alignment.
   int64_t coarsening = 16;
   // Sweeps under bounds that are likely too low may take one cell in this many.
