@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from fastdtw import fastdtw
+
+# The package itself would fall back on pure Python, which is 80 times slower.
+from fastdtw._fastdtw import fastdtw
 
 from harness import data
 from harness.bench import Bench, Timing, at_least, at_most, duration, figure, in_turns, print_table

@@ -92,19 +92,25 @@ need_server() {
 }
 
 # Prints the folder of a virtual environment that has scripts/requirements/NAME.txt from PyPI on
-# top of Debian's Python packages.
+# top of Debian's Python packages. Those in NAME-built.txt are then compiled against the others.
 environment() {
   local requirements=$ROOT/scripts/requirements/$1.txt
-  local folder=$CACHE/$1
+  local built=$ROOT/scripts/requirements/$1-built.txt
+  local folder=$CACHE/$1 lists=("$requirements")
+  [[ ! -f $built ]] || lists+=("$built")
   need_packages python3-venv
   mkdir -p "$folder"
   (
     flock 9
-    cmp -s "$requirements" "$folder/installed.txt" && exit
-    echo "Installing from PyPI into $folder: $(xargs <"$requirements")"
+    cat "${lists[@]}" | cmp -s - "$folder/installed.txt" && exit
+    echo "Installing from PyPI into $folder: $(cat "${lists[@]}" | xargs)"
     "$PYTHON" -m venv --system-site-packages "$folder" &&
-      "$folder/bin/pip" install --quiet --requirement "$requirements" &&
-      cp "$requirements" "$folder/installed.txt"
+      "$folder/bin/pip" install --quiet --requirement "$requirements" || exit
+    if [[ -f $built ]]; then
+      "$folder/bin/pip" install --quiet --no-deps --no-build-isolation --no-cache-dir \
+        --force-reinstall --requirement "$built" || exit
+    fi
+    cat "${lists[@]}" >"$folder/installed.txt"
   ) 9>"$folder.lock" >&2 || die "could not install $requirements"
   echo "$folder"
 }
