@@ -132,8 +132,8 @@ def run(bench: Bench) -> None:
     a = record[:LENGTH]
     noise = np.random.default_rng(0).integers(-3, 4, LENGTH).astype(np.float32)
     print_table(
-        f"{LENGTH:,} points of ECG against",
-        ["", "wavefront", "auto", "Cells", "Speed-up"],
+        f"{LENGTH:,} points of ECG",
+        ["Against", "wavefront", "auto", "Cells", "Speed-up"],
         [
             against_wavefront(bench, "their warped copy", a, warped(a), 20),
             against_wavefront(bench, "the same with noise of ±3", a, warped(a) + noise, 5),

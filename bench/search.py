@@ -112,8 +112,7 @@ def self_join(bench: Bench, beats: Series) -> None:
 
 
 def scaling(bench: Bench, walks: Series, queries: Series) -> None:
-    def measure(table: str, workers: int = 0) -> Timing:
-        bench.db.execute(f"SET max_parallel_workers_per_gather = {workers}")
+    def measure(table: str) -> Timing:
         timings = [bench.time_sql(nearest_sql(table), query, repeat=1) for query in queries]
         mean = sum(each.seconds for each in timings) / len(timings)
         return Timing(mean, [each.result for each in timings])
@@ -131,20 +130,32 @@ def scaling(bench: Bench, walks: Series, queries: Series) -> None:
         return f"{plan['Plan']['Peak Memory Usage']} kB"
 
     load_series(bench.db, "fewer_walks", walks[: len(walks) // 10])
-    bench.db.execute("SET parallel_leader_participation = off")
-    parallel, fewer, serial = in_turns(
-        10, partial(measure, "walks", 2), partial(measure, "fewer_walks"), partial(measure, "walks")
-    )
-    require_same(parallel.result, serial.result)
+    fewer, serial = in_turns(5, partial(measure, "fewer_walks"), partial(measure, "walks"))
     growth = f"{serial} ({figure(serial.seconds / fewer.seconds)}× the time)"
     lines = [
-        [f"{len(walks) // 10:,}", "1", str(fewer), memory("fewer_walks")],
-        [f"{len(walks):,}", "1", growth, memory("walks")],
+        [f"{len(walks) // 10:,}", str(fewer), memory("fewer_walks")],
+        [f"{len(walks):,}", growth, memory("walks")],
     ]
-    if not bench.cpu_time:
-        speed_up = f"{parallel} ({figure(serial.seconds / parallel.seconds)}× the speed)"
-        lines.append([f"{len(walks):,}", "2 workers", speed_up, ""])
-    print_table("Scaling of `warp_nearest`", ["Walks", "Processes", "Time", "Memory"], lines)
+    print_table("Scaling of `warp_nearest`", ["Walks", "Time", "Memory"], lines)
+
+
+def two_workers(bench: Bench, query: Series) -> None:
+    def measure(workers: int, sql: str, *parameters: object) -> Timing:
+        bench.db.execute(f"SET max_parallel_workers_per_gather = {workers}")
+        return bench.time_sql(sql, *parameters, repeat=1)
+
+    bench.db.execute("SET parallel_leader_participation = off")
+    unconstrained = nearest_sql("walks").replace(f", {RADIUS},", ", 'Infinity',")
+    lines = []
+    for title, work in (
+        ("Bare scan", ("SELECT count(series) FROM walks",)),
+        (f"`warp_nearest`, radius {RADIUS}", (nearest_sql("walks"), query)),
+        ("`warp_nearest`, no radius", (unconstrained, query)),
+    ):
+        serial, parallel = in_turns(7, partial(measure, 0, *work), partial(measure, 2, *work))
+        require_same(parallel.result, serial.result)
+        lines.append([title, serial, parallel, f"{figure(serial.seconds / parallel.seconds)}×"])
+    print_table("Two workers on 200,000 walks", ["Work", "Serial", "Parallel", "Speed-up"], lines)
 
 
 def run(bench: Bench) -> None:
@@ -171,3 +182,5 @@ def run(bench: Bench) -> None:
     other_searches(bench, beat_queries[0], len(beats))
     self_join(bench, beats)
     scaling(bench, walks, walk_queries[:3])
+    if not bench.cpu_time:
+        two_workers(bench, walk_queries[1])
