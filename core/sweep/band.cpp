@@ -137,6 +137,11 @@ class BandSweep {
     const int64_t window_rounds = std::min(kWindowRounds, round_count() - window * kWindowRounds);
     load_windows(grid_.origin() + window * kWindowRounds, window_rounds);
     workspace_.spend(window_rounds * (vectors_ + grid_.coordinates()));
+    // A walk goes back over the windows a round at a time, which is no progress of the sweep.
+    if (window % 64 == 63 && at_once > 1) {
+      workspace_.report_progress("sweeping",
+                                 static_cast<double>(window) / static_cast<double>(window_count()));
+    }
     for (done_ = 0; done_ < window_rounds; done_ += at_once) {
       rounds_ = std::min(at_once, window_rounds - done_);
       if (tape_size_ > 0) with_metric_kind(grid_.metric().kind, *this);

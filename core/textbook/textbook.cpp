@@ -62,7 +62,12 @@ double fill(const Grid& grid, Workspace& workspace, AdvanceRow advance_row) {
   advance(grid, origin, row, workspace, [&](int64_t j, Ways before) {
     return j == origin ? grid.origin_value() : before.along_b + grid.weights(origin, j).along_b;
   });
-  for (int64_t i = origin + 1; i <= grid.rows(); ++i) advance_row(i, row);
+  for (int64_t i = origin + 1; i <= grid.rows(); ++i) {
+    advance_row(i, row);
+    if (i % 64 == 0)
+      workspace.report_progress("sweeping",
+                                static_cast<double>(i) / static_cast<double>(grid.rows()));
+  }
   return row[grid.columns()];
 }
 

@@ -45,14 +45,19 @@ def test_only_auto_prunes_and_only_without_negative_gaps(db):
     assert cells(-1, "auto") == grid
 
 
-def test_progress_notices_come_only_when_asked_for(db):
-    a, b = np.random.default_rng(3).standard_normal((2, 20_000))
+@pytest.mark.parametrize(
+    ("length", "arguments"),
+    [(20_000, "method => 'wavefront'"), (5000, "method => 'textbook'"), (2_000_000, "radius => 3")],
+)
+def test_progress_notices_come_only_when_asked_for(db, length, arguments):
+    a, b = np.random.default_rng(3).standard_normal((2, length))
+    query = f"SELECT dtw(%s, %s, {arguments})"
     notices = []
     db.add_notice_handler(lambda notice: notices.append(notice.message_primary))
-    quiet = scalar(db, "SELECT dtw(%s, %s, method => 'wavefront')", a, b)
+    quiet = scalar(db, query, a, b)
     assert notices == []
     db.execute("SET timewarp.progress_interval = '1ms'")
-    assert scalar(db, "SELECT dtw(%s, %s, method => 'wavefront')", a, b) == quiet
+    assert scalar(db, query, a, b) == quiet
     shares = [int(re.fullmatch(r"timewarp: sweeping, (\d+)% done", text)[1]) for text in notices]
     assert len(shares) > 1
     assert shares == sorted(shares)
