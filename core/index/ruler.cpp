@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/base/pieces.hpp"
+
 namespace timewarp::index {
 namespace {
 
@@ -30,16 +32,14 @@ int32_t flip_negative(int32_t bits) { return bits ^ (bits >> 31 & INT32_MAX); }
 // Calls visit(point, value) on one coordinate, in loops that are simple enough to vectorise.
 template <class Visit>
 void for_each_value(const Series& series, int64_t coordinate, Workspace& workspace, Visit visit) {
-  constexpr int64_t kPiece = 1 << 14;
-  for (int64_t first = 0; first < series.length; first += kPiece) {
-    const int64_t end = std::min(first + kPiece, series.length);
+  in_pieces(series.length, workspace, [&](int64_t first, int64_t count) {
+    const int64_t end = first + count;
     if (series.coordinates == 1) {
       for (int64_t i = first; i < end; ++i) visit(i, series.values[i]);
     } else {
       for (int64_t i = first; i < end; ++i) visit(i, series.point(i)[coordinate]);
     }
-    workspace.spend(end - first);
-  }
+  });
 }
 
 }  // namespace

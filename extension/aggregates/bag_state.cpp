@@ -1,6 +1,7 @@
 #include "extension/aggregates/bag_state.hpp"
 
 #include "extension/arguments/comparison.hpp"
+#include "extension/server/aggregate.hpp"
 #include "extension/server/lasting.hpp"
 
 namespace timewarp::pg {
@@ -10,12 +11,6 @@ namespace {
 // sum.
 Bag* make_bag(MemoryContext context) {
   return &make_in<Bag>(context, make_in<LastingMemory>(context, context, max_memory()).workspace());
-}
-
-MemoryContext aggregate_context(FunctionCallInfo fcinfo) {
-  MemoryContext context = nullptr;
-  if (AggCheckCallContext(fcinfo, &context) != 0) return context;
-  throw Error(ErrorKind::kNotSupported, "aggregate function called in non-aggregate context");
 }
 
 }  // namespace

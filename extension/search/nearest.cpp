@@ -9,6 +9,7 @@
 #include "extension/search/ids.hpp"
 #include "extension/search/plain_series.hpp"
 #include "extension/search/query.hpp"
+#include "extension/server/aggregate.hpp"
 #include "extension/server/lasting.hpp"
 
 extern "C" {
@@ -107,13 +108,6 @@ struct Site {
   Commons* commons = nullptr;
   bool query_is_constant = false;
 };
-
-MemoryContext aggregate_context(FunctionCallInfo fcinfo) {
-  MemoryContext context = nullptr;
-  if (AggCheckCallContext(fcinfo, &context) != 0) return context;
-  throw Error(ErrorKind::kNotSupported,
-              "function can only be called by the aggregate warp_nearest");
-}
 
 Group* group_at(FunctionCallInfo fcinfo, int index) {
   return PG_ARGISNULL(index) ? nullptr : reinterpret_cast<Group*>(PG_GETARG_POINTER(index));
