@@ -88,6 +88,21 @@ FROM (VALUES
 SET enable_seqscan = off;
 SELECT id, dtw(series, :q) FROM waves ORDER BY 2 OFFSET 502;
 
+-- Rows keep their system columns and can be locked, and a NULL sort key leaves the order to the next
+RESET enable_seqscan;
+SELECT title, c.*
+FROM (VALUES
+    ('ctid', 'SELECT ctid, xmin, tableoid FROM waves ORDER BY dtw(series, %1$L) LIMIT 9'),
+    ('lock', 'SELECT id FROM waves ORDER BY dtw(series, %1$L) LIMIT 9 FOR UPDATE'),
+    ('operator', 'SELECT ctid FROM waves ORDER BY series <~> dtw_query(%1$L) LIMIT 9 FOR SHARE'),
+    ('null first', 'SELECT id FROM waves
+                    ORDER BY series <~> (SELECT NULL::warp_query), series <~> dtw_query(%1$L) LIMIT 9'),
+    ('ties', 'SELECT id FROM waves
+              ORDER BY series <~> ged_query(%1$L, 0), series <~> dtw_query(%1$L) LIMIT 9')
+    ) t (title, query),
+    pg_temp.compare(format(query, :q)) c;
+SET enable_seqscan = off;
+
 -- A generic plan, and a cursor that turns back
 SET plan_cache_mode = force_generic_plan;
 PREPARE nearest(real[], float8) AS SELECT id FROM waves ORDER BY dtw(series, $1, $2) LIMIT 1;

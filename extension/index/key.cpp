@@ -35,18 +35,16 @@ Fields split(const varlena* row) {
   });
 }
 
-// The grid of the call that an operator's two arguments stand for.
-Grid read_grid(FunctionCallInfo fcinfo, Call& call, const Key& key) {
-  const Series row = read_series(call, PG_GETARG_DATUM(0), key.query_is_a ? "b" : "a");
-  return key.query_is_a ? Grid(key.series, row, key.comparison)
-                        : Grid(row, key.series, key.comparison);
-}
-
 std::optional<Key> read_right_argument(FunctionCallInfo fcinfo, Call& call) {
   return read_key(call, PG_GETARG_DATUM(1), call_site_state<ComparisonReader>(fcinfo));
 }
 
 }  // namespace
+
+Grid Key::grid(Call& call, Datum row) const {
+  const Series other = read_series(call, row, query_is_a ? "b" : "a");
+  return query_is_a ? Grid(series, other, comparison) : Grid(other, series, comparison);
+}
 
 std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader) {
   const auto [values, nulls] = split(call.detoast(datum));
@@ -66,13 +64,13 @@ std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader) {
 TIMEWARP_FUNCTION(timewarp_key_distance) {
   const std::optional<Key> key = read_right_argument(fcinfo, call);
   if (!key) PG_RETURN_NULL();
-  PG_RETURN_FLOAT8(distance(read_grid(fcinfo, call, *key), call.workspace()));
+  PG_RETURN_FLOAT8(distance(key->grid(call, PG_GETARG_DATUM(0)), call.workspace()));
 }
 
 TIMEWARP_FUNCTION(timewarp_key_within) {
   const std::optional<Key> key = read_right_argument(fcinfo, call);
   if (!key) PG_RETURN_NULL();
-  const Grid grid = read_grid(fcinfo, call, *key);
+  const Grid grid = key->grid(call, PG_GETARG_DATUM(0));
   PG_RETURN_BOOL(std::isnan(key->max_distance) ||
                  distance_within(grid, key->max_distance, call.workspace()).has_value());
 }

@@ -11,11 +11,11 @@
 // C++.
 namespace timewarp::pg {
 
-// As 40_index.sql numbers the operators.
+// As the install script numbers the operators.
 enum Strategy : uint16_t { kOrderByQuery = 1, kOrderByKey = 2, kWithinKey = 3 };
 inline constexpr int kStrategyCount = 3;
 
-// As 40_index.sql orders the fields.
+// As the install script orders the fields.
 enum KeyField : uint8_t {
   kKeyQuery,
   // Whether the query was the call's first argument.
@@ -32,9 +32,12 @@ enum KeyField : uint8_t {
 };
 
 struct Key : Query {
-  bool query_is_a;
-  double max_distance;
-  int32_t expected_rows;
+  bool query_is_a = false;
+  double max_distance = kInfinity;
+  int32_t expected_rows = 0;
+
+  // Of the call that a row's series and this key stand for.
+  [[nodiscard]] Grid grid(Call& call, Datum row) const;
 };
 
 // It raises the errors that the call would. The key lasts as long as `call`, or until `reader`
