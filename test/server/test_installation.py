@@ -131,5 +131,7 @@ def test_the_versions_agree(module_db):
     installed = scalar(module_db, "SELECT extversion FROM pg_extension WHERE extname = 'timewarp'")
     assert meta["version"].startswith(f"{installed}.")
     assert meta["provides"]["timewarp"]["version"] == meta["version"]
-    assert meta["provides"]["timewarp"]["file"] == f"extension/timewarp--{installed}.sql"
+    script = ROOT / meta["provides"]["timewarp"]["file"]
+    assert script.exists()
+    assert script.name.endswith(f"--{installed}.sql")
     assert (ROOT / "debian/changelog").read_text().startswith(f"timewarp ({meta['version']})")
