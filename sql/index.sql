@@ -121,6 +121,8 @@ COMMIT;
 SELECT id FROM waves ORDER BY dtw(series, '{1,NaN}') LIMIT 1;
 SELECT id FROM waves ORDER BY dtw('{1,NaN}', series) LIMIT 1;
 SELECT id FROM waves WHERE dtw_within(series, '{1}', 1, 0.5);
+SELECT id FROM waves WHERE id < 0 ORDER BY dtw(series, '{1,NaN}') LIMIT 1;
+SELECT id FROM waves WHERE id < 0 AND dtw_within(series, '{1}', 1, 0.5);
 CREATE TABLE refused AS SELECT '{1,NaN}'::real[] AS series;
 CREATE INDEX ON refused USING timewarp (series);
 TRUNCATE refused;

@@ -20,7 +20,7 @@ std::optional<index::Address> ExactOrder::next() {
     }
     const std::optional<index::Candidate> candidate = std::exchange(upcoming_, std::nullopt);
     if (!candidate) return std::nullopt;
-    if (keys_.empty() || candidate->bound == index::kNullBound || !measure(*candidate)) {
+    if (candidate->bound == index::kNullBound || !measure(*candidate)) {
       return candidate->row;
     }
   }

@@ -19,8 +19,7 @@ namespace timewarp::pg {
 // it. It also ignores later sort keys once it has met two NULLs.
 class ExactOrder {
  public:
-  // `rows` are bounded for the first of the keys. With no key, they stay in the order that they
-  // have.
+  // `rows` are bounded for the first of the keys.
   ExactOrder(index::NearestScan& rows, std::span<const Key> keys, TableReader& table,
              Workspace& workspace)
       : rows_(rows), keys_(keys), table_(table), workspace_(workspace), waiting_(&workspace) {}

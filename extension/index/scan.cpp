@@ -12,6 +12,7 @@
 extern "C" {
 #include <access/relscan.h>
 #include <pgstat.h>
+#include <utils/snapmgr.h>
 }
 
 namespace timewarp::pg {
@@ -33,7 +34,7 @@ class Search {
       const std::optional<Key> key = read(scan->keyData[0]);
       if (!key) return;
       range_.emplace(store_, key->series, key->comparison, key->max_distance, workspace());
-      if (table == nullptr) return;
+      if (scan->numberOfOrderBys == 0) return;
     }
     // A NULL key gives every row the same place, and leaves the order to the next.
     for (const ScanKeyData& order : std::span(scan->orderByData, scan->numberOfOrderBys)) {
@@ -46,12 +47,14 @@ class Search {
     const int64_t expected_rows = std::max<int64_t>(rows_last_time, first.expected_rows);
     nearest_.emplace(store_, first.series, first.comparison, std::move(among),
                      index::NearestScan::first_round_for(expected_rows), workspace());
-    ordered_.emplace(*nearest_, orders_, *table, workspace());
+    if (!orders_.empty() && !key_is_bad_) ordered_.emplace(*nearest_, orders_, *table, workspace());
   }
 
   std::optional<index::Address> next() {
     if (ordered_) return ordered_->next();
-    const std::optional<index::Candidate> found = range_ ? range_->next() : std::nullopt;
+    std::optional<index::Candidate> found;
+    if (nearest_) found = nearest_->next();
+    if (range_) found = range_->next();
     return found ? std::optional(found->row) : std::nullopt;
   }
 
@@ -62,11 +65,18 @@ class Search {
     // Never destroyed, so that what it detoasts stays.
     const ContextScope scope(context_);
     Call& call = make_in<Call>(context_);
-    if (given.sk_strategy != kOrderByQuery) {
-      return read_key(call, given.sk_argument, make_in<ComparisonReader>(context_, context_));
+    if (given.sk_strategy == kOrderByQuery) {
+      return Key{make_in<OwnedQuery>(context_,
+                                     read_query(call, given.sk_argument, arguments_.workspace()))};
     }
-    return Key{
-        make_in<OwnedQuery>(context_, read_query(call, given.sk_argument, arguments_.workspace()))};
+    try {
+      return read_key(call, given.sk_argument, make_in<ComparisonReader>(context_, context_));
+    } catch (const Error&) {
+      // The call itself raises this, for the first row that passes the filters. An empty query
+      // lets every row get that far.
+      key_is_bad_ = true;
+      return Key{};
+    }
   }
 
   Workspace& workspace() { return memory_.workspace(); }
@@ -75,6 +85,7 @@ class Search {
   LastingMemory arguments_;
   LastingMemory memory_;
   std::pmr::vector<Key> orders_;
+  bool key_is_bad_ = false;
   PageStore store_;
   std::optional<index::RangeScan> range_;
   std::optional<index::NearestScan> nearest_;
@@ -94,6 +105,12 @@ ScanState& state_of(IndexScanDesc scan) { return *static_cast<ScanState*>(scan->
 
 void start_search(IndexScanDesc scan) {
   ScanState& state = state_of(scan);
+  // With no pin, VACUUM may free a row's place before the row is fetched. Only an MVCC snapshot is
+  // sure not to see the row that takes it.
+  if (!IsMVCCSnapshot(scan->xs_snapshot)) {
+    ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                    errmsg("timewarp indexes cannot be scanned with a non-MVCC snapshot")));
+  }
   read_meta(scan->indexRelation);
   pgstat_count_index_scan(scan->indexRelation);
 #if PG_VERSION_NUM >= 180000

@@ -11,13 +11,16 @@ extern "C" {
 #include <access/htup_details.h>
 #include <access/stratnum.h>
 #include <catalog/pg_amop.h>
+#include <catalog/pg_proc_d.h>
 #include <catalog/pg_type_d.h>
+#include <miscadmin.h>
 #include <nodes/makefuncs.h>
 #include <nodes/nodeFuncs.h>
 #include <optimizer/optimizer.h>
 #include <optimizer/pathnode.h>
 #include <optimizer/paths.h>
 #include <optimizer/restrictinfo.h>
+#include <utils/acl.h>
 #include <utils/catcache.h>
 #include <utils/lsyscache.h>
 #include <utils/syscache.h>
@@ -38,6 +41,17 @@ std::optional<FormData_pg_amop> find_operator(const IndexOptInfo* index, Strateg
   }
   ReleaseCatCacheList(members);
   return found;
+}
+
+// The executor checks the right to an operator's function, though the user never wrote it.
+bool may_execute(PlannerInfo* root, Oid operator_id) {
+  const Oid function = get_opcode(operator_id);
+  root->glob->dependsOnRole = true;
+#if PG_VERSION_NUM >= 160000
+  return object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) == ACLCHECK_OK;
+#else
+  return pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE) == ACLCHECK_OK;
+#endif
 }
 
 Node* or_number(Node* expression, double otherwise) {
@@ -80,7 +94,7 @@ Expr* as_operator(PlannerInfo* root, IndexOptInfo* index, const DistanceCall& ca
   Node* series = query_is_a ? call.b : call.a;
   if (!match_index_to_operand(series, 0, index)) return nullptr;
   const std::optional<FormData_pg_amop> member = find_operator(index, strategy);
-  if (!member) return nullptr;
+  if (!member || !may_execute(root, member->amopopr)) return nullptr;
   Node* key = make_key(call, query_is_a, expected_rows(root, index), member->amoprighttype);
   if (!is_pseudo_constant_for_index(root, key, index)) return nullptr;
   Expr* made = make_opclause(member->amopopr, get_op_rettype(member->amopopr), false,

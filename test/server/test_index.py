@@ -4,14 +4,16 @@ import json
 import math
 import random
 import struct
+import subprocess
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import psycopg
 import pytest
 
-from harness import data
+from harness import ROOT, data
 from harness.sql import load_series, scalar
 from server.index_checks import (
     check_index,
@@ -231,3 +233,44 @@ def test_an_unknown_version_asks_for_reindex(new_server):
             assert "REINDEX" in raised.value.diag.message_hint
         db.execute("REINDEX INDEX t_index")
         assert ids(check_index(db)) == rows
+
+
+@pytest.mark.parametrize(
+    "clause",
+    [
+        "ORDER BY dtw(series, '{0,1,0}') LIMIT 3",
+        "WHERE dtw_within(series, '{0,1,0}', 9) ORDER BY 1",
+    ],
+    ids=["order", "threshold"],
+)
+def test_a_role_needs_only_the_functions_that_it_names(db, clause):
+    create_table(db)
+    insert_walks(db, 200)
+    expected = run(db, "enable_seqscan", f"SELECT id FROM t {clause}")
+    role = f"reader_{db.info.dbname}"
+    db.execute(f"""
+        CREATE ROLE {role};
+        GRANT SELECT ON t TO {role};
+        REVOKE ALL ON ALL FUNCTIONS IN SCHEMA public FROM PUBLIC;
+        GRANT EXECUTE ON FUNCTION dtw, dtw_within TO {role};
+        SET enable_seqscan = off;
+        PREPARE search AS SELECT id FROM t {clause}""")
+    # The plan is made for a superuser first.
+    assert "t_index" in str(db.execute("EXPLAIN EXECUTE search").fetchall())
+    db.execute(f"SET ROLE {role}")
+    assert db.execute("EXECUTE search").fetchall() == expected != []
+
+
+def test_a_snapshot_that_is_not_mvcc_is_refused(db, installation):
+    """No statement asks for one, so a module does."""
+    module = installation.folder / "scan_with_snapshot.so"
+    flags = ["-shared", "-fPIC", "-isystem", installation.path("includedir-server"), "-o", module]
+    source = Path(__file__).with_name("scan_with_snapshot.cpp")
+    subprocess.run(["g++", f"-I{ROOT}", *flags, source], check=True, umask=0o022)
+    create_table(db)
+    insert_walks(db, 5)
+    db.execute(f"""CREATE FUNCTION scan_with_snapshot(regclass, mvcc boolean) RETURNS bigint
+                   AS '{module}' LANGUAGE C""")
+    assert scalar(db, "SELECT scan_with_snapshot('t_index', true)") == 5
+    with pytest.raises(psycopg.errors.FeatureNotSupported, match="non-MVCC"):
+        db.execute("SELECT scan_with_snapshot('t_index', false)")
