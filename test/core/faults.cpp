@@ -73,7 +73,8 @@ void expect_clean_faults(const Work& work, int64_t poll_interval) {
   for (int64_t at = 0; at < whole.checks; ++at) {
     ASSERT_THROW(Trial({.check = at}, poll_interval).run(work), Cancelled) << "check " << at;
   }
-  for (size_t limit = whole.peak_bytes; limit > 0; limit = limit * 3 / 4) {
+  ASSERT_EQ(Trial({.memory_limit = whole.peak_bytes}, poll_interval).run(work), expected);
+  for (size_t limit = whole.peak_bytes * 3 / 4; limit > 0; limit = limit * 3 / 4) {
     try {
       ASSERT_EQ(Trial({.memory_limit = limit}, poll_interval).run(work), expected)
           << "limit " << limit;

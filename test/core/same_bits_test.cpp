@@ -17,19 +17,20 @@
 namespace timewarp {
 namespace {
 
-// Of the textbook loop on x86-64. If it changes, stored results and indexes are out of date.
-constexpr uint64_t kFingerprint = 5650802223373248932;
+// Of release 1.0's textbook loop on x86-64, for points of one coordinate and of three. If one
+// changes, stored results and indexes are out of date.
+constexpr std::array<uint64_t, 2> kFingerprints{12859887931078890623U, 18011591598709726782U};
 
-uint64_t fingerprint(MethodKind method) {
+uint64_t fingerprint(MethodKind method, int64_t coordinates) {
   constexpr std::array kFacets{1.0, 0.1, 0.2, -0.3, 1.1, 0.7, 0.9, 0.0, -1.3};
   constexpr std::array kSlope{0.1, -0.07, 0.03};
   Workspace workspace;
   std::mt19937 engine(1);
-  const auto series = [&](int64_t values) {
-    std::vector<float> raw(values);
-    std::vector<float> normalised(values);
+  const auto series = [&](int64_t length) {
+    std::vector<float> raw(length * coordinates);
+    std::vector<float> normalised(raw.size());
     for (float& value : raw) value = static_cast<float>(engine() % 1000003);
-    znorm({raw.data(), values / 3, 3}, normalised.data(), workspace);
+    znorm({raw.data(), length, coordinates}, normalised.data(), workspace);
     return normalised;
   };
   uint64_t hash = 0;
@@ -38,13 +39,17 @@ uint64_t fingerprint(MethodKind method) {
   };
   for (int kind = 0; kind < 5; ++kind) {
     Metric metric{static_cast<MetricKind>(kind)};
-    if (metric.kind == MetricKind::kPolyhedral) metric = {metric.kind, kFacets, 3};
+    if (metric.kind == MetricKind::kPolyhedral) {
+      metric = {metric.kind, std::span(kFacets).first(3 * coordinates), 3};
+    }
     for (const Measure& measure :
-         {dtw_measure(), dtw_measure(0.1, 1.7), ged_measure(0.9, kSlope)}) {
+         {dtw_measure(), dtw_measure(0.1, 1.7), ged_measure(0.3), ged_measure(-0.1),
+          ged_measure(0.9, std::span(kSlope).first(coordinates))}) {
       for (const int64_t radius : {int64_t{4}, kNoRadius}) {
-        const std::vector<float> a = series(3 * 75);
-        const std::vector<float> b = series(3 * 81);
-        const Grid grid({a.data(), 75, 3}, {b.data(), 81, 3}, {measure, metric, radius});
+        const std::vector<float> a = series(75);
+        const std::vector<float> b = series(81);
+        const Grid grid({a.data(), 75, coordinates}, {b.data(), 81, coordinates},
+                        {measure, metric, radius});
         Counts counts;
         mix(distance(grid, {method}, workspace, counts));
         const Alignment alignment = align(grid, {method}, workspace, counts);
@@ -55,11 +60,15 @@ uint64_t fingerprint(MethodKind method) {
   return hash;
 }
 
+std::array<uint64_t, 2> fingerprints(MethodKind method) {
+  return {fingerprint(method, 1), fingerprint(method, 3)};
+}
+
 TEST(SameBits, OnEveryMachine) {
-  EXPECT_EQ(fingerprint(MethodKind::kTextbook), kFingerprint);
+  EXPECT_EQ(fingerprints(MethodKind::kTextbook), kFingerprints);
   for (const InstructionSet set : usable_instruction_sets()) {
     limit_instruction_set(set);
-    EXPECT_EQ(fingerprint(MethodKind::kAuto), kFingerprint) << name(set);
+    EXPECT_EQ(fingerprints(MethodKind::kAuto), kFingerprints) << name(set);
   }
 #ifdef __aarch64__
   EXPECT_EQ(active_instruction_set(), InstructionSet::kNeon);
