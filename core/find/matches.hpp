@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cinttypes>
 #include <cmath>
 #include <cstdint>
@@ -9,6 +10,7 @@
 #include <map>
 #include <memory_resource>
 #include <queue>
+#include <vector>
 
 #include "core/base/error.hpp"
 #include "core/base/limits.hpp"
@@ -41,26 +43,40 @@ struct Wanted {
 // The matches chosen so far, best first.
 class Matches {
  public:
-  explicit Matches(Workspace& workspace) : in_order_(&workspace), last_by_first_(&workspace) {}
+  explicit Matches(Workspace& workspace) : in_order_(&workspace), blocks_(&workspace) {}
 
   [[nodiscard]] const std::pmr::deque<Match>& in_order() const { return in_order_; }
   [[nodiscard]] int64_t count() const { return std::ssize(in_order_); }
 
   void add(const Match& match) {
     in_order_.push_back(match);
-    last_by_first_.emplace(match.first, match.last);
+    std::pmr::vector<Span>& spans = blocks_[match.first / kBlock];
+    spans.insert(std::ranges::upper_bound(spans, match.first, {}, &Span::first),
+                 {static_cast<int32_t>(match.first), static_cast<int32_t>(match.last)});
   }
 
   // The earliest start of a span that ends at `last` and overlaps no match. It is past `last` if
   // that point is taken.
   [[nodiscard]] int64_t earliest_start(int64_t last) const {
-    const auto after = last_by_first_.upper_bound(last);
-    return after == last_by_first_.begin() ? 0 : std::prev(after)->second + 1;
+    for (auto block = blocks_.upper_bound(last / kBlock); block != blocks_.begin();) {
+      const std::pmr::vector<Span>& spans = (--block)->second;
+      const auto after = std::ranges::upper_bound(spans, last, {}, &Span::first);
+      if (after != spans.begin()) return int64_t{std::prev(after)->last} + 1;
+    }
+    return 0;
   }
 
  private:
+  struct Span {
+    int32_t first;
+    int32_t last;
+  };
+  static constexpr int64_t kBlock = 1024;
+
   std::pmr::deque<Match> in_order_;
-  std::pmr::map<int64_t, int64_t> last_by_first_;
+  // Sorted, in blocks by their first point. With a node for each of millions of matches, freeing
+  // them would hold up a cancel.
+  std::pmr::map<int64_t, std::pmr::vector<Span>> blocks_;
 };
 
 // A place where a match may be. A search takes the best lead, and either makes its bound exact and

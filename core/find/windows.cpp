@@ -14,9 +14,9 @@
 namespace timewarp::find {
 namespace {
 
-// The most that the last match can cost, as far as the windows seen so far tell. A match overlaps
-// at most one of some windows that start 2 * length - 1 apart, so the k best of those outlast the
-// first k - 1 matches.
+// The most that a window still to come can cost and be a match. A match overlaps at most one of
+// some windows that start 2 * length - 1 apart, so the k best of those outlast the first k - 1
+// matches. A later window must beat the worst of them, since a tie goes to the earlier.
 class Cutoff {
  public:
   Cutoff(Wanted wanted, int64_t length, Workspace& workspace)
@@ -26,10 +26,16 @@ class Cutoff {
         settled_({}, std::pmr::deque<double>(&workspace)) {}
 
   [[nodiscard]] double value() const { return value_; }
+  [[nodiscard]] int64_t spacing() const { return spacing_; }
+
+  // For the worst of k windows that are far enough apart.
+  void lower_below(double distance) {
+    value_ = std::min(value_, std::nextafter(distance, -kInfinity));
+  }
 
   // Whether a window could lower the cutoff, given a lower bound of its distance.
   [[nodiscard]] bool could_use(int64_t start, double bound) const {
-    return bound < value_ && (!latest_ || is_apart(start) || bound < latest_->distance);
+    return bound <= value_ && (!latest_ || is_apart(start) || bound < latest_->distance);
   }
 
   // Starts must not fall.
@@ -39,7 +45,7 @@ class Cutoff {
     if (std::ssize(settled_) >= count_) settled_.pop();
     latest_ = {start, distance};
     if (std::ssize(settled_) + 1 == count_) {
-      value_ = std::min(value_, settled_.empty() ? distance : std::max(distance, settled_.top()));
+      lower_below(settled_.empty() ? distance : std::max(distance, settled_.top()));
     }
   }
 
@@ -78,6 +84,27 @@ class Windows {
     return timewarp::distance_within(query_.grid(window), limit, workspace_);
   }
 
+  // Takes leads, best first, until it has as many as are wanted that start `spacing` apart. A lead
+  // is made exact only when it could be the next. `keep` sees each of them, and each passed over.
+  template <class Keep>
+  Matches choose(Leads& leads, Wanted wanted, int64_t spacing, Keep keep) {
+    Matches chosen(workspace_);
+    while (chosen.count() < wanted.count && !leads.empty()) {
+      const Lead lead = leads.take();
+      const int64_t last = lead.place + spacing - 1;
+      workspace_.spend(64);
+      if (chosen.earliest_start(last) > lead.place) {
+        keep(lead);
+      } else if (lead.exact) {
+        chosen.add({lead.place, last, lead.bound});
+        keep(lead);
+      } else if (const auto distance = distance_within(lead.place, wanted.max_distance)) {
+        leads.push({*distance, lead.place, true});
+      }
+    }
+    return chosen;
+  }
+
   // Whether the window holds the same values as the one before it, as all do on a plateau. Starts
   // must not fall.
   bool repeats_last(int64_t start) {
@@ -110,6 +137,7 @@ class Scan {
       : query_(query),
         length_(query.series.length),
         window_count_(series.length - length_ + 1),
+        wanted_(wanted),
         windows_(windows),
         workspace_(workspace),
         cutoff_(wanted, length_, workspace),
@@ -131,6 +159,7 @@ class Scan {
         uint32_t bits = keogh.survivors(segment_, block, cutoff_.value());
         bits &= (uint32_t{1} << std::min(Segment::kPadding, segment_.count() - block)) - 1;
         for (; bits != 0; bits &= bits - 1) examine(block + std::countr_zero(bits));
+        if (std::ssize(leads_) >= thin_at_) thin_leads();
       }
       workspace_.report_progress("searching",
                                  static_cast<double>(first) / static_cast<double>(window_count_));
@@ -140,6 +169,24 @@ class Scan {
   }
 
  private:
+  static constexpr int64_t kFewestToThin = 4096;
+
+  // The cutoff looks at each window once, and may not find k that are far enough apart. This looks
+  // at all leads together, and drops those after the k-th. The rest lie near one of the k, so
+  // memory does not grow with the series.
+  void thin_leads() {
+    flush_batch();
+    const int64_t spacing = cutoff_.spacing();
+    if ((segment_.first() + segment_.count()) / spacing >= wanted_.count) {
+      Leads kept(workspace_);
+      const Matches apart =
+          windows_.choose(leads_, wanted_, spacing, [&](const Lead& lead) { kept.push(lead); });
+      if (apart.count() == wanted_.count) cutoff_.lower_below(apart.in_order().back().distance);
+      leads_ = std::move(kept);
+    }
+    thin_at_ = std::max(kFewestToThin, 2 * std::ssize(leads_));
+  }
+
   void examine(int64_t window) {
     const int64_t start = segment_.first() + window;
     const bool repeats = windows_.repeats_last(start);
@@ -159,7 +206,7 @@ class Scan {
 
   void add_exact(int64_t start, std::optional<double> distance) {
     workspace_.spend(16);
-    if (!distance) return;
+    if (!distance || *distance > cutoff_.value()) return;
     leads_.push({*distance, static_cast<int32_t>(start), true});
     cutoff_.offer(start, *distance);
   }
@@ -204,12 +251,14 @@ class Scan {
   const Query& query_;
   int64_t length_;
   int64_t window_count_;
+  Wanted wanted_;
   Windows& windows_;
   Workspace& workspace_;
   Cutoff cutoff_;
   Segment segment_;
   Envelope envelope_;
   Leads leads_;
+  int64_t thin_at_ = kFewestToThin;
   std::optional<LaneFilter> filter_;
   Buffer<float> batch_values_;
   std::array<int64_t, LaneFilter::kBatch> batch_starts_{};
@@ -223,8 +272,7 @@ class Scan {
 Matches find_windows(const Series& series, const Series& query, const Comparison& comparison,
                      bool normalise, Wanted wanted, Workspace& workspace) {
   require_comparable(series, "series", query, "query", comparison);
-  Matches matches(workspace);
-  if (query.empty() || query.length > series.length) return matches;
+  if (query.empty() || query.length > series.length) return Matches(workspace);
 
   Query prepared{query, comparison};
   Buffer<float> normalised(normalise ? query.value_count() : 0, workspace);
@@ -234,18 +282,7 @@ Matches find_windows(const Series& series, const Series& query, const Comparison
   }
   Windows windows(series, prepared, normalise, workspace);
   Leads leads = Scan(series, prepared, normalise, wanted, windows, workspace).run();
-  while (matches.count() < wanted.count && !leads.empty()) {
-    const Lead lead = leads.take();
-    const int64_t last = lead.place + query.length - 1;
-    workspace.spend(64);
-    if (matches.earliest_start(last) > lead.place) continue;
-    if (lead.exact) {
-      matches.add({lead.place, last, lead.bound});
-    } else if (const auto distance = windows.distance_within(lead.place, wanted.max_distance)) {
-      leads.push({*distance, lead.place, true});
-    }
-  }
-  return matches;
+  return windows.choose(leads, wanted, query.length, [](const Lead&) {});
 }
 
 }  // namespace timewarp::find

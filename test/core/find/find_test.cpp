@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <tuple>
 
 #include "core/base/simd.hpp"
@@ -109,10 +110,11 @@ TEST_P(Find, SpansMatchBruteForce) {
 }
 
 TEST_P(Find, WindowsMatchBruteForce) {
-  for (int round = 0; round < 100; ++round) {
-    const int64_t length = inputs_.integer(1, inputs_.pick({4, 24}));
-    Case input =
-        dtw_case(inputs_, length + inputs_.integer(0, inputs_.pick({20, 200, 700})), length);
+  for (int round = 0; round < 110; ++round) {
+    // The last few are long enough for their leads to be thinned.
+    const int64_t length = inputs_.integer(1, round < 100 ? inputs_.pick({4, 24}) : 7);
+    const int64_t more = round < 100 ? inputs_.integer(0, inputs_.pick({20, 200, 700})) : 9000;
+    Case input = dtw_case(inputs_, length + more, length);
     if (inputs_.one_in(3)) move_to_awkward_scale(input.a, inputs_);
     const bool normalise = !inputs_.one_in(3);
     SCOPED_TRACE(input.describe() + (normalise ? " normalised" : ""));
@@ -130,6 +132,28 @@ TEST_P(Find, WindowsMatchBruteForce) {
           return find::find_windows(series, input.b.view(), input.comparison.view(), normalise,
                                     wanted, workspace);
         }));
+  }
+}
+
+// Each of these leaves a lead for almost every window, unless they are dropped again.
+TEST_P(Find, WindowsTakeConstantMemory) {
+  constexpr int64_t kLength = 200'000;
+  const std::vector<float> query{0, 1, 0, 2};
+  using Values = float (*)(int64_t);
+  const std::array<Values, 3> kinds{
+      [](int64_t) { return 5.0F; }, [](int64_t at) { return static_cast<float>(at % 3) + 5; },
+      [](int64_t at) { return static_cast<float>(kLength + 9 - at); }};
+  for (const Values value : kinds) {
+    std::vector<float> series(kLength);
+    for (int64_t at = 0; at < kLength; ++at) series[at] = value(at);
+    for (const int64_t k : {1, 5}) {
+      Workspace workspace;
+      const find::Matches matches =
+          find::find_windows({series.data(), kLength}, {query.data(), 4}, {dtw_measure()}, false,
+                             {k, kInfinity}, workspace);
+      EXPECT_EQ(matches.count(), k);
+      EXPECT_LT(workspace.peak_bytes(), 200'000);
+    }
   }
 }
 
