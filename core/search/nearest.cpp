@@ -19,15 +19,21 @@ constexpr int64_t kFewestForLanes = 4;
 
 }  // namespace
 
-Nearest::Nearest(Neighbors neighbors, const IdOrder& order, Workspace& batch_memory)
-    : neighbors_(std::move(neighbors)),
-      order_(order),
-      batch_memory_(batch_memory),
-      batch_(neighbors_.home()) {}
+Nearest::Nearest(Neighbors neighbors, const IdOrder& order)
+    : neighbors_(std::move(neighbors)), order_(order), batch_(neighbors_.home()) {}
 
-void Nearest::set_query(std::shared_ptr<PreparedQuery> query, Workspace& workspace) {
-  flush(workspace);
+void Nearest::set_query(std::shared_ptr<PreparedQuery> query, Workspace& batch_memory,
+                        Workspace& workspace) {
+  drop_query(workspace);
   prepared_ = std::move(query);
+  batch_memory_ = &batch_memory;
+}
+
+void Nearest::drop_query(Workspace& workspace) {
+  flush(workspace);
+  prepared_ = nullptr;
+  batch_values_ = {};
+  batch_.shrink_to_fit();
 }
 
 Neighbors& Nearest::neighbors(Workspace& workspace) {
@@ -77,9 +83,9 @@ bool Nearest::prepare_batch(int64_t length, Workspace& workspace) {
   flush(workspace);
   if (batch_values_.size() < kLanes * length) {
     batch_values_ = {};
-    const int64_t size = length * (batch_memory_.used_bytes() == 0 ? kLargeBatch : kLanes);
-    if (size * sizeof(float) > batch_memory_.available_bytes()) return false;
-    batch_values_ = Buffer<float>(size, batch_memory_);
+    const int64_t size = length * (batch_memory_->used_bytes() == 0 ? kLargeBatch : kLanes);
+    if (size * sizeof(float) > batch_memory_->available_bytes()) return false;
+    batch_values_ = Buffer<float>(size, *batch_memory_);
   }
   batch_length_ = length;
   return true;

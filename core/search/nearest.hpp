@@ -29,12 +29,15 @@ struct PreparedQuery {
 // in a batch for the lane filter, and only what that leaves is computed exactly.
 class Nearest {
  public:
-  // `order` must outlast it. It goes without a batch when `batch_memory` has no room for one.
-  Nearest(Neighbors neighbors, const IdOrder& order, Workspace& batch_memory);
+  // `order` must outlast it.
+  Nearest(Neighbors neighbors, const IdOrder& order);
 
   [[nodiscard]] const PreparedQuery* prepared() const { return prepared_.get(); }
-  // For the rows from now on.
-  void set_query(std::shared_ptr<PreparedQuery> query, Workspace& workspace);
+  // For the rows from now on. It goes without a batch when `batch_memory` has no room for one.
+  void set_query(std::shared_ptr<PreparedQuery> query, Workspace& batch_memory,
+                 Workspace& workspace);
+  // Frees all but the neighbours.
+  void drop_query(Workspace& workspace);
 
   [[nodiscard]] int64_t k() const { return neighbors_.k(); }
   void require_k(int64_t k) const { neighbors_.require_k(k); }
@@ -66,7 +69,7 @@ class Nearest {
 
   Neighbors neighbors_;
   const IdOrder& order_;
-  Workspace& batch_memory_;
+  Workspace* batch_memory_ = nullptr;
   std::shared_ptr<PreparedQuery> prepared_;
   int64_t computed_ = 0;
   // The rows that wait all have one length.

@@ -1,7 +1,7 @@
 #include "extension/arguments/pair.hpp"
 
 #include "extension/arguments/repeated.hpp"
-#include "extension/server/lasting.hpp"
+#include "extension/server/call_site.hpp"
 
 namespace timewarp::pg {
 
@@ -25,7 +25,7 @@ Pair read_pair(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
   if (PG_NARGS() > method_at) {
     method.kind = parse_method(read_bytes(call, PG_GETARG_DATUM(method_at)));
   }
-  auto& readers = call_site_state<PairReaders>(fcinfo);
+  auto& readers = call_site_cache<PairReaders>(fcinfo);
   const Comparison comparison = readers.comparison.read(
       call, CommonArguments::at(fcinfo, common_at, kind, has_rho ? PG_GETARG_FLOAT8(2) : 0),
       method);

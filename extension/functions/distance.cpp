@@ -27,7 +27,7 @@ Datum return_path(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
   const Pair pair = read_pair(fcinfo, call, kind);
   Counts counts;
   const Alignment alignment = align(pair.grid, pair.method, call.workspace(), counts);
-  ResultRows rows(fcinfo);
+  ResultRows rows(fcinfo, call);
   int32_t number = 0;
   for (const Step& step : alignment.steps.span()) {
     std::array values{Int32GetDatum(++number), Int32GetDatum(step.i), Int32GetDatum(step.j),

@@ -6,7 +6,7 @@
 #include "core/find/windows.hpp"
 #include "extension/arguments/comparison.hpp"
 #include "extension/arguments/repeated.hpp"
-#include "extension/server/lasting.hpp"
+#include "extension/server/call_site.hpp"
 #include "extension/server/rows.hpp"
 
 namespace timewarp::pg {
@@ -30,15 +30,15 @@ struct Search {
 
 // Reads (series, query, k, max_distance).
 Search read_search(FunctionCallInfo fcinfo, Call& call, const CommonArguments& common) {
-  auto& readers = call_site_state<SearchReaders>(fcinfo);
+  auto& readers = call_site_cache<SearchReaders>(fcinfo);
   return {{PG_GETARG_INT32(2), PG_GETARG_FLOAT8(3)},
           readers.comparison.read(call, common),
           readers.series.read(call, PG_GETARG_DATUM(0), "series"),
           readers.query.read(call, PG_GETARG_DATUM(1), "query")};
 }
 
-Datum return_matches(FunctionCallInfo fcinfo, const find::Matches& matches) {
-  ResultRows rows(fcinfo);
+Datum return_matches(FunctionCallInfo fcinfo, Call& call, const find::Matches& matches) {
+  ResultRows rows(fcinfo, call);
   for (const find::Match& match : matches.in_order()) {
     std::array values{Int32GetDatum(static_cast<int32>(match.first + 1)),
                       Int32GetDatum(static_cast<int32>(match.last + 1)),
@@ -54,16 +54,17 @@ Datum return_matches(FunctionCallInfo fcinfo, const find::Matches& matches) {
 TIMEWARP_FUNCTION(timewarp_dtw_find) {
   const Search search = read_search(
       fcinfo, call, {MeasureKind::kDtw, 0, kInfinity, PG_GETARG_DATUM(4), PG_GETARG_DATUM(5)});
-  return return_matches(fcinfo, find::find_spans(search.series, search.query, search.comparison,
-                                                 search.wanted, call.workspace()));
+  return return_matches(fcinfo, call,
+                        find::find_spans(search.series, search.query, search.comparison,
+                                         search.wanted, call.workspace()));
 }
 
 TIMEWARP_FUNCTION(timewarp_dtw_find_windows) {
   const Search search =
       read_search(fcinfo, call, CommonArguments::at(fcinfo, 5, MeasureKind::kDtw));
-  return return_matches(
-      fcinfo, find::find_windows(search.series, search.query, search.comparison, PG_GETARG_BOOL(4),
-                                 search.wanted, call.workspace()));
+  return return_matches(fcinfo, call,
+                        find::find_windows(search.series, search.query, search.comparison,
+                                           PG_GETARG_BOOL(4), search.wanted, call.workspace()));
 }
 
 }  // namespace timewarp::pg

@@ -5,7 +5,7 @@
 #include "core/methods.hpp"
 #include "extension/arguments/series.hpp"
 #include "extension/index/key.hpp"
-#include "extension/server/lasting.hpp"
+#include "extension/server/call_site.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
@@ -36,7 +36,7 @@ Fields split(const varlena* row) {
 }
 
 std::optional<Key> read_right_argument(FunctionCallInfo fcinfo, Call& call) {
-  return read_key(call, PG_GETARG_DATUM(1), call_site_state<ComparisonReader>(fcinfo));
+  return read_key(call, PG_GETARG_DATUM(1), call_site_cache<ComparisonReader>(fcinfo));
 }
 
 }  // namespace

@@ -10,7 +10,7 @@
 #include "extension/search/plain_series.hpp"
 #include "extension/search/query.hpp"
 #include "extension/server/aggregate.hpp"
-#include "extension/server/lasting.hpp"
+#include "extension/server/call_site.hpp"
 
 extern "C" {
 #include <nodes/primnodes.h>
@@ -29,14 +29,18 @@ struct KeyedQuery : PreparedQuery {
   ValueKey key;
 };
 
-// What the groups of one aggregate share, for as long as their memory context is not reset. Groups
-// with one query then hold one copy of it, and all their batches together have a limit.
+// What the groups of one aggregate share, for as long as their memory context is not reset.
+//
+// A group is quicker with a prepared query and a batch, which take many times its own memory. Hash
+// aggregation has all groups at once, and writes rows to disk once they outgrow work_mem. So only
+// the first groups keep theirs. The rest take turns as the guest, which gives them up to the next.
 class Commons {
  public:
   Commons(MemoryContext context, Commons*& list)
       : context_(context),
         queries_(context),
-        batches_(context, max_memory() / kBatchShare),
+        batches_(context, batch_limit()),
+        guest_batch_(context, batch_limit()),
         list_(list),
         next_(std::exchange(list, this)),
         on_reset_{[](void* self) { static_cast<Commons*>(self)->unlink(); }, this, nullptr} {
@@ -51,21 +55,30 @@ class Commons {
     return make_in<Commons>(context, context, list);
   }
 
-  Workspace& batch_memory() { return batches_.workspace(); }
-
-  std::shared_ptr<PreparedQuery> prepare(Call& call, const varlena* value) {
+  // Groups that follow one another with the same query share one copy of it.
+  void give_query(Nearest& nearest, const varlena* value, Call& call) {
+    Workspace& home = queries_.workspace();
     if (latest_ == nullptr || !latest_->key.matches(value)) {
-      Workspace& home = queries_.workspace();
+      if (guest_ != nullptr) std::exchange(guest_, nullptr)->drop_query(call.workspace());
+      latest_ = nullptr;
+      latest_is_kept_ = home.used_bytes() <= work_memory() / kQueryShare;
       latest_ = std::allocate_shared<KeyedQuery>(std::pmr::polymorphic_allocator<>(&home),
                                                  read_query(call, PointerGetDatum(value), home),
                                                  home, context_);
       latest_->key.remember(value);
     }
-    return latest_;
+    if (!latest_is_kept_) {
+      if (Nearest* last = std::exchange(guest_, &nearest)) last->drop_query(call.workspace());
+    }
+    nearest.set_query(latest_, (latest_is_kept_ ? batches_ : guest_batch_).workspace(),
+                      call.workspace());
   }
 
  private:
-  static constexpr size_t kBatchShare = 16;
+  // A query's key and envelope come to several times what is counted when it is made.
+  static constexpr size_t kQueryShare = 16;
+
+  static size_t batch_limit() { return std::min(work_memory() / 4, max_memory() / 16); }
 
   void unlink() {
     Commons** link = &list_;
@@ -76,7 +89,10 @@ class Commons {
   MemoryContext context_;
   LastingMemory queries_;
   LastingMemory batches_;
+  LastingMemory guest_batch_;
   std::shared_ptr<KeyedQuery> latest_;
+  bool latest_is_kept_ = true;
+  Nearest* guest_ = nullptr;
   Commons*& list_;
   Commons* next_;
   MemoryContextCallback on_reset_;
@@ -91,8 +107,7 @@ struct Group {
       : memory(context, max_memory()),
         order(kind, fcinfo),
         commons(shared),
-        nearest(make_neighbors(memory.workspace()), order,
-                shared != nullptr ? shared->batch_memory() : memory.workspace()) {}
+        nearest(make_neighbors(memory.workspace()), order) {}
 
   LastingMemory memory;
   CollatedOrder order;
@@ -104,7 +119,8 @@ struct Group {
 struct Site {
   explicit Site(MemoryContext context) : series(context) {}
 
-  SeriesReader series;
+  // Holds a SeriesReader.
+  CallSiteCache series;
   Commons* commons = nullptr;
   bool query_is_constant = false;
 };
@@ -155,10 +171,11 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
   nearest.require_k(PG_GETARG_INT32(4));
   const varlena* query = ValueKey::comparable(call, PG_GETARG_DATUM(3));
   if (nearest.prepared() == nullptr || !(site.query_is_constant || has_query(nearest, query))) {
-    nearest.set_query(group->commons->prepare(call, query), call.workspace());
+    group->commons->give_query(nearest, query, call);
   }
   nearest.add(IdBytes(call, PG_GETARG_DATUM(1), kind).view(),
-              site.series.read(call, PG_GETARG_DATUM(2), "series"), call.workspace());
+              site.series.get<SeriesReader>().read(call, PG_GETARG_DATUM(2), "series"),
+              call.workspace());
   return PointerGetDatum(group);
 }
 
@@ -176,7 +193,10 @@ void prefetch_next_row(const Series& series) {
 
 // A row that is like the one before it: the same query and k, no NULL, and a plain array.
 std::optional<Series> routine_series(FunctionCallInfo fcinfo, const Nearest& nearest) {
-  if (has_null_input(fcinfo) || nearest.k() != PG_GETARG_INT32(4)) return std::nullopt;
+  if (has_null_input(fcinfo) || nearest.k() != PG_GETARG_INT32(4) ||
+      nearest.prepared() == nullptr) {
+    return std::nullopt;
+  }
   if (!static_cast<const Site*>(fcinfo->flinfo->fn_extra)->query_is_constant &&
       !has_query(nearest, reinterpret_cast<const varlena*>(PG_GETARG_POINTER(3)))) {
     return std::nullopt;

@@ -6,7 +6,7 @@
 #include "core/methods.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/search/query.hpp"
-#include "extension/server/lasting.hpp"
+#include "extension/server/call_site.hpp"
 
 extern "C" {
 #include <lib/stringinfo.h>
@@ -98,7 +98,12 @@ Datum make_query(const Query& query, Workspace& workspace) {
 
 TIMEWARP_FUNCTION(timewarp_query_in) {
   LastingMemory memory(call.context());
-  return make_query(parse_query(PG_GETARG_CSTRING(0), memory.workspace()), call.workspace());
+  try {
+    return make_query(parse_query(PG_GETARG_CSTRING(0), memory.workspace()), call.workspace());
+  } catch (const Error& error) {
+    report_input_error(fcinfo, error);
+    return 0;
+  }
 }
 
 TIMEWARP_FUNCTION(timewarp_query_out) {
@@ -122,15 +127,15 @@ TIMEWARP_FUNCTION(timewarp_query_send) {
 }
 
 TIMEWARP_FUNCTION(timewarp_dtw_query) {
-  return call_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kDtw);
+  return call_site_cache<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kDtw);
 }
 
 TIMEWARP_FUNCTION(timewarp_ged_query) {
-  return call_site_state<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kGed);
+  return call_site_cache<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kGed);
 }
 
 TIMEWARP_FUNCTION(timewarp_distance) {
-  PG_RETURN_FLOAT8(call_site_state<DistanceOperator>(fcinfo).evaluate(call, PG_GETARG_DATUM(0),
+  PG_RETURN_FLOAT8(call_site_cache<DistanceOperator>(fcinfo).evaluate(call, PG_GETARG_DATUM(0),
                                                                       PG_GETARG_DATUM(1)));
 }
 

@@ -9,7 +9,7 @@
 #include "extension/arguments/comparison.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/search/plain_series.hpp"
-#include "extension/server/lasting.hpp"
+#include "extension/server/call_site.hpp"
 
 namespace timewarp::pg {
 namespace {
@@ -71,11 +71,11 @@ class Within {
 }  // namespace
 
 TIMEWARP_FUNCTION(timewarp_dtw_within) {
-  PG_RETURN_BOOL(call_site_state<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kDtw));
+  PG_RETURN_BOOL(call_site_cache<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kDtw));
 }
 
 TIMEWARP_FUNCTION(timewarp_ged_within) {
-  PG_RETURN_BOOL(call_site_state<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kGed));
+  PG_RETURN_BOOL(call_site_cache<Within>(fcinfo).evaluate(fcinfo, call, MeasureKind::kGed));
 }
 
 }  // namespace timewarp::pg

@@ -1,7 +1,6 @@
 #include <exception>
 #include <new>
 
-#include "core/base/error.hpp"
 #include "extension/server/guard.hpp"
 
 extern "C" {
@@ -70,17 +69,27 @@ bool describe_current_exception() {
   return true;
 }
 
-[[noreturn]] void report_failure() {
+// For the arguments of ereport.
+int add_failure_fields() {
   // A quoted name may have been cut inside a character.
   char* message = failure.message.data();
   const int length = static_cast<int>(strlen(message));
   message[pg_encoding_verifymbstr(GetDatabaseEncoding(), message, length)] = '\0';
-  ereport(ERROR, (errcode(failure.sqlstate), errmsg_internal("%s", message),
-                  failure.hint[0] != '\0' ? errhint("%s", failure.hint.data()) : 0));
-  pg_unreachable();
+  errcode(failure.sqlstate);
+  errmsg_internal("%s", message);
+  return failure.hint[0] != '\0' ? errhint("%s", failure.hint.data()) : 0;
 }
 
 }  // namespace
+
+void report_input_error([[maybe_unused]] FunctionCallInfo fcinfo, const Error& error) {
+#if PG_VERSION_NUM >= 160000
+  failure.set(sqlstate(error.kind()), error.what(), error.hint());
+  call_server([fcinfo] { errsave(fcinfo->context, add_failure_fields()); });
+#else
+  throw Error(error);
+#endif
+}
 
 void detail::guard_server(void (*function)(void*), void* argument) {
   MemoryContext caller = CurrentMemoryContext;
@@ -103,7 +112,7 @@ void detail::guard_cpp(void (*function)(void*), void* argument) {
   } catch (...) {
     ours = describe_current_exception();
   }
-  if (ours) report_failure();
+  if (ours) ereport(ERROR, add_failure_fields());
   PG_RE_THROW();
 }
 

@@ -3,6 +3,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "core/base/error.hpp"
 #include "extension/server/postgres.hpp"
 
 // The wall between the server's longjmp and C++'s exceptions: one guard in each direction.
@@ -14,6 +15,10 @@ namespace timewarp::pg {
 // A server error on its way through C++ frames. It stays on the server's error stack, whole, so
 // this must reach call_cpp, and destructors on the way may only free memory.
 struct ServerError {};
+
+// For a type's input function. If its caller asked for soft errors, as pg_input_is_valid and COPY's
+// ON_ERROR do, this reports one and returns. Otherwise it throws.
+void report_input_error(FunctionCallInfo fcinfo, const Error& error);
 
 namespace detail {
 void guard_server(void (*function)(void*), void* argument);

@@ -15,14 +15,6 @@ T& make_in(MemoryContext context, Arguments&&... arguments) {
   return *new (place) T(std::forward<Arguments>(arguments)...);
 }
 
-// What one call site keeps between calls, made on first use from the context that holds it.
-template <class State>
-State& call_site_state(FunctionCallInfo fcinfo) {
-  FmgrInfo* site = fcinfo->flinfo;
-  if (site->fn_extra == nullptr) site->fn_extra = &make_in<State>(site->fn_mcxt, site->fn_mcxt);
-  return *static_cast<State*>(site->fn_extra);
-}
-
 // A workspace over a memory context. Copies of arguments take no limit.
 class LastingMemory {
  public:

@@ -8,7 +8,8 @@ extern "C" {
 namespace timewarp::pg {
 
 // InitMaterializedSRF does this, but PostgreSQL 14 lacks it.
-ResultRows::ResultRows(FunctionCallInfo fcinfo) {
+ResultRows::ResultRows(FunctionCallInfo fcinfo, Call& call) {
+  MemoryContext scratch = call.context();
   call_server([&] {
     auto* result = reinterpret_cast<ReturnSetInfo*>(fcinfo->resultinfo);
     if (result == nullptr || !IsA(result, ReturnSetInfo) ||
@@ -16,10 +17,14 @@ ResultRows::ResultRows(FunctionCallInfo fcinfo) {
       ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
                       errmsg("set-valued function called in context that cannot accept a set")));
     }
-    MemoryContext caller = MemoryContextSwitchTo(result->econtext->ecxt_per_query_memory);
+    // The look-up leaves garbage behind. Of the query's memory, the executor frees only the
+    // description and the store.
+    MemoryContext caller = MemoryContextSwitchTo(scratch);
     if (get_call_result_type(fcinfo, nullptr, &description_) != TYPEFUNC_COMPOSITE) {
       elog(ERROR, "return type must be a row type");
     }
+    MemoryContextSwitchTo(result->econtext->ecxt_per_query_memory);
+    description_ = CreateTupleDescCopy(description_);
     store_ = tuplestore_begin_heap((result->allowedModes & SFRM_Materialize_Random) != 0, false,
                                    work_mem);
     MemoryContextSwitchTo(caller);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "extension/server/guard.hpp"
+#include "extension/server/call.hpp"
 
 extern "C" {
 #include <access/tupdesc.h>
@@ -12,7 +12,7 @@ namespace timewarp::pg {
 // The rows of a set-returning function, in a store that spills to disk past work_mem.
 class ResultRows {
  public:
-  explicit ResultRows(FunctionCallInfo fcinfo);
+  ResultRows(FunctionCallInfo fcinfo, Call& call);
 
   // Also looks for a cancel.
   void add(Datum* values, bool* nulls);

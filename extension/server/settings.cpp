@@ -6,6 +6,7 @@
 #include "extension/server/settings.hpp"
 
 extern "C" {
+#include <miscadmin.h>
 #include <utils/guc.h>
 }
 
@@ -58,6 +59,8 @@ void define_settings() {
 }
 
 size_t max_memory() { return static_cast<size_t>(max_memory_kb) * 1024; }
+
+size_t work_memory() { return static_cast<size_t>(work_mem) * 1024; }
 
 int progress_interval() { return progress_interval_ms; }
 

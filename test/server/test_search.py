@@ -288,3 +288,16 @@ def test_memory_is_flat_while_the_query_changes(db):
         return held
 
     assert held_at_the_last_of(20_000) - held_at_the_last_of(200) < 100_000
+
+
+@pytest.mark.parametrize(
+    ("text", "state"), [("v1 dtw query={1,two}", "22P02"), ("v1 dtw radius=-1 query={1}", "22023")]
+)
+def test_bad_text_is_a_soft_error(db, text, state):
+    if db.info.server_version < 160000:
+        pytest.skip("the server has no soft errors")
+    details = "SELECT sql_error_code, message FROM pg_input_error_info(%s, 'warp_query')"
+    with pytest.raises(psycopg.DataError) as hard:
+        db.execute("SELECT %s::text::warp_query", [text])
+    assert db.execute(details, [text]).fetchall() == [(state, hard.value.diag.message_primary)]
+    assert scalar(db, "SELECT pg_input_is_valid('v1 dtw query={1}', 'warp_query')")

@@ -49,8 +49,8 @@ TEST_P(NearestRows, AreThoseOfBruteForce) {
     const int64_t k = inputs_.pick({1, 3, 10, 25, 500});
     const int64_t odd_length_every = inputs_.pick({1, 30, 1000});
     const int64_t length = inputs_.integer(1, 36);
-    std::array searches{Nearest({IdKind::kText, k, workspace_}, kByBytes, batch_memory),
-                        Nearest({IdKind::kText, k, workspace_}, kByBytes, batch_memory)};
+    std::array searches{Nearest({IdKind::kText, k, workspace_}, kByBytes),
+                        Nearest({IdKind::kText, k, workspace_}, kByBytes)};
     Case input;
     Ranking expected;
     for (int row = 0; row < 300; ++row) {
@@ -59,7 +59,7 @@ TEST_P(NearestRows, AreThoseOfBruteForce) {
             series(inputs_.one_in(2) ? length : inputs_.integer(0, 36), coordinates, shape, size);
         input.comparison = comparison(coordinates, 6);
         const auto query = prepare(input, workspace_);
-        for (Nearest& search : searches) search.set_query(query, workspace_);
+        for (Nearest& search : searches) search.set_query(query, batch_memory, workspace_);
       }
       // Now and then the same series again, for a tie.
       if (row == 0 || !inputs_.one_in(5)) {
@@ -89,8 +89,8 @@ TEST(NearestFaults, LeaveNothingBehind) {
       [](Workspace& workspace) {
         Inputs inputs(44);
         const Case input{{}, inputs.series(20, 1, Shape::kNoise), {.radius = 3}};
-        Nearest nearest({IdKind::kText, 3, workspace}, kByBytes, workspace);
-        nearest.set_query(prepare(input, workspace), workspace);
+        Nearest nearest({IdKind::kText, 3, workspace}, kByBytes);
+        nearest.set_query(prepare(input, workspace), workspace, workspace);
         for (int row = 0; row < 50; ++row) {
           feed(nearest, std::string(20, static_cast<char>('A' + row)),
                inputs.series(20, 1, Shape::kNoise).view(), workspace);
