@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 
 import pytest
 
@@ -80,6 +81,7 @@ def connect(server, db):
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item, call):
     report = (yield).get_result()
-    if call.excinfo and call.excinfo.errisinstance(MissingDataError):
+    lacks_data = call.excinfo and call.excinfo.errisinstance(MissingDataError)
+    if lacks_data and not os.environ.get("TIMEWARP_REQUIRE_DATA"):
         report.outcome = "skipped"
         report.longrepr = (str(item.path), item.location[1], str(call.excinfo.value))

@@ -17,7 +17,7 @@ FOLDER = Path(os.environ.get("TIMEWARP_DATA", ROOT.parent / "shared" / "data"))
 
 
 class MissingDataError(Exception):
-    """Tests skip on it."""
+    """Tests skip on it, unless TIMEWARP_REQUIRE_DATA is set."""
 
 
 class Labelled(NamedTuple):

@@ -13,12 +13,13 @@ def create_table(db, persistence=""):
 
 
 def insert_walks(db, count, length=24):
-    """Returns their ids."""
+    """Returns their ids. A walk's id is its seed, whichever session inserts it and when."""
     rows = db.execute(f"""
-        INSERT INTO t (series)
-        SELECT array(SELECT sum(random() - 0.5) OVER (ORDER BY at)
-                     FROM generate_series(1, {length} + n % 3) at)
-        FROM generate_series(1, {count}) n RETURNING id""")
+        INSERT INTO t (id, series)
+        SELECT id, array(SELECT sum(hashint8(id * 10007 + at) / 2 ^ 32) OVER (ORDER BY at)
+                         FROM generate_series(1, {length} + n % 3) at)
+        FROM (SELECT n, nextval('t_id_seq') AS id FROM generate_series(1, {count}) n) new
+        RETURNING id""")
     return {row_id for (row_id,) in rows}
 
 
@@ -67,6 +68,11 @@ def check_index(db, seed=0):
         check_nearest(db, "ged(series, %s, 0.5, 3)", [walk(seed)], 5)
         check_within(db, "dtw_within(series, %s, 8, 3)", [walk(seed)])
         return check_nearest(db, "dtw(series, %s, 3)", [walk(seed)])
+
+
+def heap_faults(db, table="t"):
+    db.execute("CREATE EXTENSION IF NOT EXISTS amcheck")
+    return db.execute("SELECT * FROM verify_heapam(%s, check_toast => true)", [table]).fetchall()
 
 
 def ids(rows):

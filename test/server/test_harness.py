@@ -68,3 +68,22 @@ def test_ignores_the_environment_and_leaves_nothing_when_terminated(tmp_path):
     assert not Path(folder).exists()
     assert not Path("/proc", postmaster).exists()
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("required", "outcome"), [("", "1 skipped"), ("1", "1 failed")])
+def test_missing_data_fails_only_where_it_is_required(tmp_path, required, outcome):
+    (tmp_path / "test_it.py").write_text("from harness import data\ndef test_it(): data.beats()")
+    variables = {
+        "PYTHONPATH": f"{ROOT}/scripts:{ROOT}/test",
+        "TIMEWARP_DATA": str(tmp_path),
+        "TIMEWARP_REQUIRE_DATA": required,
+    }
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-p", "conftest"],
+        cwd=tmp_path,
+        env=os.environ | variables,
+        stdout=subprocess.PIPE,
+        text=True,
+        check=False,
+    )
+    assert outcome in done.stdout.splitlines()[-1]

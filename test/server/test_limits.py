@@ -94,7 +94,7 @@ def test_k_of_a_search_in_a_series_is_any_int(module_db, function):
 def test_box_size(module_db):
     query = "SELECT dtw('{0,2,5}', '{1,4,4,7}', options => %s::jsonb, method => 'gold_sharir')"
     assert scalar(module_db, query, '{"box_size": 8}') == 6
-    assert "8" in refusal(module_db, query, '{"box_size": 9}')
+    assert "the limits are 2 and 8" in refusal(module_db, query, '{"box_size": 9}')
 
 
 def test_range_of_max_memory(db):
