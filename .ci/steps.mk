@@ -3,7 +3,7 @@
 TESTS := core regress server real_data
 SANITIZED := core regress
 
-all: lint $(TESTS) $(SANITIZED:%=sanitized-%) fuzz
+all: lint build-1.0 second-server $(TESTS) $(SANITIZED:%=sanitized-%) fuzz
 
 # A script starts its own make, which must not look for this one's slots.
 step = start=$$(date +%s); env -u MAKEFLAGS $1; status=$$?; \
@@ -16,6 +16,10 @@ lint:
 build-release build-sanitize: build-%:
 	$(MAKE) VARIANT=$* --file Makefile --file .ci/precompiled.mk objects
 
+# For the tests of upgrades, which would otherwise wait for it on both servers at once.
+build-1.0:
+	$(call step,/usr/bin/python3 -m harness.released)
+
 build-tests:
 	$(MAKE) VARIANT=release --file test/core/Makefile --file .ci/precompiled.mk test-objects
 
@@ -27,10 +31,14 @@ build-fuzzer: build-sanitize
 $(TESTS): build-release
 	$(call step,scripts/test $@)
 
+# The system's server may not have the faults that our users' servers have.
+second-server: build-release
+	$(call step,scripts/test versions 18)
+
 $(SANITIZED:%=sanitized-%): sanitized-%: build-sanitize
 	$(call step,VARIANT=sanitize scripts/test $*)
 
 fuzz: build-fuzzer
 	$(call step,scripts/test fuzz)
 
-.PHONY: all lint fuzz $(TESTS)
+.PHONY: all lint fuzz second-server $(TESTS)

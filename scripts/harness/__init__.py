@@ -7,8 +7,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def make(*arguments: str) -> None:
-    """Runs make at the repository's root. The load limit keeps a busy machine usable."""
+def make(*arguments: str, folder: Path = ROOT) -> None:
+    """The load limit keeps a busy machine usable."""
     cores = len(os.sched_getaffinity(0))
     options = ["--silent", f"--jobs={cores}", f"--max-load={cores + 1}"]
-    subprocess.run(["make", *options, *arguments], cwd=ROOT, check=True)
+    subprocess.run(["make", *options, *arguments], cwd=folder, check=True)

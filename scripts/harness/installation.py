@@ -3,23 +3,18 @@
 import atexit
 import fcntl
 import os
-import pwd
 import re
 import shutil
 import signal
-import stat
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Self
 
 from harness import ROOT, make
+from harness.account import as_ordinary_user, give_to_ordinary_user, temporary_parent
 from harness.server import SUPERUSER, Server
-
-# A socket's whole path must fit 107 bytes, and PGXS cannot quote every character.
-USABLE_PARENT = re.compile(r"[\w/.-]{1,50}", re.ASCII)
 
 
 class Installation:
@@ -32,12 +27,12 @@ class Installation:
     def __init__(self, install: Callable[[Path], object] | None = None) -> None:
         self.pg_config = os.environ.get("PG_CONFIG", "pg_config")
         self.variant = os.environ.get("VARIANT", "release")
+        self.flavour = _flavour(self.pg_config)
         _forget_connection_variables()
-        self._owner = _server_account()
         self._servers: list[Server] = []
         for number in (signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, _interrupt)
-        self.folder = Path(tempfile.mkdtemp(prefix="timewarp-", dir=_temporary_parent()))
+        self.folder = Path(tempfile.mkdtemp(prefix="timewarp-", dir=temporary_parent()))
         atexit.register(self.close)
         self.folder.chmod(0o755)
         self.bindir = self.path("bindir")
@@ -49,9 +44,9 @@ class Installation:
             self._settings["extension_destdir"] = self._stage
         else:
             self._copy_server()
-        subprocess.run(["chmod", "-R", "a+rX", self._stage], check=True)
+        self._open_stage()
         variables = self._sanitizer_variables() if self.variant == "sanitize" else []
-        self._command = [*self._as_owner(), "env", *variables, str(self.bindir / "postgres")]
+        self._command = [*as_ordinary_user(), "env", *variables, str(self.bindir / "postgres")]
         self._template = self.new_folder("template")
         initdb = ["--no-sync", "--auth=trust", "--encoding=UTF8", "--locale=C"]
         self.run_as_owner("initdb", *initdb, f"--username={SUPERUSER}", str(self._template))
@@ -88,6 +83,11 @@ class Installation:
                     db.execute("CREATE EXTENSION timewarp")
         return server
 
+    def upgrade(self) -> None:
+        """Installs this checkout over what is there. Backends keep the library that they have."""
+        self._install_checkout(self._stage)
+        self._open_stage()
+
     def path(self, name: str) -> Path:
         return Path(_output(self.pg_config, f"--{name}"))
 
@@ -95,21 +95,12 @@ class Installation:
         """A folder that only the servers' account can enter."""
         folder = self.folder / name
         folder.mkdir(mode=0o700)
-        if self._owner:
-            os.chown(folder, self._owner.pw_uid, self._owner.pw_gid)
+        give_to_ordinary_user(folder)
         return folder
 
     def run_as_owner(self, program: str, *arguments: str) -> None:
-        command = [*self._as_owner(), str(self.bindir / program), *arguments]
+        command = [*as_ordinary_user(), str(self.bindir / program), *arguments]
         subprocess.run(command, cwd=self.folder, stdout=subprocess.DEVNULL, check=True)
-
-    def _as_owner(self) -> list[str]:
-        # The signal stops a server even if this process is killed outright.
-        command = ["setpriv", "--pdeathsig=QUIT"]
-        if self._owner:
-            ids = [f"--reuid={self._owner.pw_uid}", f"--regid={self._owner.pw_gid}"]
-            command += [*ids, "--clear-groups"]
-        return command
 
     def _sanitizer_variables(self) -> list[str]:
         """They load ASan into a server that was built without it."""
@@ -128,11 +119,17 @@ class Installation:
 
     def _install_checkout(self, stage: Path) -> None:
         choice = [f"PG_CONFIG={self.pg_config}", f"VARIANT={self.variant}"]
+        # The headers of such a server turn on assertions in our objects too.
+        if self.flavour.endswith("-assertions"):
+            choice.append(f"SERVER_BUILD=build/{self.variant}/{self.flavour}")
         make(*choice, "objects")
         # Every variant is linked under one name.
         with (ROOT / "Makefile").open() as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             make(*choice, "install", f"DESTDIR={stage}")
+
+    def _open_stage(self) -> None:
+        subprocess.run(["chmod", "-R", "a+rX", self._stage], check=True)
 
     def _copy_server(self) -> None:
         """A server finds its folders relative to itself, so a copy in the stage sees the stage."""
@@ -156,6 +153,13 @@ def _output(*command: str) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
 
+def _flavour(pg_config: str) -> str:
+    """Such as pg15 or pg15-assertions. Servers of one flavour can share what is compiled."""
+    major = re.findall(r"\d+", _output(pg_config, "--version"))[0]
+    asserts = "--enable-cassert" in _output(pg_config, "--configure")
+    return f"pg{major}{'-assertions' if asserts else ''}"
+
+
 def _interrupt(*_: object) -> None:
     raise KeyboardInterrupt
 
@@ -165,21 +169,3 @@ def _forget_connection_variables() -> None:
     for name in list(os.environ):
         if name.startswith(("PG", "PSQL")) and name != "PG_CONFIG":
             del os.environ[name]
-
-
-def _server_account() -> pwd.struct_passwd | None:
-    """A server refuses to run as root. `nobody`, unlike `postgres`, owns no cluster to damage."""
-    return pwd.getpwnam("nobody") if os.geteuid() == 0 else None
-
-
-def _temporary_parent() -> Path:
-    for name in (tempfile.gettempdir(), "/tmp", "/var/tmp"):
-        folder = Path(name).resolve()
-        reachable = all(each.stat().st_mode & stat.S_IXOTH for each in (folder, *folder.parents))
-        if (
-            USABLE_PARENT.fullmatch(str(folder))
-            and (reachable or os.geteuid() != 0)
-            and not os.statvfs(folder).f_flag & os.ST_NOEXEC
-        ):
-            return folder
-    sys.exit("found no temporary folder that a server can run from; set TMPDIR to a short path")

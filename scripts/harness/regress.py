@@ -10,7 +10,7 @@ from harness.installation import Installation
 
 def regress(installation: Installation, names: Sequence[str] = ()) -> int:
     server = installation.server()
-    output = ROOT / "build" / installation.variant / "regress"
+    output = ROOT / "build" / installation.variant / "regress" / installation.flavour
     output.mkdir(parents=True, exist_ok=True)
     command = ["make", "--silent", "installcheck", f"PG_CONFIG={installation.pg_config}"]
     command.append(f"EXTRA_REGRESS_OPTS=--outputdir={output.relative_to(ROOT)}")

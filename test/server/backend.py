@@ -22,3 +22,10 @@ def context_bytes(db):
 def memory(db):
     """What an idle backend holds, whether it came from palloc or from malloc."""
     return context_bytes(db) if SANITIZED else status_bytes(db, "RssAnon")
+
+
+def loaded_library(db):
+    """The bytes of the file that the backend runs the extension from."""
+    db.execute("SELECT dtw('{1}', '{1}')")
+    maps = Path(f"/proc/{db.info.backend_pid}/maps").read_text()
+    return Path(re.search(r"/\S*/timewarp\.so$", maps, re.MULTILINE)[0]).read_bytes()

@@ -1,5 +1,6 @@
 """scripts/demo, and its reading of files."""
 
+import fcntl
 import re
 import subprocess
 from xml.etree import ElementTree
@@ -74,9 +75,17 @@ def test_a_missing_file_is_named(tmp_path):
     assert (done.returncode, done.stderr) == (1, "demo: absent: No such file or directory\n")
 
 
-def test_tour(tmp_path):
-    picture = ROOT / "build/demo.svg"
-    picture.unlink(missing_ok=True)
+@pytest.fixture
+def picture():
+    """The runs on several servers take turns with it."""
+    with (ROOT / "scripts/demo").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        path = ROOT / "build/demo.svg"
+        path.unlink(missing_ok=True)
+        yield path
+
+
+def test_tour(tmp_path, picture):
     done = demo(cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("| rise ") >= 5
