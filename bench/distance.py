@@ -94,6 +94,9 @@ PEERS: dict[str, Callable[[Work, Doubles, Doubles], float]] = {
     "tsdistances": with_tsdistances,
 }
 
+# For every side. The first finds the caches as the side before left them.
+RUNS_A_TURN = 2
+
 
 def noise(*shape: int) -> Series:
     return np.random.default_rng(shape).standard_normal(shape, dtype=np.float32)
@@ -104,19 +107,14 @@ def require_same(name: str, found: float, expected: float) -> None:
         raise ValueError(f"{name} gives {found}, not {expected}")
 
 
-def time_peers(bench: Bench, work: Work, rows: Series, query: Series) -> dict[str, Timing]:
-    if work.rho is not None:
-        return {}
-    expected = scalar(bench.db, f"SELECT sum({work.call('sqeuclidean')}) FROM work", query)
-    timings = {}
-    for name, peer in PEERS.items():
-        if name == "tsdistances" and work.coordinates > 1:
-            continue
-        compute = partial(peer, work, rows.astype(np.float64), query.astype(np.float64))
-        # The first run may compile. The longest work has time for one more only.
-        timings[name] = bench.time(compute, repeat=2 if work.rows == 1 else 3)
-        require_same(name, timings[name].result, expected)
-    return timings
+def peer_calls(work: Work, rows: Series, query: Series) -> dict[str, Callable[[], float]]:
+    """Of the libraries that have a call for this work."""
+    doubles = rows.astype(np.float64), query.astype(np.float64)
+    return {
+        name: partial(peer, work, *doubles)
+        for name, peer in PEERS.items()
+        if work.rho is None and (name != "tsdistances" or work.coordinates == 1)
+    }
 
 
 def instruction_sets(bench: Bench) -> list[str]:
@@ -133,17 +131,22 @@ def measure(bench: Bench, work: Work, sets: list[str]) -> tuple[list[str], list[
     rho = math.nan if work.rho is None else work.rho
     shape = (work.length, work.coordinates, float(work.radius), rho)
     loop = partial(Baseline("textbook").call, "total_distance", rows, work.rows, query, *shape)
-    peers = time_peers(bench, work, rows, query)
+    calls = peer_calls(work, rows, query)
 
     def through_sql(simd: str) -> Timing:
         bench.db.execute(f"SET timewarp.simd = {simd}")
-        return bench.time_sql(f"SELECT sum({work.call()}) FROM work", query, repeat=5)
+        return bench.time_sql(f"SELECT sum({work.call()}) FROM work", query, repeat=RUNS_A_TURN)
 
-    textbook, *ours = in_turns(
-        10 if work.rows == 1 else 20,
-        partial(bench.time, loop, repeat=1),
+    textbook, *others = in_turns(
+        5 if work.rows == 1 else 10,
+        partial(bench.time, loop, RUNS_A_TURN),
+        *(partial(bench.time, call, RUNS_A_TURN) for call in calls.values()),
         *(partial(through_sql, simd) for simd in sets),
     )
+    peers, ours = dict(zip(calls, others, strict=False)), others[len(calls) :]
+    for name, timing in peers.items():
+        squared = scalar(bench.db, f"SELECT sum({work.call('sqeuclidean')}) FROM work", query)
+        require_same(name, timing.result, squared)
     bench.db.execute("RESET timewarp.simd; DROP TABLE work")
     fastest = min(timing.seconds for timing in (textbook, *peers.values()))
 

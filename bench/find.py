@@ -18,7 +18,7 @@ RADIUS_SHARE = 0.05
 def measure_windows(bench: Bench, record: Series, query: Series) -> list[object]:
     radius = int(RADIUS_SHARE * len(query))
     doubles = record.astype(np.float64), query.astype(np.float64)
-    peer = bench.time(partial(_ucrdtw.ucrdtw, *doubles, RADIUS_SHARE, False), repeat=3)
+    peer = bench.time(partial(_ucrdtw.ucrdtw, *doubles, RADIUS_SHARE, False))
     search = (
         "SELECT first_point, distance FROM record, "
         f"dtw_find_windows(series, %s, %s::int, radius => {radius}, metric => 'sqeuclidean')"

@@ -72,12 +72,11 @@ def compare_methods(bench: Bench, ecg: Pair) -> None:
     rows = []
     for method in methods:
         row = [f"`{method}`" if isinstance(method, str) else f"`gold_sharir`, g = {method}"]
-        repeat = 1 if method == 5 else 5
         for measure in ("dtw", "ged"):
-            timing, _ = time_stats(bench, pair, method, repeat, measure)
+            timing, _ = time_stats(bench, pair, method, 5, measure)
             ratio = timing.seconds / loop.setdefault(measure, timing.seconds)
             row += [str(timing), at_most(ratio, 10) if method == 3 else f"{figure(ratio)}×"]
-        rows.append([*row, str(time_path(bench, pair, method, min(repeat, 2)))])
+        rows.append([*row, str(time_path(bench, pair, method, 2))])
     columns = ["Method", "`dtw`", "÷ textbook", "`ged`", "÷ textbook", "`dtw_path`"]
     print_table("Time on the ECG records, 4,800 × 4,800", columns, rows)
 
@@ -93,7 +92,7 @@ def compare_box_sizes(bench: Bench, ecg: Pair) -> None:
     rows = []
     for title, pair in inputs.items():
         loop, _ = time_stats(bench, pair, "textbook", 3)
-        timings = [time_stats(bench, pair, g, 3 if g < 4 else 1)[0] for g in (2, 3, 4)]
+        timings = [time_stats(bench, pair, g, 3)[0] for g in (2, 3, 4)]
         rows.append([title, *(f"{figure(each.seconds / loop.seconds)}×" for each in timings)])
     print_table("Time ÷ textbook, by box size", ["Input, n", "g = 2", "g = 3", "g = 4"], rows)
 

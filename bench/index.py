@@ -15,6 +15,8 @@ from harness.sql import Series, load_series, scalar
 
 K = 10
 RADIUS = 13
+# Of each query, on both sides.
+RUNS = 3
 # For a quick run, name fewer or smaller tables of walks, as in TIMEWARP_WALKS=200000.
 WALK_COUNTS = [int(count) for count in os.environ.get("TIMEWARP_WALKS", "200000 1000000").split()]
 
@@ -77,12 +79,11 @@ def compare(
     query, queries = nearest_sql(distance), table.queries[: len(others)]
     require_index(bench, query, queries[0])
     counter = "SELECT pg_stat_get_xact_tuples_fetched('work_index'::regclass)"
-    repeat = 3 if target else 1
     with bench.db.transaction():
         before = scalar(bench.db, counter)
-        timings = [bench.time_sql(query, series, repeat=repeat) for series in queries]
+        timings = [bench.time_sql(query, series, repeat=RUNS) for series in queries]
         fetched = (
-            100 * (scalar(bench.db, counter) - before) / (repeat * len(queries) * len(table.rows))
+            100 * (scalar(bench.db, counter) - before) / (RUNS * len(queries) * len(table.rows))
         )
     for timing, (_, expected) in zip(timings, others, strict=True):
         require_same(table.title, timing.result, expected)
@@ -94,8 +95,7 @@ def compare(
 
 def against_baseline(bench: Bench, table: Table, metric: str) -> Row:
     search = partial(ScalarNearest().search, table.rows, radius=RADIUS, k=K, metric=metric)
-    repeat = 2 if len(table.rows) < 500_000 else 1
-    timings = [bench.time(partial(search, query=series), repeat) for series in table.queries]
+    timings = [bench.time(partial(search, query=series), RUNS) for series in table.queries]
     others = [(timing.seconds, timing.result.neighbors) for timing in timings]
     distance = f"dtw(series, %s, radius => {RADIUS}, metric => '{metric}')"
     return [table.title, metric, *compare(bench, table, distance, others, 10)]
@@ -106,7 +106,7 @@ def against_scan(
 ) -> Row:
     use_index(bench, False)
     query = nearest_sql(distance)
-    timings = [bench.time_sql(query, series, repeat=1) for series in table.queries[:count]]
+    timings = [bench.time_sql(query, series, repeat=RUNS) for series in table.queries[:count]]
     use_index(bench, True)
     others = [(timing.seconds, timing.result) for timing in timings]
     title = f"`{distance.replace('series, %s', '…')}`"

@@ -112,7 +112,7 @@ def growth(bench: Bench, length: int) -> list[object]:
     if path.result[0][0] != found["distance"]:
         raise ValueError(f"the path costs {path.result}, not {found['distance']}")
     ratio = path.seconds / timing.seconds
-    rough = bench.time(partial(fastdtw, a.astype(np.float64), b.astype(np.float64)), repeat=1)
+    rough = bench.time(partial(fastdtw, a.astype(np.float64), b.astype(np.float64)), repeat=2)
     return [
         f"{length:,}",
         timing,

@@ -92,7 +92,7 @@ def self_join(bench: Bench, beats: Series) -> None:
         f"{pairs} AND (a.id * 7 + b.id) % 53 = 0",
     )
     summary = f"SELECT count(*), sum(a.id * {JOINED_BEATS} + b.id) {pairs}"
-    plain = bench.time_sql(f"{summary} AND {distance} <= %s", threshold, repeat=1)
+    plain = bench.time_sql(f"{summary} AND {distance} <= %s", threshold, repeat=2)
     within = f"dtw_within(a.series, b.series, %s, {RADIUS})"
     pruned = bench.time_sql(f"{summary} AND {within}", threshold, repeat=2)
     require_same(pruned.result, plain.result)

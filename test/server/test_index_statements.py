@@ -28,7 +28,7 @@ IN_PLACE = {
     **{f"for {each.lower()}": f"SELECT id, ctid {NEAREST} FOR {each}" for each in STRENGTHS},
     "lock past an offset": f"SELECT id {NEAREST} OFFSET 40 FOR UPDATE",
     "lock and filter": "SELECT id FROM t WHERE id % 3 = 0 ORDER BY {distance} LIMIT 5 FOR SHARE",
-    "lock within, in order": "SELECT id FROM t WHERE {within} ORDER BY {distance} FOR UPDATE",
+    "lock near within": "SELECT id FROM t WHERE {within} ORDER BY {distance} LIMIT 3 FOR UPDATE",
     "lock with a second key": "SELECT id FROM t ORDER BY {distance}, id LIMIT 5 FOR UPDATE",
     "lock within": "SELECT sum(id) FROM (SELECT id FROM t WHERE {within} FOR UPDATE) locked",
     "lock the other table": f"SELECT id, t.ctid, o.ctid {JOIN} FOR UPDATE OF o",
