@@ -39,13 +39,15 @@ class Installation:
         self._stage = self.folder / "stage"
         self._settings: dict[str, object] = {}
         (install or self._install_checkout)(self._stage)
+        variables = self._sanitizer_variables() if self.variant == "sanitize" else []
         # Debian's servers up to 17 can be pointed at a staged extension.
         if b"extension_destdir" in (self.bindir / "postgres").read_bytes():
             self._settings["extension_destdir"] = self._stage
         else:
             self._copy_server()
+            # Its modules, such as postgres_fdw, need its own libpq and not the system's.
+            variables.append(f"LD_LIBRARY_PATH={self._staged(self.path('libdir'))}")
         self._open_stage()
-        variables = self._sanitizer_variables() if self.variant == "sanitize" else []
         self._command = [*as_ordinary_user(), "env", *variables, str(self.bindir / "postgres")]
         self._template = self.new_folder("template")
         initdb = ["--no-sync", "--auth=trust", "--encoding=UTF8", "--locale=C"]
