@@ -12,8 +12,8 @@ PG_CONFIG ?= pg_config
 
 # The core's objects serve every server. These are compiled against one.
 SERVER_BUILD := $(BUILD)/pg$(shell $(PG_CONFIG) --version | sed -E 's/^[^ ]+ ([0-9]+).*/\1/')
-EXTENSION_SOURCES := $(sort $(wildcard extension/*.cpp extension/*/*.cpp))
-EXTENSION_OBJECTS := $(EXTENSION_SOURCES:%.cpp=$(SERVER_BUILD)/%.o)
+UNIT_extension := $(sort $(wildcard extension/*.cpp extension/*/*.cpp))
+EXTENSION_OBJECTS := $(SERVER_BUILD)/extension.o
 
 OBJS = $(CORE_OBJECTS) $(EXTENSION_OBJECTS)
 SHLIB_LINK = $(filter -fsanitize=%,$(VARIANT_FLAGS)) $(CORE_LIBS) -lstdc++
@@ -28,7 +28,7 @@ include $(PGXS)
 # warnings.
 SERVER_CPPFLAGS = $(filter-out -D_FORTIFY_SOURCE%,$(CPPFLAGS)) -isystem $(includedir_server)
 
-$(SERVER_BUILD)/%.o: %.cpp core/core.mk
+$(EXTENSION_OBJECTS): build/units/extension.cpp core/core.mk
 	@mkdir -p $(@D)
 	$(COMPILE) $(SERVER_CPPFLAGS) -fno-strict-aliasing -fwrapv -c $< -o $@
 
@@ -53,4 +53,4 @@ print-flags:
 	$(info $(subst ',,$(CORE_CPPFLAGS)) -std=c++20 -Wall -Wextra $(SERVER_CPPFLAGS))
 	@:
 
-.PHONY: objects dist print-flags FORCE
+.PHONY: objects dist print-flags

@@ -14,7 +14,7 @@ lint:
 	$(call step,scripts/lint)
 
 build-release build-sanitize: build-%:
-	$(MAKE) VARIANT=$* --file Makefile --file .ci/precompiled.mk objects
+	$(MAKE) VARIANT=$* objects
 
 # For the tests of upgrades, which would otherwise wait for it on both servers at once.
 build-1.0:

@@ -1,9 +1,8 @@
 // The textbook loop over arrays in memory.
 
-#include "core/textbook/textbook.hpp"
+#include "core/exact/textbook.hpp"
 
-#include "core/measures/dtw.hpp"
-#include "core/measures/ged.hpp"
+#include "core/measures/registry.hpp"
 
 namespace timewarp {
 
@@ -12,7 +11,7 @@ namespace timewarp {
 extern "C" double total_distance(const float* rows, int64_t count, const float* query,
                                  int64_t length, int64_t coordinates, double radius, double rho) {
   const Comparison comparison{
-      std::isnan(rho) ? dtw_measure() : ged_measure(rho), {}, parse_radius(radius)};
+      std::isnan(rho) ? Measure() : Measure(Ged::kType, {{rho}}), {}, parse_radius(radius)};
   Workspace workspace;
   double total = 0;
   for (int64_t row = 0; row < count; ++row) {

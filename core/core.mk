@@ -4,7 +4,7 @@
 VARIANT ?= release
 BUILD := build/$(VARIANT)
 
-FLAGS_release := -O3 -g1 -fstack-protector-strong -D_FORTIFY_SOURCE=2
+FLAGS_release := -O2 -ftree-vectorize $(if $(DEBUG),-g) -fstack-protector-strong -D_FORTIFY_SOURCE=2
 # Under the sanitizers GCC warns of uninitialised values that are not.
 FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -U_FORTIFY_SOURCE \
 	-Wno-maybe-uninitialized
@@ -16,15 +16,23 @@ VARIANT_FLAGS := $(or $(FLAGS_$(VARIANT)),$(error unknown VARIANT "$(VARIANT)"))
 SKIPPED_CHECKS_sanitize := -fno-sanitize-address-use-after-scope \
 	-fno-sanitize=null,alignment,vptr,object-size,pointer-overflow
 
-CORE_SOURCES := $(sort $(wildcard core/*.cpp core/*/*.cpp))
-CORE_OBJECTS := $(CORE_SOURCES:%.cpp=$(BUILD)/%.o)
+# Parsing headers again for each file would take most of a build, so files are compiled together, in a
+# few units. Those with kernels are compiled once for each instruction set, and stay apart from the rest.
+CORE_SOURCES := $(sort $(wildcard core/*/*.cpp))
+UNIT_kernels := $(shell grep -l each_target.hpp $(CORE_SOURCES))
+UNIT_rarely_run := core/gold_sharir/multiprecision.cpp
+UNIT_core := $(filter-out $(UNIT_kernels) $(UNIT_rarely_run),$(CORE_SOURCES))
+LEVEL_release_kernels := -O3
+LEVEL_release_rarely_run := -O1
+CORE_OBJECTS := $(patsubst %,$(BUILD)/%.o,kernels core rarely_run)
 
 # Results are the same bits everywhere only while no multiply and add are fused.
 CORE_CXXFLAGS := -std=c++20 -ffp-contract=off -fno-math-errno -Wall -Wextra $(if $(WERROR),-Werror) \
 	-fPIC -fno-semantic-interposition -fvisibility-inlines-hidden $(VARIANT_FLAGS)
 
 # The kernels keep arrays of vectors, which rules out the targets whose vectors have no fixed size.
-CORE_CPPFLAGS := -I. '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'
+# Those before AVX2 are left out to save a quarter of the build, and run the scalar kernels.
+CORE_CPPFLAGS := -I. '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'
 
 # Every arm64 CPU has NEON, so there is nothing to choose. This turns off Highway's choosing, which
 # would ask for AES too, and whose target pragma GCC does not apply to implicit constructors.
@@ -34,8 +42,16 @@ CORE_LIBS := -lhwy
 
 COMPILE = $(CXX) $(CORE_CPPFLAGS) $(CORE_CXXFLAGS) $(COPT) -MMD -MP
 
-$(BUILD)/core/%.o: core/%.cpp core/core.mk
+# Written again only when its list of files changes.
+build/units/%.cpp: FORCE
 	@mkdir -p $(@D)
-	$(COMPILE) $(SKIPPED_CHECKS_$(VARIANT)) -fvisibility=hidden -c $< -o $@
+	@printf '#include "%s"\n' $(UNIT_$*) > $@.$$$$; cmp -s $@.$$$$ $@ && rm $@.$$$$ || mv $@.$$$$ $@
+
+.PRECIOUS: build/units/%.cpp
+.PHONY: FORCE
+
+$(CORE_OBJECTS): $(BUILD)/%.o: build/units/%.cpp core/core.mk
+	@mkdir -p $(@D)
+	$(COMPILE) $(SKIPPED_CHECKS_$(VARIANT)) $(LEVEL_$(VARIANT)_$*) -fvisibility=hidden -c $< -o $@
 
 -include $(CORE_OBJECTS:.o=.d)

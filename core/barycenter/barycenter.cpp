@@ -7,9 +7,8 @@
 #include <vector>
 
 #include "core/aggregate/keys.hpp"
-#include "core/barycenter/medoid.hpp"
-#include "core/measures/dtw.hpp"
-#include "core/methods.hpp"
+#include "core/exact/methods.hpp"
+#include "core/knn/medoid.hpp"
 
 namespace timewarp {
 namespace {
@@ -103,9 +102,7 @@ class Averaging {
   }
 
  private:
-  [[nodiscard]] Comparison under(MetricKind metric) const {
-    return {dtw_measure(), {metric}, radius_};
-  }
+  [[nodiscard]] Comparison under(MetricKind metric) const { return {Measure(), {metric}, radius_}; }
   [[nodiscard]] Series view(const Buffer<float>& center) const {
     return {center.data(), medoid_.length, medoid_.coordinates};
   }

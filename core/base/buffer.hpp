@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/base/workspace.hpp"
+#include "core/base/pieces.hpp"
 
 namespace timewarp {
 
@@ -24,12 +24,8 @@ class Buffer {
         size_(size),
         data_(static_cast<T*>(workspace.allocate(bytes(), kAlignment))) {}
   Buffer(int64_t size, T value, Workspace& workspace) : Buffer(size, workspace) {
-    constexpr int64_t kPiece = 1 << 16;
-    for (int64_t done = 0; done < size; done += kPiece) {
-      const int64_t count = std::min(kPiece, size - done);
-      std::fill_n(data_ + done, count, value);
-      workspace.spend(count);
-    }
+    in_pieces(size, workspace,
+              [&](int64_t first, int64_t count) { std::fill_n(data_ + first, count, value); });
   }
   Buffer(Buffer&& other) noexcept { swap(other); }
   Buffer& operator=(Buffer&& other) noexcept {
@@ -38,6 +34,15 @@ class Buffer {
   }
   ~Buffer() {
     if (data_ != nullptr) workspace_->deallocate(data_, bytes(), kAlignment);
+  }
+
+  // For scratch space: makes sure of `size` elements, and may lose the contents.
+  T* reserve(int64_t size, Workspace& workspace) {
+    if (size_ < size) {
+      *this = {};
+      *this = Buffer(size, workspace);
+    }
+    return data_;
   }
 
   [[nodiscard]] int64_t size() const { return size_; }

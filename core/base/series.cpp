@@ -7,10 +7,7 @@
 #include "core/base/limits.hpp"
 #include "core/base/pieces.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/base/series.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+#include "core/base/each_target.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace timewarp::HWY_NAMESPACE {

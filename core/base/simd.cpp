@@ -2,10 +2,7 @@
 
 #include <array>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/base/simd.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+#include "core/base/each_target.hpp"
 
 namespace timewarp::HWY_NAMESPACE {
 int64_t dispatched_target() { return HWY_TARGET; }
@@ -32,7 +29,7 @@ constexpr int64_t kNeonBits = HWY_NEON;
 constexpr std::array<Target, 5> kTargets{{
     {InstructionSet::kScalar, "scalar", HWY_SCALAR | HWY_EMU128},
     {InstructionSet::kNeon, "neon", kNeonBits},
-    {InstructionSet::kSse4, "sse4", HWY_SSE4},
+    {InstructionSet::kSse4, "sse4", 0},
     {InstructionSet::kAvx2, "avx2", HWY_AVX2},
     {InstructionSet::kAvx512, "avx512", HWY_AVX3},
 }};
@@ -54,7 +51,7 @@ void limit_instruction_set(InstructionSet widest) {
   for (const Target& target : kTargets) {
     if (target.set <= widest) allowed |= target.highway_bits;
   }
-  hwy::GetChosenTarget().Update(hwy::SupportedTargets() & allowed);
+  hwy::DisableTargets(~allowed);
 }
 
 std::vector<InstructionSet> usable_instruction_sets() {

@@ -5,7 +5,8 @@
 
 namespace timewarp {
 
-// From the narrowest to the widest. Results are the same bits on all of them.
+// From the narrowest to the widest. Results are the same bits on all of them. SSE4 is only a
+// limit: it has no kernels of its own, and runs the scalar ones.
 enum class InstructionSet { kScalar, kNeon, kSse4, kAvx2, kAvx512 };
 
 const char* name(InstructionSet set);

@@ -6,21 +6,18 @@
 #include <limits>
 #include <span>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/find/sliding_keogh.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+#include "core/base/each_target.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace timewarp::find::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Tag = hn::CappedTag<float, Segment::kPadding>;
+using Tag = hn::CappedTag<float, Stretch::kPadding>;
 using Vector = hn::Vec<Tag>;
 using Term = SlidingKeogh::Term;
 
 template <bool kSquared>
-HWY_INLINE Vector sum_of_run(const Segment::Plane& plane, int64_t window, const Term* terms) {
+HWY_INLINE Vector sum_of_run(const Stretch::Plane& plane, int64_t window, const Term* terms) {
   const Tag d;
   const Vector mean = hn::LoadU(d, plane.means + window);
   const Vector scale = hn::LoadU(d, plane.scales + window);
@@ -36,20 +33,20 @@ HWY_INLINE Vector sum_of_run(const Segment::Plane& plane, int64_t window, const 
 }
 
 // Adds the terms that it took to `work`.
-uint32_t surviving_windows(const Segment& segment, int64_t first, std::span<const Term> terms,
+uint32_t surviving_windows(const Stretch& stretch, int64_t first, std::span<const Term> terms,
                            int64_t coordinates, bool squared, float limit, int64_t& work) {
   const Tag d;
   const int64_t terms_a_coordinate = std::ssize(terms) / coordinates;
   uint32_t survivors = 0;
-  for (int64_t lane = 0; lane < Segment::kPadding; lane += static_cast<int64_t>(hn::Lanes(d))) {
-    Vector sum = hn::LoadU(d, segment.distrust() + first + lane);
+  for (int64_t lane = 0; lane < Stretch::kPadding; lane += static_cast<int64_t>(hn::Lanes(d))) {
+    Vector sum = hn::LoadU(d, stretch.distrust() + first + lane);
     auto alive = hn::Not(sum > hn::Set(d, limit));
     for (int64_t done = 0; done < terms_a_coordinate && !hn::AllFalse(d, alive);
          done += SlidingKeogh::kRun) {
       for (int64_t c = 0; c < coordinates; ++c) {
         const Term* run = &terms[c * terms_a_coordinate + done];
-        sum += squared ? sum_of_run<true>(segment.plane(c), first + lane, run)
-                       : sum_of_run<false>(segment.plane(c), first + lane, run);
+        sum += squared ? sum_of_run<true>(stretch.plane(c), first + lane, run)
+                       : sum_of_run<false>(stretch.plane(c), first + lane, run);
       }
       work += coordinates * SlidingKeogh::kRun;
       alive = hn::Not(sum > hn::Set(d, limit));
@@ -91,9 +88,10 @@ SlidingKeogh::SlidingKeogh(const Query& query, const Envelope& envelope, double 
       stride_((query.series.value_count() - 1) / kMostTerms + 1),
       terms_a_coordinate_(((query.series.length - 1) / stride_ + kRun) / kRun * kRun),
       squared_(query.comparison.metric.kind == MetricKind::kSquaredEuclidean),
-      worth_(least_point_distance(query.comparison.metric, coordinates_) *
-             std::min(query.comparison.measure.diagonal_weight, 1.0)),
       terms_(coordinates_ * terms_a_coordinate_, {0, -kFloatInfinity, kFloatInfinity}, workspace),
+      margin_(terms_.size(), static_cast<double>(terms_.size() + 16) * 0x1p-148,
+              least_point_distance(query.comparison.metric, coordinates_) *
+                  query.comparison.measure.properties.linear->least_weight()),
       limit_(kInfinity),
       sum_limit_(kFloatInfinity) {
   for (int64_t c = 0; c < coordinates_; ++c) choose_terms(query, envelope, c, error);
@@ -121,20 +119,16 @@ void SlidingKeogh::choose_terms(const Query& query, const Envelope& envelope, in
   workspace_.spend(16 * terms_a_coordinate_);
 }
 
-uint32_t SlidingKeogh::survivors(const Segment& segment, int64_t first, double limit) {
+uint32_t SlidingKeogh::survivors(const Stretch& stretch, int64_t first, double limit) {
   if (limit != limit_) {
     limit_ = limit;
-    // Room for a rounding and an underflow at each term, and for those of the distance itself.
-    const auto roundings = static_cast<double>(terms_.size() + 16);
-    const double sum = (std::max(limit, 0.0) + 0x1p-1000) / worth_ * (1 + roundings * 0x1p-22) +
-                       roundings * 0x1p-148;
-    sum_limit_ =
-        sum < std::numeric_limits<float>::max() / 2 ? static_cast<float>(sum) : kFloatInfinity;
+    const float sum = margin_.sum_over(limit + DBL_MIN);
+    sum_limit_ = sum < FLT_MAX / 2 ? sum : kFloatInfinity;
   }
   if (sum_limit_ == kFloatInfinity) return ~uint32_t{0};
   int64_t work = 0;
   const uint32_t bits = HWY_DYNAMIC_DISPATCH(surviving_windows)(
-      segment, first, terms_.span(), coordinates_, squared_, sum_limit_, work);
+      stretch, first, terms_.span(), coordinates_, squared_, sum_limit_, work);
   workspace_.spend(work);
   return bits;
 }

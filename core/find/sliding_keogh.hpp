@@ -3,22 +3,26 @@
 #include <cstdint>
 
 #include "core/base/buffer.hpp"
-#include "core/find/segment.hpp"
-#include "core/search/envelope.hpp"
-#include "core/search/query.hpp"
+#include "core/bounds/envelope.hpp"
+#include "core/bounds/margin.hpp"
+#include "core/find/stretch.hpp"
+#include "core/query/query.hpp"
 
 namespace timewarp::find {
 
-// LB_Keogh for consecutive windows, one a lane. Neighbouring windows are alike, so a whole vector
-// of them passes the limit at about the same term.
+// LB_Keogh for consecutive windows, one a lane, normalised on the way and with the terms that are
+// likeliest to be large first, as in the UCR Suite (Rakthanmanon and others, 2012). Neighbouring
+// windows are alike, so a whole vector of them passes the limit at about the same term. That is
+// what bounds/excess.hpp cannot do: it needs each window written out and read whole, which takes
+// several times as long as the whole search.
 class SlidingKeogh {
  public:
-  // `error` is the segments' own.
+  // `error` is the stretches' own.
   SlidingKeogh(const Query& query, const Envelope& envelope, double error, Workspace& workspace);
 
-  // Of the Segment::kPadding windows from `first`, a bit for each whose distance may be at most
-  // `limit`. Bits past the segment's last window mean nothing.
-  uint32_t survivors(const Segment& segment, int64_t first, double limit);
+  // Of the Stretch::kPadding windows from `first`, a bit for each whose distance may be at most
+  // `limit`. Bits past the stretch's last window mean nothing.
+  uint32_t survivors(const Stretch& stretch, int64_t first, double limit);
 
   // A window's value at `offset` pays its distance from [lower, upper].
   struct Term {
@@ -37,10 +41,9 @@ class SlidingKeogh {
   int64_t stride_;
   int64_t terms_a_coordinate_;
   bool squared_;
-  // What a sum of terms must be multiplied by to bound the distance.
-  double worth_;
   // For each coordinate, those likeliest to be large first.
   Buffer<Term> terms_;
+  Margin margin_;
   double limit_;
   float sum_limit_;
 };

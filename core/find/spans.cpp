@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <optional>
 
-#include "core/sweep/frontier.hpp"
+#include "core/exact/frontier.hpp"
 
 namespace timewarp::find {
 namespace {
 
-// One sweep gives every point the distance of the best span that ends there. A chosen match takes
-// starts away from the ends after it, so their distances become lower bounds, and each is checked
-// when its turn comes.
+// Subsequence DTW (Sakurai, Faloutsos and Yamamuro, 2007). One sweep gives every point the distance
+// of the best span that ends there. A chosen match takes starts away from the ends after it, so
+// their distances become lower bounds, and each is checked when its turn comes.
 class SpanSearch {
  public:
   SpanSearch(const Series& series, const Series& query, const Comparison& comparison,
@@ -53,13 +53,16 @@ class SpanSearch {
   // at `first` or later.
   template <class Take>
   void sweep_spans(int64_t first, int64_t first_end, int64_t last, Take take) {
-    const Grid grid(query_, series_.slice(first, last - first + 1), comparison_);
+    Window window = Window::whole(query_.length, last - first + 1);
+    window.last_start = window.columns;
+    window.first_end = first_end - first + 1;
+    const Grid grid(query_, series_.slice(first, window.columns), comparison_, window);
     const sweep::Goal goal(grid.rows(), grid.columns());
     Counts counts;
     sweep::Frontier frontier(grid, workspace_, counts);
-    frontier.start_anywhere();
+    frontier.start(goal);
     while (!frontier.has_finished(goal)) {
-      frontier.advance(goal, {1, grid.columns()}, first_end - first + 1);
+      frontier.advance(goal);
       if (grid.columns() == series_.length) frontier.report_progress();
     }
     for (int64_t end = first_end; end <= last; ++end) {

@@ -1,15 +1,16 @@
 #include "core/find/windows.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <optional>
 
-#include "core/find/segment.hpp"
+#include "core/bounds/keogh.hpp"
+#include "core/bounds/lane_sweep.hpp"
+#include "core/exact/methods.hpp"
 #include "core/find/sliding_keogh.hpp"
+#include "core/find/stretch.hpp"
+#include "core/knn/top_k.hpp"
 #include "core/measures/znorm.hpp"
-#include "core/methods.hpp"
-#include "core/search/lanes.hpp"
 
 namespace timewarp::find {
 namespace {
@@ -20,10 +21,9 @@ namespace {
 class Cutoff {
  public:
   Cutoff(Wanted wanted, int64_t length, Workspace& workspace)
-      : count_(wanted.count),
-        spacing_(2 * length - 1),
+      : spacing_(2 * length - 1),
         value_(wanted.max_distance),
-        settled_({}, std::pmr::deque<double>(&workspace)) {}
+        settled_(wanted.count - 1, workspace) {}
 
   [[nodiscard]] double value() const { return value_; }
   [[nodiscard]] int64_t spacing() const { return spacing_; }
@@ -41,35 +41,32 @@ class Cutoff {
   // Starts must not fall.
   void offer(int64_t start, double distance) {
     if (!could_use(start, distance)) return;
-    if (latest_ && is_apart(start)) settled_.push(latest_->distance);
-    if (std::ssize(settled_) >= count_) settled_.pop();
+    if (latest_ && is_apart(start)) settled_.offer(latest_->distance);
     latest_ = {start, distance};
-    if (std::ssize(settled_) + 1 == count_) {
-      lower_below(settled_.empty() ? distance : std::max(distance, settled_.top()));
-    }
+    if (settled_.full())
+      lower_below(settled_.k() == 0 ? distance : std::max(distance, settled_.worst()));
   }
 
  private:
-  struct Window {
+  struct Witness {
     int64_t start;
     double distance;
   };
 
   [[nodiscard]] bool is_apart(int64_t start) const { return start - latest_->start >= spacing_; }
 
-  int64_t count_;
   int64_t spacing_;
   double value_;
   // A better window near this one may still take its place.
-  std::optional<Window> latest_;
+  std::optional<Witness> latest_;
   // The k - 1 best before it.
-  std::priority_queue<double, std::pmr::deque<double>> settled_;
+  TopK<double> settled_;
 };
 
 // The exact distance of any window.
-class Windows {
+class Subsequences {
  public:
-  Windows(const Series& series, const Query& query, bool normalise, Workspace& workspace)
+  Subsequences(const Series& series, const Query& query, bool normalise, Workspace& workspace)
       : series_(series),
         query_(query),
         workspace_(workspace),
@@ -130,10 +127,10 @@ class Windows {
 // One pass over the series leaves a lead for every window that may be within the cutoff. A window
 // meets LB_Keogh first, then DTW in float4 in a batch; only one that may lower the cutoff gets its
 // exact distance now.
-class Scan {
+class WindowScan {
  public:
-  Scan(const Series& series, const Query& query, bool normalise, Wanted wanted, Windows& windows,
-       Workspace& workspace)
+  WindowScan(const Series& series, const Query& query, bool normalise, Wanted wanted,
+             Subsequences& windows, Workspace& workspace)
       : query_(query),
         length_(query.series.length),
         window_count_(series.length - length_ + 1),
@@ -141,23 +138,24 @@ class Scan {
         windows_(windows),
         workspace_(workspace),
         cutoff_(wanted, length_, workspace),
-        segment_(series, length_, normalise, workspace),
+        stretch_(series, length_, normalise, workspace),
         envelope_(workspace),
-        leads_(workspace) {
-    envelope_.cover(query.series, length_, query.comparison, workspace);
-    if (LaneFilter::takes(query, length_)) {
-      filter_.emplace(query, envelope_, length_, workspace);
-      batch_values_ = Buffer<float>(LaneFilter::kBatch * length_, workspace);
+        leads_(workspace),
+        lanes_(query.series, query.comparison, workspace) {
+    cover_columns(Grid(query.series, query.series, query.comparison), envelope_, workspace);
+    if (series.coordinates == 1 && query.comparison.metric.kind != MetricKind::kPolyhedral &&
+        lanes_.suits(query.series)) {
+      batch_values_ = Buffer<float>(kBatch * length_, workspace);
     }
   }
 
   Leads run() && {
-    SlidingKeogh keogh(query_, envelope_, segment_.error(), workspace_);
-    for (int64_t first = 0; first < window_count_; first += segment_.count()) {
-      segment_.load(first);
-      for (int64_t block = 0; block < segment_.count(); block += Segment::kPadding) {
-        uint32_t bits = keogh.survivors(segment_, block, cutoff_.value());
-        bits &= (uint32_t{1} << std::min(Segment::kPadding, segment_.count() - block)) - 1;
+    SlidingKeogh keogh(query_, envelope_, stretch_.error(), workspace_);
+    for (int64_t first = 0; first < window_count_; first += stretch_.count()) {
+      stretch_.load(first);
+      for (int64_t block = 0; block < stretch_.count(); block += Stretch::kPadding) {
+        uint32_t bits = keogh.survivors(stretch_, block, cutoff_.value());
+        bits &= (uint32_t{1} << std::min(Stretch::kPadding, stretch_.count() - block)) - 1;
         for (; bits != 0; bits &= bits - 1) examine(block + std::countr_zero(bits));
         if (std::ssize(leads_) >= thin_at_) thin_leads();
       }
@@ -177,7 +175,7 @@ class Scan {
   void thin_leads() {
     flush_batch();
     const int64_t spacing = cutoff_.spacing();
-    if ((segment_.first() + segment_.count()) / spacing >= wanted_.count) {
+    if ((stretch_.first() + stretch_.count()) / spacing >= wanted_.count) {
       Leads kept(workspace_);
       const Matches apart =
           windows_.choose(leads_, wanted_, spacing, [&](const Lead& lead) { kept.push(lead); });
@@ -188,12 +186,12 @@ class Scan {
   }
 
   void examine(int64_t window) {
-    const int64_t start = segment_.first() + window;
+    const int64_t start = stretch_.first() + window;
     const bool repeats = windows_.repeats_last(start);
-    if (filter_ && segment_.distrust()[window] == 0 && !repeats) {
-      segment_.write_window(window, &batch_values_[batch_size_ * length_]);
+    if (batch_values_.size() != 0 && stretch_.distrust()[window] == 0 && !repeats) {
+      stretch_.write_window(window, &batch_values_[batch_size_ * length_]);
       batch_starts_[batch_size_++] = start;
-      if (batch_size_ == LaneFilter::kBatch) flush_batch();
+      if (batch_size_ == kBatch) flush_batch();
       return;
     }
     flush_batch();
@@ -211,27 +209,31 @@ class Scan {
     cutoff_.offer(start, *distance);
   }
 
-  // Moving every value by the segment's error moves a distance by this much at most. Under
+  // Moving every value by the stretch's error moves a distance by this much at most. Under
   // sqeuclidean, that goes for the distance's root.
   [[nodiscard]] double moved(double distance, double direction) const {
     const double pairs =
-        2 * static_cast<double>(length_) * std::max(query_.comparison.measure.diagonal_weight, 1.0);
+        2 * static_cast<double>(length_) *
+        std::max(query_.comparison.measure.properties.linear->diagonal_weight, 1.0);
     const double margin = 1 + direction * 0x1p-30;
     if (query_.comparison.metric.kind != MetricKind::kSquaredEuclidean) {
-      return distance * margin + direction * pairs * segment_.error();
+      return distance * margin + direction * pairs * stretch_.error();
     }
     const double root = std::sqrt(std::max(distance, 0.0)) * margin +
-                        direction * std::sqrt(pairs) * segment_.error();
+                        direction * std::sqrt(pairs) * stretch_.error();
     return root > 0 ? root * root : 0;
   }
 
   void flush_batch() {
     if (batch_size_ == 0) return;
-    std::array<const float*, LaneFilter::kBatch> candidates{};
-    std::array<double, LaneFilter::kBatch> bounds{};
-    for (int64_t i = 0; i < batch_size_; ++i) candidates[i] = &batch_values_[i * length_];
-    filter_->bound(std::span(candidates).first(batch_size_), moved(cutoff_.value(), +1),
-                   bounds.data());
+    PerLane<Series> batch;
+    for (int64_t i = 0; i < batch_size_; ++i) batch[i] = {&batch_values_[i * length_], length_};
+    // With no sweep, all that is known is that a distance is 0 or more.
+    const PerLane<double> bounds =
+        lanes_
+            .bound(std::span(batch).first(batch_size_), moved(cutoff_.value(), +1),
+                   LaneSweep::Precision::kFine)
+            .value_or(PerLane<double>());
     const int64_t best =
         std::min_element(bounds.begin(), bounds.begin() + batch_size_) - bounds.begin();
     for (int64_t i = 0; i < batch_size_; ++i) {
@@ -252,16 +254,16 @@ class Scan {
   int64_t length_;
   int64_t window_count_;
   Wanted wanted_;
-  Windows& windows_;
+  Subsequences& windows_;
   Workspace& workspace_;
   Cutoff cutoff_;
-  Segment segment_;
+  Stretch stretch_;
   Envelope envelope_;
   Leads leads_;
   int64_t thin_at_ = kFewestToThin;
-  std::optional<LaneFilter> filter_;
+  LaneFilter lanes_;
   Buffer<float> batch_values_;
-  std::array<int64_t, LaneFilter::kBatch> batch_starts_{};
+  PerLane<int64_t> batch_starts_{};
   int64_t batch_size_ = 0;
   std::optional<double> last_exact_;
   int64_t last_exact_start_ = -1;
@@ -280,8 +282,8 @@ Matches find_windows(const Series& series, const Series& query, const Comparison
     znorm(query, normalised.data(), workspace);
     prepared.series.values = normalised.data();
   }
-  Windows windows(series, prepared, normalise, workspace);
-  Leads leads = Scan(series, prepared, normalise, wanted, windows, workspace).run();
+  Subsequences windows(series, prepared, normalise, workspace);
+  Leads leads = WindowScan(series, prepared, normalise, wanted, windows, workspace).run();
   return windows.choose(leads, wanted, query.length, [](const Lead&) {});
 }
 

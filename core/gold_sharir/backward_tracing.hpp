@@ -113,7 +113,7 @@ class BackwardTracer {
 
   // Replaces the float8 costs by the exact ones, rounded once, and returns their exact sum.
   Int write_costs(std::span<Step> steps) {
-    const bool pairs = grid_.grid().measure().side_steps_pair;
+    const bool pairs = !grid_.grid().measure().has_gaps();
     Int total = 0;
     Step before{0, 0, 0};
     for (Step& step : steps) {

@@ -23,8 +23,8 @@ struct TermLayout {
       : axes(static_cast<int>(grid.metric().facet_count != 0 ? grid.metric().facet_count
                                                              : grid.coordinates())),
         sums_axes(grid.metric().kind == MetricKind::kL1),
-        weighs_diagonal(grid.measure().diagonal_weight != 1),
-        has_side_cost(grid.measure().side_cost != 0 || !grid.measure().side_slope.empty()) {}
+        weighs_diagonal(costs_of(grid).diagonal_weight != 1),
+        has_side_cost(costs_of(grid).side_cost != 0 || !costs_of(grid).side_slope.empty()) {}
 
   [[nodiscard]] int axis_term(int axis, bool diagonal) const {
     return diagonal && weighs_diagonal ? axes + axis : axis;
@@ -66,7 +66,7 @@ class ExactGrid {
   // Of an edge that enters the cell (i, j).
   [[nodiscard]] Int weight(int64_t i, int64_t j, Move move) const {
     if (move == Move::kDiagonal) return pair_distance(i, j, true);
-    Int total = grid_.measure().side_steps_pair ? pair_distance(i, j, false) : Int{0};
+    Int total = grid_.measure().has_gaps() ? Int{0} : pair_distance(i, j, false);
     if (layout_.has_side_cost) {
       const Int* point = move == Move::kAlongA ? terms(Side::kA, i) : terms(Side::kB, j);
       total += point[layout_.side_cost_term()];
@@ -101,9 +101,9 @@ class ExactGrid {
   }
 
   [[nodiscard]] Int side_cost(const float* point) const {
-    const Measure& measure = grid_.measure();
-    const Int flat = scale_.product<Int>({Dyadic(measure.side_cost)});
-    return measure.side_slope.empty() ? flat : flat + dot(measure.side_slope.data(), point, 1);
+    const LinearCosts& costs = costs_of(grid_);
+    const Int flat = scale_.product<Int>({Dyadic(costs.side_cost)});
+    return costs.side_slope.empty() ? flat : flat + dot(costs.side_slope.data(), point, 1);
   }
 
   [[nodiscard]] std::pmr::vector<Int> terms_of(const Series& series, Workspace& workspace) const {
@@ -112,7 +112,7 @@ class ExactGrid {
     for (int64_t i = 0; i < series.length; ++i) {
       const float* point = series.point(i);
       for (int term = 0; term < layout_.side_cost_term(); ++term) {
-        const double factor = term < layout_.axes ? 1 : grid_.measure().diagonal_weight;
+        const double factor = term < layout_.axes ? 1 : costs_of(grid_).diagonal_weight;
         terms.push_back(projection(point, term % layout_.axes, factor));
         workspace.spend(8 * series.coordinates * kWorkPerSum<Int>);
       }

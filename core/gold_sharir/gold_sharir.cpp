@@ -29,6 +29,11 @@ const Arithmetic& narrowest_for(Scale scale) {
 }
 
 void require_supported(const Grid& grid, int box_size) {
+  if (!grid.measure().properties.linear) {
+    throw Error(ErrorKind::kNotSupported, "method gold_sharir does not support measure %s",
+                grid.measure().type().name)
+        .with_hint("Use another method.");
+  }
   const MetricKind metric = grid.metric().kind;
   if (metric == MetricKind::kL2 || metric == MetricKind::kSquaredEuclidean) {
     throw Error(ErrorKind::kNotSupported, "method gold_sharir does not support metric %s",

@@ -97,14 +97,14 @@ Dyadic::Dyadic(double value) : negative(value < 0) {
 }
 
 Scale find_scale(const Grid& grid, Workspace& workspace) {
-  const Measure& measure = grid.measure();
+  const LinearCosts& costs = costs_of(grid);
   const Metric& metric = grid.metric();
   const InputRanges input{
       .points = range_of(grid.a(), workspace) | range_of(grid.b(), workspace),
       .facets = metric.facet_count == 0 ? kOne : range_of(metric.facets, workspace),
-      .diagonal_weight = range_of(measure.diagonal_weight),
-      .side_cost = range_of(measure.side_cost),
-      .side_slope = range_of(measure.side_slope, workspace)};
+      .diagonal_weight = range_of(costs.diagonal_weight),
+      .side_cost = range_of(costs.side_cost),
+      .side_slope = range_of(costs.side_slope, workspace)};
   return scale_for(input, grid.coordinates(), grid.rows() + grid.columns());
 }
 

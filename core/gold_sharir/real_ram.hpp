@@ -13,6 +13,9 @@
 // two, so one scale turns all the numbers of a call into integers, which do the same.
 namespace timewarp::gold_sharir {
 
+// The method takes only measures that have them.
+inline const LinearCosts& costs_of(const Grid& grid) { return *grid.measure().properties.linear; }
+
 __extension__ using Int128 = __int128;
 
 // The cost of one addition, for Workspace::spend.

@@ -7,9 +7,9 @@ StaircasePaths::StaircasePaths(BoxShape shape, const Grid& grid, const SignAssig
     : shape_(shape),
       layout_(grid),
       signs_(signs),
-      side_steps_pair_(grid.measure().side_steps_pair),
-      diagonal_cuts_corners_(side_steps_pair_ && grid.measure().diagonal_weight <= 1 &&
-                             grid.measure().side_cost >= 0),
+      side_steps_pair_(!grid.measure().has_gaps()),
+      diagonal_cuts_corners_(side_steps_pair_ && costs_of(grid).diagonal_weight <= 1 &&
+                             costs_of(grid).side_cost >= 0),
       choices_(&workspace),
       moves_(int64_t{shape.l_size()} * shape.cell_count(), Move::kDiagonal, workspace) {
   for (int v = 0; v < shape.l_size(); ++v) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/knn/top_k.hpp"
+
 namespace timewarp::index {
 namespace {
 
@@ -18,16 +20,16 @@ bool nearer(const Candidate& a, const Candidate& b) { return a.bound < b.bound; 
 RangeScan::RangeScan(Store& store, const Series& query, const Comparison& comparison,
                      double max_distance, Workspace& workspace)
     : workspace_(workspace),
-      sieve_(store, query, comparison, workspace),
+      filter_(store, query, comparison, workspace),
       everything_(SlotSet::everything(workspace)),
       limit_(max_distance < kNullBound ? std::nextafter(max_distance, kInfinity) : kNullBound) {
-  sieve_.rewind();
+  filter_.rewind();
 }
 
 std::optional<Candidate> RangeScan::next() {
   while (ready_.empty()) {
-    if (sieve_.at_end()) return std::nullopt;
-    ready_ = sieve_.next(limit_, everything_);
+    if (filter_.at_end()) return std::nullopt;
+    ready_ = filter_.next(limit_, everything_);
   }
   const Candidate found = ready_.front();
   ready_ = ready_.subspan(1);
@@ -43,7 +45,7 @@ SlotSet RangeScan::collect() {
 NearestScan::NearestScan(Store& store, const Series& query, const Comparison& comparison,
                          SlotSet among, int64_t first_round, Workspace& workspace)
     : workspace_(workspace),
-      sieve_(store, query, comparison, workspace),
+      filter_(store, query, comparison, workspace),
       left_(std::move(among)),
       round_size_(std::min(first_round, kLargestRound)),
       ready_(&workspace) {}
@@ -59,27 +61,24 @@ std::optional<Candidate> NearestScan::next() {
 }
 
 void NearestScan::run_round() {
-  // A growing vector briefly holds three times its size, and the sieve needs room too.
+  // A growing vector briefly holds three times its size, and the filter needs room too.
   const auto affordable =
       static_cast<int64_t>(workspace_.available_bytes() / (8 * sizeof(Candidate)));
   const auto held = static_cast<int64_t>(ready_.capacity());
   const int64_t size = std::min(round_size_, std::max({affordable, held, int64_t{1}}));
-  double limit = round_size_ <= kLargestGuessedRound ? sieve_.guess_limit(size, left_) : kInfinity;
+  double limit = round_size_ <= kLargestGuessedRound ? filter_.guess_limit(size, left_) : kInfinity;
 
-  // A heap, with the worst row on top.
-  for (sieve_.rewind(); !sieve_.at_end();) {
-    for (const Candidate& candidate : sieve_.next(limit, left_)) {
+  TopK<Candidate> best(size, workspace_);
+  best.heap() = std::move(ready_);
+  for (filter_.rewind(); !filter_.at_end();) {
+    for (const Candidate& candidate : filter_.next(limit, left_)) {
       if (candidate.bound >= limit) continue;
-      if (std::ssize(ready_) == size) {
-        std::pop_heap(ready_.begin(), ready_.end(), nearer);
-        ready_.pop_back();
-      }
-      ready_.push_back(candidate);
-      std::push_heap(ready_.begin(), ready_.end(), nearer);
-      if (std::ssize(ready_) == size) limit = ready_.front().bound;
+      best.offer(candidate, nearer);
+      if (best.full()) limit = best.worst().bound;
       workspace_.spend(32);
     }
   }
+  ready_ = std::move(best.heap());
   for (auto end = ready_.end(); end != ready_.begin(); --end) {
     std::pop_heap(ready_.begin(), end, nearer);
     Candidate& found = end[-1];

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "core/index/sieve.hpp"
+#include "core/index/filter.hpp"
 
 // The two kinds of index scan. Each returns a row at most once, and leaves the exact distance to
 // its caller. Rows that the comparison would refuse are returned too, for the caller to refuse.
@@ -25,7 +25,7 @@ class RangeScan {
 
  private:
   Workspace& workspace_;
-  Sieve sieve_;
+  Filter filter_;
   SlotSet everything_;
   double limit_;
   std::span<const Candidate> ready_;
@@ -54,7 +54,7 @@ class NearestScan {
   void run_round();
 
   Workspace& workspace_;
-  Sieve sieve_;
+  Filter filter_;
   // The rows that no round has found yet.
   SlotSet left_;
   int64_t round_size_;

@@ -5,7 +5,7 @@
 
 namespace timewarp::index {
 
-SlotMask Group::slots_shaped(Shape shape) const {
+SlotMask SummaryGroup::slots_shaped(Shape shape) const {
   const auto differences = [&](int slot) {
     return std::bit_cast<uint64_t>(shapes_[slot]) ^ std::bit_cast<uint64_t>(shape);
   };
@@ -18,20 +18,20 @@ SlotMask Group::slots_shaped(Shape shape) const {
   return found;
 }
 
-void Group::put(int slot, const Summary& summary, Address row, Address copy) {
+void SummaryGroup::put(int slot, const Summary& summary, Address row, Address quantised) {
   shapes_[slot] = summary.shape;
-  ruler_words_[slot] = summary.ruler.word;
+  quantiser_words_[slot] = summary.quantiser.word;
   for (int segment = 0; segment < kSegments; ++segment) {
     mean_[segment][slot] = summary.mean[segment];
     low_[segment][slot] = summary.low[segment];
     high_[segment][slot] = summary.high[segment];
   }
   rows_.set(slot, row);
-  copies_.set(slot, copy);
+  quantised_.set(slot, quantised);
 }
 
-Summary summarise(Shape shape, Ruler ruler, const uint16_t* ticks, Workspace& workspace) {
-  Summary summary{shape, ruler};
+Summary summarise(Shape shape, Quantiser quantiser, const uint16_t* ticks, Workspace& workspace) {
+  Summary summary{shape, quantiser};
   const Segments segments = Segments::of_summary(shape.length);
   for (int64_t segment = 0, first = 0; segment < segments.count(); ++segment) {
     const int64_t end = segments.start(static_cast<int>(segment) + 1);
@@ -43,11 +43,11 @@ Summary summarise(Shape shape, Ruler ruler, const uint16_t* ticks, Workspace& wo
       high = std::max(high, ticks[i]);
       sum += ticks[i];
     }
-    summary.low[segment] = static_cast<uint8_t>(low / Ruler::kTicksPerCell);
-    summary.high[segment] = static_cast<uint8_t>(high / Ruler::kTicksPerCell);
+    summary.low[segment] = static_cast<uint8_t>(low / Quantiser::kTicksPerCell);
+    summary.high[segment] = static_cast<uint8_t>(high / Quantiser::kTicksPerCell);
     // A segment has under 2^24 points, so this fits 32 bits, which are much quicker to divide.
-    summary.mean[segment] = static_cast<uint8_t>(static_cast<uint32_t>(sum / Ruler::kTicksPerCell) /
-                                                 static_cast<uint32_t>(end - first));
+    summary.mean[segment] = static_cast<uint8_t>(
+        static_cast<uint32_t>(sum / Quantiser::kTicksPerCell) / static_cast<uint32_t>(end - first));
     workspace.spend(end - first);
     first = end;
   }

@@ -6,7 +6,7 @@
 #include <type_traits>
 
 #include "core/base/series.hpp"
-#include "core/index/ruler.hpp"
+#include "core/index/quantiser.hpp"
 
 // The small part of an index entry, which a scan reads for every row. This is a stored format.
 namespace timewarp::index {
@@ -23,7 +23,8 @@ using PerSegment = std::array<T, kSegments>;
 using SlotMask = uint32_t;
 inline constexpr SlotMask kAllSlots = (1U << kGroupSize) - 1;
 
-// Where the store keeps a row or a copy. It has 48 bits, and the core never looks inside.
+// Where the store keeps a row or a quantised series. It has 48 bits, and the core never looks
+// inside.
 using Address = uint64_t;
 
 struct Shape {
@@ -70,7 +71,7 @@ class Segments {
 // Left as it is made, it stands for NULL.
 struct Summary {
   Shape shape{Shape::kNullLength, 1};
-  Ruler ruler{};
+  Quantiser quantiser{};
   // The cells that hold each segment's least value, greatest value and mean tick.
   PerSegment<uint8_t> low{};
   PerSegment<uint8_t> high{};
@@ -78,20 +79,20 @@ struct Summary {
 };
 
 // Summaries laid out one a lane. All zeros is a group of free slots.
-class Group {
+class SummaryGroup {
  public:
   [[nodiscard]] Shape shape(int slot) const { return shapes_[slot]; }
   [[nodiscard]] Address row(int slot) const { return rows_.get(slot); }
-  [[nodiscard]] Address copy(int slot) const { return copies_.get(slot); }
+  [[nodiscard]] Address quantised(int slot) const { return quantised_.get(slot); }
   [[nodiscard]] bool is_free(int slot) const { return shapes_[slot].coordinates == 0; }
   [[nodiscard]] SlotMask slots_shaped(Shape shape) const;
 
-  [[nodiscard]] const int32_t* ruler_words() const { return ruler_words_.data(); }
+  [[nodiscard]] const int32_t* quantiser_words() const { return quantiser_words_.data(); }
   [[nodiscard]] const uint8_t* low(int segment) const { return low_[segment].data(); }
   [[nodiscard]] const uint8_t* high(int segment) const { return high_[segment].data(); }
   [[nodiscard]] const uint8_t* mean(int segment) const { return mean_[segment].data(); }
 
-  void put(int slot, const Summary& summary, Address row, Address copy);
+  void put(int slot, const Summary& summary, Address row, Address quantised);
   void release(int slot) { put(slot, {.shape = {}}, 0, 0); }
 
  private:
@@ -107,17 +108,18 @@ class Group {
   };
 
   PerSlot<Shape> shapes_;
-  PerSlot<int32_t> ruler_words_;
+  PerSlot<int32_t> quantiser_words_;
   PerSegment<PerSlot<uint8_t>> mean_;
   PerSegment<PerSlot<uint8_t>> low_;
   PerSegment<PerSlot<uint8_t>> high_;
   Addresses rows_;
-  Addresses copies_;
+  Addresses quantised_;
 };
 
-static_assert(sizeof(Group) == 72 * size_t{kGroupSize} && std::is_trivially_copyable_v<Group>);
+static_assert(sizeof(SummaryGroup) == 72 * size_t{kGroupSize} &&
+              std::is_trivially_copyable_v<SummaryGroup>);
 
 // `ticks` has one for each point of the described coordinate.
-Summary summarise(Shape shape, Ruler ruler, const uint16_t* ticks, Workspace& workspace);
+Summary summarise(Shape shape, Quantiser quantiser, const uint16_t* ticks, Workspace& workspace);
 
 }  // namespace timewarp::index

@@ -14,7 +14,7 @@ Walk::Walk(const Grid& grid, Workspace& workspace)
       j_(grid.columns()) {}
 
 void Walk::step_back(const Ways& predecessors) {
-  Ways totals = predecessors + grid_.weights(i_, j_);
+  Ways totals = grid_.ways_into(i_, j_, predecessors);
   // A sweep may compute gaps beyond the corridor, which the textbook never sees.
   if (!grid_.corridor().contains(i_ - 1, j_)) totals.along_a = kInfinity;
   if (!grid_.corridor().contains(i_, j_ - 1)) totals.along_b = kInfinity;
@@ -39,8 +39,8 @@ Buffer<Step> Walk::finish() {
     step_back(i_ > origin ? Move::kAlongA : Move::kAlongB);
     workspace_.spend(1);
   }
-  const bool pairs = grid_.measure().side_steps_pair;
-  if (!pairs && grid_.measure().side_slope.empty()) put_gaps_in_order();
+  const bool pairs = !grid_.measure().has_gaps();
+  if (!pairs && !grid_.measure().gaps_vary()) put_gaps_in_order();
 
   Buffer<Step> steps(count_ + origin, workspace_);
   Step* step = steps.data();
@@ -53,7 +53,7 @@ Buffer<Step> Walk::finish() {
     const bool in_b = move != Move::kAlongA;
     i += in_a ? 1 : 0;
     j += in_b ? 1 : 0;
-    *step++ = {pairs || in_a ? i : 0, pairs || in_b ? j : 0, grid_.weights(i, j)[move]};
+    *step++ = {pairs || in_a ? i : 0, pairs || in_b ? j : 0, grid_.step_cost(i, j, move)};
     workspace_.spend(grid_.work_per_cell());
   }
   return steps;
@@ -65,10 +65,10 @@ void require_finite_distance(double distance) {
 
 double forced_distance(const Grid& grid, Workspace& workspace) {
   const Series& present = grid.a().empty() ? grid.b() : grid.a();
-  if (grid.measure().side_steps_pair) return present.empty() ? 0 : kInfinity;
+  if (!grid.measure().has_gaps()) return present.empty() ? 0 : kInfinity;
   double total = 0;
   for (int64_t k = 0; k < present.length; ++k) {
-    total += grid.measure().side_cost_at(present.point(k));
+    total += grid.measure().gap(present.point(k));
     workspace.spend(present.coordinates);
   }
   return total;
@@ -76,7 +76,7 @@ double forced_distance(const Grid& grid, Workspace& workspace) {
 
 Alignment forced_alignment(const Grid& grid, Workspace& workspace) {
   Alignment alignment{forced_distance(grid, workspace), {}};
-  if (!grid.measure().side_steps_pair) alignment.steps = Walk(grid, workspace).finish();
+  if (grid.measure().has_gaps()) alignment.steps = Walk(grid, workspace).finish();
   return alignment;
 }
 

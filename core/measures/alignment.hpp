@@ -42,7 +42,7 @@ class Walk {
   [[nodiscard]] double distance() const { return distance_; }
 
   // Runs along the first row or column to the origin, and lists the steps from there. Their costs,
-  // added in order, give the path's value bit for bit.
+  // combined in order, give the path's value bit for bit.
   [[nodiscard]] Buffer<Step> finish();
 
  private:

@@ -34,16 +34,15 @@ void require_coordinates(const Comparison& comparison, int64_t coordinates) {
         .with_hint("A vector in an option has a number for each coordinate. %s", kLayoutHint);
   };
   if (comparison.metric.facet_count != 0) check(comparison.metric.facet_coordinates(), "facets");
-  if (!comparison.measure.side_slope.empty()) {
-    check(std::ssize(comparison.measure.side_slope), "gap_slope");
-  }
+  const std::span<const double> vector = comparison.measure.parameters.vector;
+  if (!vector.empty()) check(std::ssize(vector), comparison.measure.type().vector_option);
 }
 
 void require_comparable(const Series& a, const char* a_name, const Series& b, const char* b_name,
                         const Comparison& comparison) {
   if (a.coordinates != b.coordinates) require_same_coordinates(a, a_name, b, b_name);
   const bool has_vectors =
-      comparison.metric.facet_count != 0 || !comparison.measure.side_slope.empty();
+      comparison.metric.facet_count != 0 || !comparison.measure.parameters.vector.empty();
   if (has_vectors && !(a.empty() && b.empty()))
     require_coordinates(comparison, (a.empty() ? b : a).coordinates);
 }

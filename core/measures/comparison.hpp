@@ -5,6 +5,7 @@
 #include "core/base/series.hpp"
 #include "core/measures/measure.hpp"
 #include "core/measures/metric.hpp"
+#include "core/measures/window.hpp"
 
 namespace timewarp {
 
@@ -19,9 +20,14 @@ struct Comparison {
   Measure measure = {};
   Metric metric = {};
   int64_t radius = kNoRadius;
+
+  // The cells whose points may be paired.
+  [[nodiscard]] Window window(int64_t rows, int64_t columns) const {
+    return Window::band(rows, columns, radius);
+  }
 };
 
-// Refuses facets or a gap slope that were made for other points.
+// Refuses vectors in options that were made for other points.
 void require_coordinates(const Comparison& comparison, int64_t coordinates);
 
 // Also refuses series whose points differ in their number of coordinates.

@@ -1,22 +1,45 @@
 #pragma once
 
-#include "core/base/error.hpp"
-#include "core/base/limits.hpp"
 #include "core/measures/measure.hpp"
 
 namespace timewarp {
 
-// Dynamic Time Warping: every point is paired, some more than once.
-inline Measure dtw_measure(double penalty = 0, double diagonal_weight = 1) {
-  const auto check = [](double value, const char* option) {
-    require_option_magnitude(value, option);
-    if (value >= 0) return;
-    throw Error(ErrorKind::kInvalidParameter, "option \"%s\" must be 0 or more, not %g", option,
-                value);
+// Dynamic Time Warping (Sakoe and Chiba, 1978): every point is paired, some more than once.
+struct Dtw {
+  static constexpr std::array<Parameter, 2> kNumbers{{
+      {"penalty", Parameter::Source::kOption, Parameter::Unit::kCost, 0},
+      {"diagonal_weight", Parameter::Source::kOption, Parameter::Unit::kWeight, 1},
+  }};
+  static constexpr MeasureType kType{"dtw", "DTW", Border::kFirstPair, kNumbers};
+
+  static Ways definition(const Parameters& given, const Ways& before, const PointPair& pair) {
+    const auto [penalty, weight] = given.numbers;
+    const double side = pair.distance + penalty;
+    return {before.diagonal + weight * pair.distance, before.along_a + side, before.along_b + side};
+  }
+
+  // Rounding is monotone, so a cost that several ways share may be added after their minimum.
+  struct Plain : Rule {
+    static constexpr bool kFitsIntegers = true;
+    static constexpr bool kInlinesDistances = true;
+    TIMEWARP_RULE cell(const auto& c) { return min(min(c.diagonal, c.early), c.late) + c.distance; }
   };
-  check(penalty, "penalty");
-  check(diagonal_weight, "diagonal_weight");
-  return {.side_steps_pair = true, .diagonal_weight = diagonal_weight, .side_cost = penalty};
-}
+  struct Weighted : Rule {
+    static constexpr bool kInlinesDistances = true;
+    TIMEWARP_RULE cell(const auto& c) {
+      const auto& [penalty, weight] = c.numbers;
+      return min(c.diagonal + weigh(weight, c.distance),
+                 min(c.early, c.late) + (penalty + c.distance));
+    }
+  };
+  static auto with_rule(const Parameters& given, auto use) {
+    return given.numbers == Numbers<double>{0, 1} ? use(Plain()) : use(Weighted());
+  }
+
+  static Properties properties(const Parameters& given) {
+    const auto [penalty, weight] = given.numbers;
+    return {.never_falls = true, .monotone = true, .linear = LinearCosts{weight, penalty}};
+  }
+};
 
 }  // namespace timewarp

@@ -1,21 +1,51 @@
 #pragma once
 
-#include <cmath>
-#include <span>
-
-#include "core/base/error.hpp"
-#include "core/base/limits.hpp"
 #include "core/measures/measure.hpp"
 
 namespace timewarp {
 
-// Geometric Edit Distance: a point is matched once, or left out for rho + gap_slope . point.
-inline Measure ged_measure(double rho, std::span<const double> gap_slope = {}) {
-  if (!std::isfinite(rho)) {
-    throw Error(ErrorKind::kInvalidParameter, "rho must be a finite number");
+// Geometric Edit Distance, as Gold and Sharir (2018) define it: a point is matched once, or left
+// out for rho + gap_slope . point.
+struct Ged {
+  static constexpr std::array<Parameter, 1> kNumbers{{
+      {"rho", Parameter::Source::kArgument, Parameter::Unit::kCost, 0, true},
+  }};
+  static constexpr MeasureType kType{"ged", "GED", Border::kGaps, kNumbers, "gap_slope"};
+
+  static double gap(const Parameters& given, const float* point) {
+    if (given.vector.empty()) return given.numbers[0];
+    double dot = 0;
+    for (const double slope : given.vector) dot += slope * double{*point++};
+    return given.numbers[0] + dot;
   }
-  for (const double weight : gap_slope) require_option_magnitude(weight, "gap_slope");
-  return {.side_steps_pair = false, .side_cost = rho, .side_slope = gap_slope};
-}
+
+  static Ways definition(const Parameters& given, const Ways& before, const PointPair& pair) {
+    return {before.diagonal + pair.distance, before.along_a + gap(given, pair.a),
+            before.along_b + gap(given, pair.b)};
+  }
+
+  struct Flat : Rule {
+    static constexpr bool kFitsIntegers = true;
+    static constexpr bool kInlinesDistances = true;
+    TIMEWARP_RULE cell(const auto& c) {
+      return min(c.diagonal + c.distance, min(c.early, c.late) + c.numbers[0]);
+    }
+  };
+  struct Sloped : Rule {
+    static constexpr bool kReadsGaps = true;
+    TIMEWARP_RULE cell(const auto& c) {
+      return min(min(c.diagonal + c.distance, c.early + c.early_gap), c.late + c.late_gap);
+    }
+  };
+  static auto with_rule(const Parameters& given, auto use) {
+    return given.vector.empty() ? use(Flat()) : use(Sloped());
+  }
+
+  static Properties properties(const Parameters& given) {
+    return {.never_falls = true,
+            .monotone = true,
+            .linear = LinearCosts{1, given.numbers[0], given.vector}};
+  }
+};
 
 }  // namespace timewarp

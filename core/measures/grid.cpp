@@ -1,31 +1,32 @@
 #include "core/measures/grid.hpp"
 
+#include "core/measures/registry.hpp"
+
 namespace timewarp {
 namespace {
 
-// A matching may leave the band through gaps. When all gaps cost the same, their order between two
+// A path may leave the window through gaps. When all gaps cost the same, their order between two
 // matches does not matter: one more diagonal lets them zigzag, and a second keeps the choice among
-// ties that the whole grid would make. With a slope, each order of gaps rounds differently, so
-// only the whole grid gives the recurrence's own bits.
-Diagonals corridor_around(Diagonals band, const Measure& measure, int64_t n, int64_t m) {
-  if (measure.side_steps_pair) return band;
-  if (!measure.side_slope.empty()) return {-n, m};
-  return {band.lowest, std::min(band.highest + 2, m)};
+// ties that the whole grid would make. Otherwise each order of gaps rounds differently, so only the
+// whole grid gives the definition's own bits.
+Window corridor_around(Window window, const Measure& measure) {
+  if (measure.gaps_vary()) return Window::whole(window.rows, window.columns);
+  if (measure.has_gaps()) window.highest = std::min(window.highest + 2, window.columns);
+  return window;
 }
 
 }  // namespace
 
-Grid::Grid(const Series& a, const Series& b, const Comparison& comparison)
+Grid::Grid(const Series& a, const Series& b, const Comparison& comparison, const Window& window)
     : a_(a),
       b_(b),
       comparison_(comparison),
-      band_(sakoe_chiba_band(a.length, b.length, comparison.radius)),
-      corridor_(corridor_around(band_, comparison.measure, a.length, b.length)) {
+      window_(window),
+      corridor_(corridor_around(window, comparison.measure)) {
   require_comparable(a, "a", b, "b", comparison);
   // A value of minus infinity would meet the infinity of a missing edge, and make a NaN.
-  constexpr double kRoundingMargin = 1 + 1e-6;
-  const auto points = static_cast<double>(a.length + b.length);
-  if (measure().side_cost * points * kRoundingMargin == -kInfinity) refuse_overflow();
+  const double points = static_cast<double>(a.length + b.length) * (1 + 1e-6);
+  if (std::ranges::min(measure().parameters.numbers) * points == -kInfinity) refuse_overflow();
 }
 
 void refuse_overflow() {
@@ -33,10 +34,13 @@ void refuse_overflow() {
       .with_hint("Use a rho nearer to zero.");
 }
 
-int64_t Grid::corridor_cells() const {
-  const auto triangle = [](int64_t side) { return side > 0 ? side * (side + 1) / 2 : 0; };
-  return rows() * columns() - triangle(rows() - 1 + corridor_.lowest) -
-         triangle(columns() - 1 - corridor_.highest);
+Ways Grid::ways_into(int64_t i, int64_t j, const Ways& before) const {
+  if (i == 0) return {kInfinity, kInfinity, before.along_b + measure().gap(b_.point(j - 1))};
+  if (j == 0) return {kInfinity, before.along_a + measure().gap(a_.point(i - 1)), kInfinity};
+  const PointPair pair{a_.point(i - 1), b_.point(j - 1),
+                       window_.contains(i, j) ? pair_distance(i, j) : kInfinity};
+  return with_measure(
+      measure(), [&]<class M>(M) { return M::definition(measure().parameters, before, pair); });
 }
 
 }  // namespace timewarp

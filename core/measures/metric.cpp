@@ -10,7 +10,7 @@
 namespace timewarp {
 namespace {
 
-constexpr std::array kNames{"l1", "l2", "linf", "sqeuclidean", "polyhedral"};
+constexpr std::array kMetricNames{"l1", "l2", "linf", "sqeuclidean", "polyhedral"};
 
 template <uint64_t kPrime>
 uint64_t residue(double value) {
@@ -55,10 +55,10 @@ bool spans_modulo(const Metric& metric, Workspace& workspace) {
 
 }  // namespace
 
-const char* name(MetricKind kind) { return kNames.at(static_cast<size_t>(kind)); }
+const char* name(MetricKind kind) { return kMetricNames.at(static_cast<size_t>(kind)); }
 
 MetricKind parse_metric(std::string_view text) {
-  if (const auto index = find_name(kNames, text)) return static_cast<MetricKind>(*index);
+  if (const auto index = find_name(kMetricNames, text)) return static_cast<MetricKind>(*index);
   throw Error(ErrorKind::kInvalidParameter, "unknown metric \"%.*s\"", quoted_length(text),
               text.data())
       .with_hint("Accepted metrics are l1, l2, linf, sqeuclidean and polyhedral.");

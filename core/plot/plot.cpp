@@ -59,9 +59,12 @@ class Picture {
 
  private:
   [[nodiscard]] bool tracks() const { return layout_.a.track; }
-  [[nodiscard]] bool is_dtw() const { return grid_.measure().side_steps_pair; }
-  [[nodiscard]] std::string_view title() const {
-    return is_dtw() ? "DTW distance " : "GED distance ";
+  [[nodiscard]] std::string_view title() const { return grid_.measure().type().title; }
+
+  [[nodiscard]] std::pmr::string in_words(const char* name) const {
+    std::pmr::string words(name, &workspace_);
+    std::ranges::replace(words, '_', ' ');
+    return words;
   }
 
   void write_count(int64_t count, std::string_view noun) {
@@ -73,25 +76,33 @@ class Picture {
          << kPictureHeight << R"(" viewBox="0 0 )" << Spot{kPictureWidth, kPictureHeight}
          << R"(" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12")"
          << R"( fill="#57606a" stroke-linecap="round" stroke-linejoin="round">)"
-         << "\n<title>" << title() << Number::exact(distance_) << "</title>\n"
+         << "\n<title>" << title() << " distance " << Number::exact(distance_) << "</title>\n"
          << R"(<rect x="0.5" y="0.5" width=")" << kPictureWidth - 1 << R"(" height=")"
          << kPictureHeight - 1 << R"(" rx="8" fill="#fff" stroke=")" << kFrameColour << "\"/>\n";
   }
 
   void write_heading() {
     svg_.open_text({kMargin, 36}, R"(font-size="19" font-weight="bold" fill="#1f2328")")
-        << title() << Number::rounded(distance_, kDigitsShown) << "</text>\n";
+        << title() << " distance " << Number::rounded(distance_, kDigitsShown) << "</text>\n";
     svg_.open_text({kMargin, 56}) << "metric " << name(grid_.metric().kind);
-    const auto setting = [&](std::string_view label, double value) {
-      svg_ << kSeparator << label << " " << Number::rounded(value, kDigitsShown);
-    };
     const Measure& measure = grid_.measure();
-    if (!is_dtw()) setting("rho", measure.side_cost);
+    const auto write_numbers = [&](bool arguments) {
+      for (size_t k = 0; k < measure.type().numbers.size(); ++k) {
+        const Parameter& parameter = measure.type().numbers[k];
+        const double value = measure.parameters.numbers.at(k);
+        if (parameter.is_argument() != arguments || (!arguments && value == parameter.usual))
+          continue;
+        svg_ << kSeparator << in_words(parameter.name) << " "
+             << Number::rounded(value, kDigitsShown);
+      }
+    };
+    write_numbers(true);
     const int64_t radius = grid_.comparison().radius;
     if (radius != kNoRadius) svg_ << kSeparator << "radius " << radius;
-    if (is_dtw() && measure.side_cost != 0) setting("penalty", measure.side_cost);
-    if (measure.diagonal_weight != 1) setting("diagonal weight", measure.diagonal_weight);
-    if (!measure.side_slope.empty()) svg_ << kSeparator << "with a gap slope";
+    write_numbers(false);
+    if (!measure.parameters.vector.empty()) {
+      svg_ << kSeparator << "with a " << in_words(measure.type().vector_option);
+    }
     svg_ << "</text>\n";
   }
 
@@ -99,7 +110,7 @@ class Picture {
                     std::string_view colour, double y) {
     svg_.open_text({panel.box.right - 28, y}, kFlushRight) << label << ": ";
     write_count(panel.series.length, "point");
-    if (!is_dtw()) svg_ << ", " << marks.unmatched_count << " unmatched";
+    if (grid_.measure().has_gaps()) svg_ << ", " << marks.unmatched_count << " unmatched";
     svg_ << "</text>\n";
     svg_.open_path("legend", colour, R"(stroke-width="3")")
         << "M" << Spot{panel.box.right - 20, y - 4} << "h19";

@@ -1,6 +1,6 @@
+#include <bit>
+
 #include "extension/arguments/comparison.hpp"
-#include "core/measures/dtw.hpp"
-#include "core/measures/ged.hpp"
 
 namespace timewarp::pg {
 namespace {
@@ -21,23 +21,26 @@ std::string_view read_bytes(Call& call, Datum datum) {
 void ComparisonReader::refresh(Call& call, const CommonArguments& arguments) {
   const std::string_view metric_text = read_bytes(call, arguments.metric);
   const std::string_view options_bytes = read_bytes(call, arguments.options);
-  if (valid_ && metric_text == metric_text_ && options_bytes == options_bytes_) return;
+  if (type_ == &arguments.type && metric_text == metric_text_ && options_bytes == options_bytes_)
+    return;
 
-  valid_ = false;
+  type_ = nullptr;
+  has_measure_ = false;
   call_server([this] {
     if (context_ != nullptr) return MemoryContextReset(context_);
     context_ = AllocSetContextCreateInternal(parent_, "timewarp options", ALLOCSET_SMALL_SIZES);
   });
   const MetricKind kind = parse_metric(metric_text);
-  options_ = parse_options(call.detoast(arguments.options), arguments.kind, context_);
-  metric_ = {kind, options_.facets, options_.facet_count};
-  validate(metric_, call.workspace());
+  options_ = parse_options(call.detoast(arguments.options), arguments.type, context_);
+  comparison_.metric = {kind, options_.facets, options_.facet_count};
+  validate(comparison_.metric, call.workspace());
   metric_text_ = copy_into(context_, metric_text);
   options_bytes_ = copy_into(context_, options_bytes);
-  valid_ = true;
+  type_ = &arguments.type;
 }
 
-Comparison ComparisonReader::read(Call& call, const CommonArguments& arguments, Method& method) {
+const Comparison& ComparisonReader::read(Call& call, const CommonArguments& arguments,
+                                         Method& method) {
   refresh(call, arguments);
   if (options_.box_size != 0 && method.kind != MethodKind::kGoldSharir) {
     throw Error(ErrorKind::kInvalidParameter,
@@ -45,13 +48,20 @@ Comparison ComparisonReader::read(Call& call, const CommonArguments& arguments, 
         .with_hint("Leave it out, or add method => 'gold_sharir' to a function that takes one.");
   }
   method.box_size = options_.box_size;
-  return {arguments.kind == MeasureKind::kDtw
-              ? dtw_measure(options_.penalty, options_.diagonal_weight)
-              : ged_measure(arguments.rho, options_.gap_slope),
-          metric_, parse_radius(arguments.radius)};
+  Parameters parameters = options_.parameters;
+  std::copy_n(arguments.numbers.begin(), arguments.type.argument_count(),
+              parameters.numbers.begin());
+  using Bits = Numbers<uint64_t>;
+  if (!has_measure_ || std::bit_cast<Bits>(parameters.numbers) !=
+                           std::bit_cast<Bits>(comparison_.measure.parameters.numbers)) {
+    comparison_.measure = Measure(arguments.type, parameters);
+    has_measure_ = true;
+  }
+  comparison_.radius = parse_radius(arguments.radius);
+  return comparison_;
 }
 
-Comparison ComparisonReader::read(Call& call, const CommonArguments& arguments) {
+const Comparison& ComparisonReader::read(Call& call, const CommonArguments& arguments) {
   Method method;
   return read(call, arguments, method);
 }

@@ -2,8 +2,8 @@
 
 #include <string_view>
 
+#include "core/exact/methods.hpp"
 #include "core/measures/comparison.hpp"
-#include "core/methods.hpp"
 #include "extension/arguments/options.hpp"
 #include "extension/server/call.hpp"
 
@@ -11,16 +11,23 @@ namespace timewarp::pg {
 
 // The arguments that most functions share, as they arrive.
 struct CommonArguments {
-  MeasureKind kind;
-  double rho;
+  const MeasureType& type;
+  // The measure's own arguments.
+  Numbers<double> numbers;
   double radius;
   Datum metric;
   Datum options;
 
-  // `radius`, `metric` and `options` stand together from `first` on. GED's rho is given apart.
-  static CommonArguments at(FunctionCallInfo fcinfo, int first, MeasureKind kind, double rho = 0) {
-    return {kind, rho, PG_GETARG_FLOAT8(first), PG_GETARG_DATUM(first + 1),
-            PG_GETARG_DATUM(first + 2)};
+  // The measure's arguments stand from `first` on. After `skipped` others follow `radius`, `metric`
+  // and `options`.
+  static CommonArguments at(FunctionCallInfo fcinfo, const MeasureType& type, int first,
+                            int skipped = 0) {
+    Numbers<double> numbers{};
+    const int count = type.argument_count();
+    for (int k = 0; k < count; ++k) numbers.at(k) = PG_GETARG_FLOAT8(first + k);
+    const int rest = first + count + skipped;
+    return {type, numbers, PG_GETARG_FLOAT8(rest), PG_GETARG_DATUM(rest + 1),
+            PG_GETARG_DATUM(rest + 2)};
   }
 };
 
@@ -32,19 +39,22 @@ class ComparisonReader {
   explicit ComparisonReader(MemoryContext parent) : parent_(parent) {}
 
   // The result lasts until the next read. It refuses box_size, which belongs to a method.
-  Comparison read(Call& call, const CommonArguments& arguments);
-  Comparison read(Call& call, const CommonArguments& arguments, Method& method);
+  const Comparison& read(Call& call, const CommonArguments& arguments);
+  const Comparison& read(Call& call, const CommonArguments& arguments, Method& method);
 
  private:
   void refresh(Call& call, const CommonArguments& arguments);
 
   MemoryContext parent_;
   MemoryContext context_ = nullptr;
-  bool valid_ = false;
+  // Null until all that follows is valid.
+  const MeasureType* type_ = nullptr;
   std::string_view metric_text_;
   std::string_view options_bytes_;
-  Metric metric_;
   Options options_;
+  Comparison comparison_;
+  // Whether the measure of `comparison_` was made from `options_`.
+  bool has_measure_ = false;
 };
 
 // The contents of a text, bytea or jsonb argument, for as long as the call lasts.

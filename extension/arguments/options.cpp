@@ -16,7 +16,7 @@ namespace timewarp::pg {
 namespace {
 
 constexpr const char* kFacetsForm = R"(an array of vectors of one length, as in [[1,0],[0,1]])";
-constexpr const char* kSlopeForm = "an array with a number for each coordinate, as in [0.5]";
+constexpr const char* kVectorForm = "an array with a number for each coordinate, as in [0.5]";
 
 [[noreturn]] void refuse(const char* option, const char* form) {
   throw Error(ErrorKind::kInvalidParameter, "option \"%s\" must be %s", option, form);
@@ -81,10 +81,10 @@ void read_facets(const JsonbValue& value, Options& options) {
   options.facets = facets;
 }
 
-std::span<const double> read_gap_slope(const JsonbValue& value) {
-  const std::span<double> slope = allocate_numbers(vector_length(value, "gap_slope", kSlopeForm));
-  read_vector(value, slope, "gap_slope", kSlopeForm);
-  return slope;
+std::span<const double> read_coordinates(const JsonbValue& value, const char* option) {
+  const std::span<double> point = allocate_numbers(vector_length(value, option, kVectorForm));
+  read_vector(value, point, option, kVectorForm);
+  return point;
 }
 
 int read_box_size(const JsonbValue& value) {
@@ -94,38 +94,50 @@ int read_box_size(const JsonbValue& value) {
   return static_cast<int>(std::min<double>(size, PG_INT32_MAX));
 }
 
-void read_option(std::string_view key, const JsonbValue& value, MeasureKind kind,
+[[noreturn]] void refuse_unknown(std::string_view key, const MeasureType& type) {
+  std::string accepted = "facets";
+  for (const Parameter& parameter : type.numbers.subspan(type.argument_count()))
+    accepted.append(", ").append(parameter.name);
+  if (type.vector_option != nullptr) accepted.append(", ").append(type.vector_option);
+  throw Error(ErrorKind::kInvalidParameter, "unknown option \"%.*s\" for %s", quoted_length(key),
+              key.data(), type.title)
+      .with_hint("Accepted options are %s and, with method gold_sharir, box_size.",
+                 accepted.c_str());
+}
+
+void read_option(std::string_view key, const JsonbValue& value, const MeasureType& type,
                  Options& options) {
-  const bool dtw = kind == MeasureKind::kDtw;
-  if (key == "facets") {
-    read_facets(value, options);
-  } else if (key == "box_size") {
+  if (key == "facets") return read_facets(value, options);
+  const auto named = std::ranges::find(
+      type.numbers, key, [](const Parameter& each) { return std::string_view(each.name); });
+  if (key == "box_size") {
     options.box_size = read_box_size(value);
-  } else if (dtw && key == "penalty") {
-    options.penalty = read_number(value, "penalty");
-  } else if (dtw && key == "diagonal_weight") {
-    options.diagonal_weight = read_number(value, "diagonal_weight");
-  } else if (!dtw && key == "gap_slope") {
-    options.gap_slope = read_gap_slope(value);
+  } else if (named != type.numbers.end() && !named->is_argument()) {
+    options.parameters.numbers.at(named - type.numbers.begin()) = read_number(value, named->name);
+  } else if (type.vector_option != nullptr && key == type.vector_option) {
+    options.parameters.vector = read_coordinates(value, type.vector_option);
   } else {
-    throw Error(ErrorKind::kInvalidParameter, "unknown option \"%.*s\" for %s", quoted_length(key),
-                key.data(), dtw ? "DTW" : "GED")
-        .with_hint("Accepted options are facets, %s and, with method gold_sharir, box_size.",
-                   dtw ? "penalty, diagonal_weight" : "gap_slope");
+    refuse_unknown(key, type);
   }
+}
+
+[[noreturn]] void refuse_other_than_object(const MeasureType& type) {
+  Error error(ErrorKind::kInvalidParameter, "options must be a JSON object");
+  if (type.argument_count() < std::ssize(type.numbers)) {
+    throw Error(error).with_hint(R"(For example, options => '{"%s": 0.5}'.)",
+                                 type.numbers[type.argument_count()].name);
+  }
+  if (type.vector_option == nullptr) throw Error(error).with_hint("For example, options => '{}'.");
+  throw Error(error).with_hint(R"(For example, options => '{"%s": [0.5]}'.)", type.vector_option);
 }
 
 }  // namespace
 
-Options parse_options(const varlena* jsonb, MeasureKind kind, MemoryContext context) {
+Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context) {
   JsonbContainer* root = &reinterpret_cast<Jsonb*>(const_cast<varlena*>(jsonb))->root;
-  if (!JsonContainerIsObject(root)) {
-    throw Error(ErrorKind::kInvalidParameter, "options must be a JSON object")
-        .with_hint("For example, options => '%s'.",
-                   kind == MeasureKind::kDtw ? R"({"penalty": 0.5})" : R"({"gap_slope": [0.5]})");
-  }
+  if (!JsonContainerIsObject(root)) refuse_other_than_object(type);
   const ContextScope scope(context);
-  Options options;
+  Options options{.parameters = Parameters::usual(type)};
   JsonbIterator* iterator = call_server([root] { return JsonbIteratorInit(root); });
   JsonbValue item;
   const auto next = [&] {
@@ -135,7 +147,7 @@ Options parse_options(const varlena* jsonb, MeasureKind kind, MemoryContext cont
   while (next() == WJB_KEY) {
     const std::string_view key(item.val.string.val, item.val.string.len);
     next();
-    read_option(key, item, kind, options);
+    read_option(key, item, type, options);
   }
   return options;
 }

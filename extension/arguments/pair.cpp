@@ -17,18 +17,15 @@ struct PairReaders {
 
 }  // namespace
 
-Pair read_pair(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
-  const bool has_rho = kind == MeasureKind::kGed;
-  const int common_at = has_rho ? 3 : 2;
-  const int method_at = common_at + 3;
+Pair read_pair(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+  const int method_at = 5 + type.argument_count();
   Method method;
   if (PG_NARGS() > method_at) {
     method.kind = parse_method(read_bytes(call, PG_GETARG_DATUM(method_at)));
   }
   auto& readers = call_site_cache<PairReaders>(fcinfo);
-  const Comparison comparison = readers.comparison.read(
-      call, CommonArguments::at(fcinfo, common_at, kind, has_rho ? PG_GETARG_FLOAT8(2) : 0),
-      method);
+  const Comparison& comparison =
+      readers.comparison.read(call, CommonArguments::at(fcinfo, type, 2), method);
   const Series a = readers.a.read(call, PG_GETARG_DATUM(0), "a");
   const Series b = readers.b.read(call, PG_GETARG_DATUM(1), "b");
   return {Grid(a, b, comparison), method};

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/exact/methods.hpp"
 #include "core/measures/grid.hpp"
-#include "core/methods.hpp"
 #include "extension/arguments/comparison.hpp"
 
 namespace timewarp::pg {
@@ -11,7 +11,8 @@ struct Pair {
   Method method;
 };
 
-// Reads (a, b, [rho,] radius, metric, options [, method]). It keeps its state in fn_extra.
-Pair read_pair(FunctionCallInfo fcinfo, Call& call, MeasureKind kind);
+// Reads (a, b, the measure's arguments, radius, metric, options [, method]). It keeps its state in
+// fn_extra.
+Pair read_pair(FunctionCallInfo fcinfo, Call& call, const MeasureType& type);
 
 }  // namespace timewarp::pg

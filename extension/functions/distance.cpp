@@ -1,10 +1,11 @@
-// dtw and ged, their alignments and their statistics.
+// Distances, their alignments and their statistics.
 
 #include <array>
 #include <cinttypes>
 #include <cmath>
 
 #include "core/base/simd.hpp"
+#include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/pair.hpp"
 #include "extension/server/rows.hpp"
 
@@ -17,14 +18,14 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-Datum return_distance(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
-  const Pair pair = read_pair(fcinfo, call, kind);
+Datum return_distance(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+  const Pair pair = read_pair(fcinfo, call, type);
   Counts counts;
   PG_RETURN_FLOAT8(distance(pair.grid, pair.method, call.workspace(), counts));
 }
 
-Datum return_path(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
-  const Pair pair = read_pair(fcinfo, call, kind);
+Datum return_path(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+  const Pair pair = read_pair(fcinfo, call, type);
   Counts counts;
   const Alignment alignment = align(pair.grid, pair.method, call.workspace(), counts);
   ResultRows rows(fcinfo, call);
@@ -38,8 +39,8 @@ Datum return_path(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
   return 0;
 }
 
-Datum return_stats(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
-  const Pair pair = read_pair(fcinfo, call, kind);
+Datum return_stats(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+  const Pair pair = read_pair(fcinfo, call, type);
   // Its own workspace leaves out the checking of options, which only some calls do.
   Workspace workspace(&call.workspace(), max_memory(), &call.host());
   Counts counts;
@@ -69,11 +70,10 @@ Datum return_stats(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
 
 }  // namespace
 
-TIMEWARP_FUNCTION(timewarp_dtw) { return return_distance(fcinfo, call, MeasureKind::kDtw); }
-TIMEWARP_FUNCTION(timewarp_ged) { return return_distance(fcinfo, call, MeasureKind::kGed); }
-TIMEWARP_FUNCTION(timewarp_dtw_path) { return return_path(fcinfo, call, MeasureKind::kDtw); }
-TIMEWARP_FUNCTION(timewarp_ged_path) { return return_path(fcinfo, call, MeasureKind::kGed); }
-TIMEWARP_FUNCTION(timewarp_dtw_stats) { return return_stats(fcinfo, call, MeasureKind::kDtw); }
-TIMEWARP_FUNCTION(timewarp_ged_stats) { return return_stats(fcinfo, call, MeasureKind::kGed); }
+#define TIMEWARP_PAIR_FUNCTIONS(name, Class)                 \
+  TIMEWARP_MEASURE_FUNCTION(name, Class, , return_distance)  \
+  TIMEWARP_MEASURE_FUNCTION(name, Class, _path, return_path) \
+  TIMEWARP_MEASURE_FUNCTION(name, Class, _stats, return_stats)
+TIMEWARP_MEASURES(TIMEWARP_PAIR_FUNCTIONS)
 
 }  // namespace timewarp::pg

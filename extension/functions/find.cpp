@@ -1,9 +1,10 @@
-// Search inside a long series.
+// FindArguments inside a long series.
 
 #include <array>
 
 #include "core/find/spans.hpp"
 #include "core/find/windows.hpp"
+#include "core/measures/dtw.hpp"
 #include "extension/arguments/comparison.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/server/call_site.hpp"
@@ -21,7 +22,7 @@ struct SearchReaders {
   SeriesReader query;
 };
 
-struct Search {
+struct FindArguments {
   find::Wanted wanted;
   Comparison comparison;
   Series series;
@@ -29,7 +30,7 @@ struct Search {
 };
 
 // Reads (series, query, k, max_distance).
-Search read_search(FunctionCallInfo fcinfo, Call& call, const CommonArguments& common) {
+FindArguments read_search(FunctionCallInfo fcinfo, Call& call, const CommonArguments& common) {
   auto& readers = call_site_cache<SearchReaders>(fcinfo);
   return {{PG_GETARG_INT32(2), PG_GETARG_FLOAT8(3)},
           readers.comparison.read(call, common),
@@ -52,16 +53,16 @@ Datum return_matches(FunctionCallInfo fcinfo, Call& call, const find::Matches& m
 }  // namespace
 
 TIMEWARP_FUNCTION(timewarp_dtw_find) {
-  const Search search = read_search(
-      fcinfo, call, {MeasureKind::kDtw, 0, kInfinity, PG_GETARG_DATUM(4), PG_GETARG_DATUM(5)});
+  const FindArguments search = read_search(
+      fcinfo, call, {Dtw::kType, {}, kInfinity, PG_GETARG_DATUM(4), PG_GETARG_DATUM(5)});
   return return_matches(fcinfo, call,
                         find::find_spans(search.series, search.query, search.comparison,
                                          search.wanted, call.workspace()));
 }
 
 TIMEWARP_FUNCTION(timewarp_dtw_find_windows) {
-  const Search search =
-      read_search(fcinfo, call, CommonArguments::at(fcinfo, 5, MeasureKind::kDtw));
+  const FindArguments search =
+      read_search(fcinfo, call, CommonArguments::at(fcinfo, Dtw::kType, 5));
   return return_matches(fcinfo, call,
                         find::find_windows(search.series, search.query, search.comparison,
                                            PG_GETARG_BOOL(4), search.wanted, call.workspace()));

@@ -2,6 +2,7 @@
 
 #include "core/plot/plot.hpp"
 
+#include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/pair.hpp"
 
 extern "C" {
@@ -11,8 +12,8 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-Datum return_plot(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
-  const Pair pair = read_pair(fcinfo, call, kind);
+Datum return_plot(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+  const Pair pair = read_pair(fcinfo, call, type);
   const Alignment alignment = align(pair.grid, call.workspace());
   const std::pmr::string svg = plot::draw(pair.grid, alignment, call.workspace());
   return call_server([&] {
@@ -22,7 +23,8 @@ Datum return_plot(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
 
 }  // namespace
 
-TIMEWARP_FUNCTION(timewarp_dtw_plot) { return return_plot(fcinfo, call, MeasureKind::kDtw); }
-TIMEWARP_FUNCTION(timewarp_ged_plot) { return return_plot(fcinfo, call, MeasureKind::kGed); }
+#define TIMEWARP_PLOT_FUNCTION(name, Class) \
+  TIMEWARP_MEASURE_FUNCTION(name, Class, _plot, return_plot)
+TIMEWARP_MEASURES(TIMEWARP_PLOT_FUNCTION)
 
 }  // namespace timewarp::pg

@@ -10,20 +10,20 @@ extern "C" {
 // The callbacks of the access method, as the server's amapi.h describes them.
 namespace timewarp::pg {
 
-IndexBuildResult* build_index(Relation heap, Relation index, IndexInfo* info);
-void build_empty_index(Relation index);
+IndexBuildResult* tw_build(Relation heap, Relation index, IndexInfo* info);
+void tw_buildempty(Relation index);
 
-bool insert_row(Relation index, Datum* values, bool* nulls, ItemPointer tid, Relation heap,
-                IndexUniqueCheck unique, bool unchanged, IndexInfo* info);
+bool tw_insert(Relation index, Datum* values, bool* nulls, ItemPointer tid, Relation heap,
+               IndexUniqueCheck unique, bool unchanged, IndexInfo* info);
 
-IndexBulkDeleteResult* delete_rows(IndexVacuumInfo* info, IndexBulkDeleteResult* stats,
-                                   IndexBulkDeleteCallback is_dead, void* state);
-IndexBulkDeleteResult* finish_vacuum(IndexVacuumInfo* info, IndexBulkDeleteResult* stats);
+IndexBulkDeleteResult* tw_bulkdelete(IndexVacuumInfo* info, IndexBulkDeleteResult* stats,
+                                     IndexBulkDeleteCallback is_dead, void* state);
+IndexBulkDeleteResult* tw_vacuumcleanup(IndexVacuumInfo* info, IndexBulkDeleteResult* stats);
 
-IndexScanDesc begin_scan(Relation index, int key_count, int order_count);
-void restart_scan(IndexScanDesc scan, ScanKey keys, int key_count, ScanKey orders, int order_count);
-bool next_row(IndexScanDesc scan, ScanDirection direction);
-int64 all_rows(IndexScanDesc scan, TIDBitmap* bitmap);
-void end_scan(IndexScanDesc scan);
+IndexScanDesc tw_beginscan(Relation index, int key_count, int order_count);
+void tw_rescan(IndexScanDesc scan, ScanKey keys, int key_count, ScanKey orders, int order_count);
+bool tw_gettuple(IndexScanDesc scan, ScanDirection direction);
+int64 tw_getbitmap(IndexScanDesc scan, TIDBitmap* bitmap);
+void tw_endscan(IndexScanDesc scan);
 
 }  // namespace timewarp::pg

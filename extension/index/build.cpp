@@ -48,13 +48,13 @@ class Builder {
 
   void add(NewEntry& entry) {
     if (slot_ == kSlotsPerPage) start_summary_page();
-    entry.put_summary(summaries_.page(), slot_++, entry.has_copy() ? add_copy(entry) : 0);
+    entry.put_summary(summaries_.page(), slot_++, entry.has_quantised() ? add_quantised(entry) : 0);
     pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, ++rows_);
   }
 
   // Returns how many rows were added.
   int64_t finish() {
-    if (copies_.started()) copies_.write(index_);
+    if (quantised_.started()) quantised_.write(index_);
     summaries_.write(index_);
     move_insert_block(index_, InvalidBlockNumber, summaries_.block());
     return rows_;
@@ -76,17 +76,17 @@ class Builder {
     slot_ = 0;
   }
 
-  index::Address add_copy(NewEntry& entry) {
-    if (!copies_.started() || !entry.copy_fits(copies_.page())) {
-      if (copies_.started()) copies_.write(index_);
-      copies_.start(reserve_block(), PageKind::kCopies);
+  index::Address add_quantised(NewEntry& entry) {
+    if (!quantised_.started() || !entry.quantised_fits(quantised_.page())) {
+      if (quantised_.started()) quantised_.write(index_);
+      quantised_.start(reserve_block(), PageKind::kQuantised);
     }
-    return entry.add_copy(copies_.page(), copies_.block());
+    return entry.add_quantised(quantised_.page(), quantised_.block());
   }
 
   Relation index_;
   Draft summaries_;
-  Draft copies_;
+  Draft quantised_;
   int slot_ = 0;
   int64_t rows_ = 0;
 };
@@ -99,7 +99,7 @@ void add_row(Relation index, ItemPointer tid, Datum* values, bool* nulls, bool /
 
 }  // namespace
 
-IndexBuildResult* build_index(Relation heap, Relation index, IndexInfo* info) {
+IndexBuildResult* tw_build(Relation heap, Relation index, IndexInfo* info) {
   if (RelationGetNumberOfBlocks(index) != 0) {
     elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
   }
@@ -112,7 +112,7 @@ IndexBuildResult* build_index(Relation heap, Relation index, IndexInfo* info) {
 }
 
 // Generic WAL logs nothing for an unlogged index, but its initial state must reach a standby.
-void build_empty_index(Relation index) {
+void tw_buildempty(Relation index) {
   for (const PageKind kind : {PageKind::kMeta, PageKind::kSummaries}) {
     const PageBuffer buffer = ReadBufferExtended(index, INIT_FORKNUM, P_NEW, RBM_NORMAL, nullptr);
     LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);

@@ -26,17 +26,17 @@ NewEntry::NewEntry(Relation index, Datum series, bool is_null, const ItemPointer
     error_context_stack = &context;
     call_cpp([this, series] {
       Call call;
-      summary = index::encode(read_series(call, series, "a"), copy.words, call.workspace());
+      summary = index::encode(read_series(call, series, "a"), quantised.words, call.workspace());
     });
     error_context_stack = context.previous;
   }
-  copy.header = {tid, summary.shape.coordinates, summary.shape.length};
-  const int64_t words = index::copy_words(summary.shape);
-  if (words != 0) copy_size = copy_item_size(words);
+  quantised.header = {tid, summary.shape.coordinates, summary.shape.length};
+  const int64_t words = index::quantised_words(summary.shape);
+  if (words != 0) quantised_size = quantised_item_size(words);
 }
 
-index::Address NewEntry::add_copy(Page page, BlockNumber block) {
-  const OffsetNumber offset = PageAddItem(page, reinterpret_cast<Item>(&copy), copy_size,
+index::Address NewEntry::add_quantised(Page page, BlockNumber block) {
+  const OffsetNumber offset = PageAddItem(page, reinterpret_cast<Item>(&quantised), quantised_size,
                                           InvalidOffsetNumber, false, false);
   if (offset == InvalidOffsetNumber) elog(ERROR, "failed to add item to timewarp index page");
   return to_address(block, offset);

@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/methods.hpp"
+#include "core/exact/methods.hpp"
 #include "extension/index/exact_order.hpp"
 #include "extension/index/pages.hpp"
 

@@ -2,7 +2,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/methods.hpp"
+#include "core/exact/methods.hpp"
 #include "extension/arguments/series.hpp"
 #include "extension/index/key.hpp"
 #include "extension/server/call_site.hpp"
@@ -50,9 +50,11 @@ std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader) {
   const auto [values, nulls] = split(call.detoast(datum));
   if (std::ranges::find(nulls, true) != nulls.end()) return std::nullopt;
   const Comparison comparison =
-      reader.read(call, {DatumGetBool(values[kKeyIsGed]) ? MeasureKind::kGed : MeasureKind::kDtw,
-                         DatumGetFloat8(values[kKeyRho]), DatumGetFloat8(values[kKeyRadius]),
-                         values[kKeyMetric], values[kKeyOptions]});
+      reader.read(call, {*Measure::types()[DatumGetBool(values[kKeyMeasure]) ? 1 : 0],
+                         {DatumGetFloat8(values[kKeyArgument])},
+                         DatumGetFloat8(values[kKeyRadius]),
+                         values[kKeyMetric],
+                         values[kKeyOptions]});
   const bool query_is_a = DatumGetBool(values[kKeyQueryIsA]);
   const Series query = read_series(call, values[kKeyQuery], query_is_a ? "a" : "b");
   return Key{{query, comparison},

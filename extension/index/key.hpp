@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/search/query.hpp"
+#include "core/query/query.hpp"
 #include "extension/arguments/comparison.hpp"
 
 // The type timewarp_key. An index scan needs an operator, so the planner rewrites a call of dtw,
@@ -20,8 +20,9 @@ enum KeyField : uint8_t {
   kKeyQuery,
   // Whether the query was the call's first argument.
   kKeyQueryIsA,
-  kKeyIsGed,
-  kKeyRho,
+  // The measure's number in the registry, as a boolean, and its argument if it has one.
+  kKeyMeasure,
+  kKeyArgument,
   kKeyMaxDistance,
   kKeyRadius,
   kKeyMetric,
@@ -30,6 +31,9 @@ enum KeyField : uint8_t {
   kKeyExpectedRows,
   kKeyFieldCount,
 };
+
+// A key can name only the first so many measures. The others reach the index through <~>.
+inline constexpr int kKeyMeasureCount = 2;
 
 struct Key : Query {
   bool query_is_a = false;

@@ -11,17 +11,17 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// VACUUM may have removed the copy since the summary was read, and an insert may have taken its
-// place. Either way the scan's snapshot cannot see the row.
-const uint32_t* find_copy(Page page, const index::Entry& entry) {
-  const OffsetNumber offset = offset_of(entry.copy);
-  if (!is_kind(page, PageKind::kCopies) || offset < FirstOffsetNumber ||
+// VACUUM may have removed the quantised series since the summary was read, and an insert may have
+// taken its place. Either way the scan's snapshot cannot see the row.
+const uint32_t* find_quantised(Page page, const index::Entry& entry) {
+  const OffsetNumber offset = offset_of(entry.quantised);
+  if (!is_kind(page, PageKind::kQuantised) || offset < FirstOffsetNumber ||
       offset > PageGetMaxOffsetNumber(page)) {
     return nullptr;
   }
   ItemId item = PageGetItemId(page, offset);
-  if (ItemIdGetLength(item) != copy_item_size(entry.words)) return nullptr;
-  const auto* header = reinterpret_cast<const CopyHeader*>(PageGetItem(page, item));
+  if (ItemIdGetLength(item) != quantised_item_size(entry.words)) return nullptr;
+  const auto* header = reinterpret_cast<const QuantisedHeader*>(PageGetItem(page, item));
   const bool same = to_address(header->row) == entry.row && header->length == entry.shape.length &&
                     header->coordinates == entry.shape.coordinates;
   return same ? reinterpret_cast<const uint32_t*>(header + 1) : nullptr;
@@ -29,7 +29,8 @@ const uint32_t* find_copy(Page page, const index::Entry& entry) {
 
 size_t count_on_first_page(std::span<const index::Entry> entries) {
   size_t count = 0;
-  while (count < entries.size() && block_of(entries[count].copy) == block_of(entries[0].copy)) {
+  while (count < entries.size() &&
+         block_of(entries[count].quantised) == block_of(entries[0].quantised)) {
     ++count;
   }
   return count;
@@ -40,12 +41,12 @@ PageBuffer pin_and_prefetch(Relation index, std::span<const index::Entry> entrie
   constexpr size_t kLine = 64;
   constexpr size_t kMostBytes = 6 * kLine;
   constexpr size_t kTrailerAt = BLCKSZ - sizeof(PageTrailer);
-  const PageBuffer buffer = ReadBuffer(index, block_of(entries.front().copy));
+  const PageBuffer buffer = ReadBuffer(index, block_of(entries.front().quantised));
   const char* page = BufferGetPage(buffer);
   for (const size_t at : {size_t{0}, kLine, kTrailerAt}) __builtin_prefetch(page + at);
   for (const index::Entry& entry : entries) {
-    const size_t size = MAXALIGN(copy_item_size(entry.words));
-    const size_t start = kTrailerAt - std::min(offset_of(entry.copy) * size, kTrailerAt);
+    const size_t size = MAXALIGN(quantised_item_size(entry.words));
+    const size_t start = kTrailerAt - std::min(offset_of(entry.quantised) * size, kTrailerAt);
     for (size_t at = 0; at < std::min(size, kMostBytes); at += kLine) {
       __builtin_prefetch(page + start + at);
     }
@@ -55,7 +56,7 @@ PageBuffer pin_and_prefetch(Relation index, std::span<const index::Entry> entrie
 
 }  // namespace
 
-std::span<const index::Group> PageStore::next_groups() {
+std::span<const index::SummaryGroup> PageStore::next_groups() {
   if (next_block_ == InvalidBlockNumber) return {};
   call_server([this] { read_summary_page(true); });
   return groups_;
@@ -68,7 +69,7 @@ int64_t PageStore::skip_groups() {
 }
 
 // Each page is pinned one step ahead, so that its cache misses overlap with the next look-up.
-void PageStore::read_copies(std::span<index::Entry> entries, uint32_t* words) {
+void PageStore::read_quantised(std::span<index::Entry> entries, uint32_t* words) {
   call_server([&] {
     PageBuffer pinned = InvalidBuffer;
     std::span<index::Entry> waiting;
@@ -76,7 +77,7 @@ void PageStore::read_copies(std::span<index::Entry> entries, uint32_t* words) {
       CHECK_FOR_INTERRUPTS();
       const std::span<index::Entry> next = entries.first(count_on_first_page(entries));
       const PageBuffer ahead = next.empty() ? InvalidBuffer : pin_and_prefetch(index_, next);
-      if (!waiting.empty()) read_copy_page(pinned, waiting, words);
+      if (!waiting.empty()) read_quantised_page(pinned, waiting, words);
       pinned = ahead;
       waiting = next;
       entries = entries.subspan(next.size());
@@ -94,15 +95,15 @@ void PageStore::read_summary_page(bool wanted) {
   UnlockReleaseBuffer(buffer);
 }
 
-void PageStore::read_copy_page(PageBuffer buffer, std::span<index::Entry> entries,
-                               uint32_t* words) {
+void PageStore::read_quantised_page(PageBuffer buffer, std::span<index::Entry> entries,
+                                    uint32_t* words) {
   LockBuffer(buffer, BUFFER_LOCK_SHARE);
   Page page = BufferGetPage(buffer);
   check_snapshot(page);
   for (index::Entry& entry : entries) {
-    const uint32_t* copy = find_copy(page, entry);
-    entry.found = copy != nullptr;
-    if (entry.found) std::copy_n(copy, entry.words, words + entry.first_word);
+    const uint32_t* quantised = find_quantised(page, entry);
+    entry.found = quantised != nullptr;
+    if (entry.found) std::copy_n(quantised, entry.words, words + entry.first_word);
   }
   UnlockReleaseBuffer(buffer);
 }

@@ -14,19 +14,19 @@ class PageStore final : public index::Store {
   PageStore(Relation index, Snapshot snapshot) : index_(index), snapshot_(snapshot) {}
 
   void rewind() override { next_block_ = kFirstSummaryBlock; }
-  std::span<const index::Group> next_groups() override;
+  std::span<const index::SummaryGroup> next_groups() override;
   int64_t skip_groups() override;
-  void read_copies(std::span<index::Entry> entries, uint32_t* words) override;
+  void read_quantised(std::span<index::Entry> entries, uint32_t* words) override;
 
  private:
   void read_summary_page(bool wanted);
-  void read_copy_page(PageBuffer buffer, std::span<index::Entry> entries, uint32_t* words);
+  void read_quantised_page(PageBuffer buffer, std::span<index::Entry> entries, uint32_t* words);
   void check_snapshot(Page page);
 
   Relation index_;
   Snapshot snapshot_;
   BlockNumber next_block_ = kFirstSummaryBlock;
-  alignas(64) std::array<index::Group, kGroupsPerPage> groups_;
+  alignas(64) std::array<index::SummaryGroup, kGroupsPerPage> groups_;
 };
 
 }  // namespace timewarp::pg

@@ -86,9 +86,9 @@ void move_insert_block(Relation index, BlockNumber expected, BlockNumber block) 
   UnlockReleaseBuffer(buffer);
 }
 
-size_t room_for_copy(Page page) {
+size_t room_for_quantised(Page page) {
   if (PageIsNew(page)) return kPageCapacity - sizeof(ItemIdData);
-  if (!is_kind(page, PageKind::kCopies)) return 0;
+  if (!is_kind(page, PageKind::kQuantised)) return 0;
   // The server's flag is only a hint.
   const OffsetNumber last = PageHasFreeLinePointers(page) ? PageGetMaxOffsetNumber(page) : 0;
   for (OffsetNumber offset = FirstOffsetNumber; offset <= last; ++offset) {

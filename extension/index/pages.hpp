@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/index/copy.hpp"
+#include "core/index/quantised.hpp"
 #include "core/index/summary.hpp"
 #include "extension/server/postgres.hpp"
 
@@ -27,7 +27,7 @@ inline constexpr uint32_t kFormatVersion = 1;
 inline constexpr BlockNumber kMetaBlock = 0;
 inline constexpr BlockNumber kFirstSummaryBlock = 1;
 
-enum class PageKind : uint16_t { kMeta = 1, kSummaries = 2, kCopies = 3 };
+enum class PageKind : uint16_t { kMeta = 1, kSummaries = 2, kQuantised = 3 };
 
 // The special space of every page.
 struct PageTrailer {
@@ -45,28 +45,28 @@ struct Meta {
 };
 
 inline constexpr size_t kPageCapacity = BLCKSZ - SizeOfPageHeaderData - sizeof(PageTrailer);
-inline constexpr int kGroupsPerPage = kPageCapacity / sizeof(index::Group);
+inline constexpr int kGroupsPerPage = kPageCapacity / sizeof(index::SummaryGroup);
 inline constexpr int kSlotsPerPage = kGroupsPerPage * index::kGroupSize;
 
-// The start of an item on a copy page. A scan reads a copy some time after its summary, and by this
-// it tells whether the item is still that row's.
-struct CopyHeader {
+// The start of an item on a quantised page. A scan reads a quantised series some time after its
+// summary, and by this it tells whether the item is still that row's.
+struct QuantisedHeader {
   ItemPointerData row;
   uint16_t coordinates;
   int32_t length;
 };
 
-struct CopyItem {
-  CopyHeader header;
-  std::array<uint32_t, index::kMaxCopyWords> words;
+struct QuantisedItem {
+  QuantisedHeader header;
+  std::array<uint32_t, index::kMaxQuantisedWords> words;
 };
 
-static_assert(sizeof(CopyHeader) == 12);
-static_assert(sizeof(CopyItem) + 2 * sizeof(ItemIdData) <= kPageCapacity,
+static_assert(sizeof(QuantisedHeader) == 12);
+static_assert(sizeof(QuantisedItem) + 2 * sizeof(ItemIdData) <= kPageCapacity,
               "timewarp needs pages of 8 kB or more");
 
-inline size_t copy_item_size(int64_t words) {
-  return sizeof(CopyHeader) + static_cast<size_t>(words) * sizeof(uint32_t);
+inline size_t quantised_item_size(int64_t words) {
+  return sizeof(QuantisedHeader) + static_cast<size_t>(words) * sizeof(uint32_t);
 }
 
 inline index::Address to_address(BlockNumber block, OffsetNumber offset) {
@@ -90,9 +90,9 @@ inline PageTrailer& trailer_of(Page page) {
 inline bool is_kind(Page page, PageKind kind) {
   return !PageIsNew(page) && trailer_of(page).kind == kind;
 }
-inline std::span<index::Group, kGroupsPerPage> groups_of(Page page) {
-  return std::span<index::Group, kGroupsPerPage>(
-      reinterpret_cast<index::Group*>(PageGetContents(page)), kGroupsPerPage);
+inline std::span<index::SummaryGroup, kGroupsPerPage> groups_of(Page page) {
+  return std::span<index::SummaryGroup, kGroupsPerPage>(
+      reinterpret_cast<index::SummaryGroup*>(PageGetContents(page)), kGroupsPerPage);
 }
 
 void init_page(Page page, PageKind kind);
@@ -107,7 +107,7 @@ Meta read_meta(Relation index);
 // Does nothing unless the hint is `expected`, or that is InvalidBlockNumber.
 void move_insert_block(Relation index, BlockNumber expected, BlockNumber block);
 
-// The largest item that fits on a copy page, or on a page of zeros.
-size_t room_for_copy(Page page);
+// The largest item that fits on a quantised page, or on a page of zeros.
+size_t room_for_quantised(Page page);
 
 }  // namespace timewarp::pg

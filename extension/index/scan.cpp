@@ -135,7 +135,7 @@ std::optional<index::Address> next_address(IndexScanDesc scan) {
 
 }  // namespace
 
-IndexScanDesc begin_scan(Relation index, int key_count, int order_count) {
+IndexScanDesc tw_beginscan(Relation index, int key_count, int order_count) {
   IndexScanDesc scan = RelationGetIndexScan(index, key_count, order_count);
   auto* state = static_cast<ScanState*>(palloc0(sizeof(ScanState)));
   scan->opaque = state;
@@ -144,8 +144,8 @@ IndexScanDesc begin_scan(Relation index, int key_count, int order_count) {
   return scan;
 }
 
-void restart_scan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey orders,
-                  int /*order_count*/) {
+void tw_rescan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey orders,
+               int /*order_count*/) {
   if (keys != nullptr) std::copy_n(keys, scan->numberOfKeys, scan->keyData);
   if (orders != nullptr) std::copy_n(orders, scan->numberOfOrderBys, scan->orderByData);
   ScanState& state = state_of(scan);
@@ -156,19 +156,19 @@ void restart_scan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey o
   MemoryContextReset(state.context);
 }
 
-bool next_row(IndexScanDesc scan, ScanDirection /*direction*/) {
+bool tw_gettuple(IndexScanDesc scan, ScanDirection /*direction*/) {
   const std::optional<index::Address> row = next_address(scan);
   if (!row) return false;
   ++state_of(scan).rows_returned;
   scan->xs_heaptid = to_tid(*row);
-  // The planner keeps the _within call as a filter; see estimate_index_cost.
+  // The planner keeps the _within call as a filter; see tw_costestimate.
   scan->xs_recheck = false;
   // This keeps every row out of the executor's reorder queue; see ExactOrder.
   scan->xs_recheckorderby = false;
   return true;
 }
 
-int64 all_rows(IndexScanDesc scan, TIDBitmap* bitmap) {
+int64 tw_getbitmap(IndexScanDesc scan, TIDBitmap* bitmap) {
   int64 count = 0;
   for (; const std::optional<index::Address> row = next_address(scan); ++count) {
     ItemPointerData tid = to_tid(*row);
@@ -177,7 +177,7 @@ int64 all_rows(IndexScanDesc scan, TIDBitmap* bitmap) {
   return count;
 }
 
-void end_scan(IndexScanDesc scan) {
+void tw_endscan(IndexScanDesc scan) {
   const ScanState& state = state_of(scan);
   if (state.table != nullptr) state.table->end();
   MemoryContextDelete(state.context);

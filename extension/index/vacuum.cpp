@@ -12,8 +12,9 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// One pass over the index, in the order of its blocks. A summary and its copy each name their row,
-// so each goes on its own, and a pass that is cut short leaves nothing that the next will not find.
+// One pass over the index, in the order of its blocks. A summary and its quantised series each name
+// their row, so each goes on its own, and a pass that is cut short leaves nothing that the next
+// will not find.
 class Pass {
  public:
   // Without `is_dead` it only counts rows and finds free space.
@@ -53,10 +54,10 @@ class Pass {
     LockBuffer(buffer_, is_dead_ != nullptr ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
     Page page = BufferGetPage(buffer_);
     if (is_kind(page, PageKind::kSummaries)) clean_summaries(page, block);
-    if (is_kind(page, PageKind::kCopies)) clean_copies(page);
+    if (is_kind(page, PageKind::kQuantised)) clean_quantised(page);
     if (change_ != nullptr) GenericXLogFinish(change_);
     change_ = nullptr;
-    const size_t room = room_for_copy(page);
+    const size_t room = room_for_quantised(page);
     if (PageIsNew(page) || PageIsEmpty(page)) ++stats_->pages_free;
     UnlockReleaseBuffer(buffer_);
     RecordPageWithFreeSpace(index_, block, room);
@@ -64,7 +65,7 @@ class Pass {
 
   void clean_summaries(Page page, BlockNumber block) {
     for (int number = 0; number < kGroupsPerPage; ++number) {
-      const index::Group& group = groups_of(page)[number];
+      const index::SummaryGroup& group = groups_of(page)[number];
       for (int slot = 0; slot < index::kGroupSize; ++slot) {
         if (!group.is_free(slot)) {
           if (!is_dead(to_tid(group.row(slot)))) {
@@ -80,19 +81,20 @@ class Pass {
   }
 
   // Summaries point at the other items, which therefore keep their offsets.
-  void clean_copies(Page page) {
+  void clean_quantised(Page page) {
     for (OffsetNumber offset = PageGetMaxOffsetNumber(page); offset >= FirstOffsetNumber;
          --offset) {
       ItemId item = PageGetItemId(page, offset);
       if (!ItemIdIsUsed(item)) continue;
-      if (!is_dead(reinterpret_cast<const CopyHeader*>(PageGetItem(page, item))->row)) continue;
+      if (!is_dead(reinterpret_cast<const QuantisedHeader*>(PageGetItem(page, item))->row))
+        continue;
       PageIndexTupleDeleteNoCompact(changed_page(), offset);
       PageSetHasFreeLinePointers(changed_page());
     }
     if (change_ != nullptr) drop_unused_tail(changed_page());
   }
 
-  // Or a page that once held many small copies could never take a large one.
+  // Or a page that once held many small quantised series could never take a large one.
   static void drop_unused_tail(Page page) {
     while (!PageIsEmpty(page) && !ItemIdIsUsed(PageGetItemId(page, PageGetMaxOffsetNumber(page)))) {
       reinterpret_cast<PageHeader>(page)->pd_lower -= sizeof(ItemIdData);
@@ -125,12 +127,12 @@ class Pass {
 
 }  // namespace
 
-IndexBulkDeleteResult* delete_rows(IndexVacuumInfo* info, IndexBulkDeleteResult* stats,
-                                   IndexBulkDeleteCallback is_dead, void* state) {
+IndexBulkDeleteResult* tw_bulkdelete(IndexVacuumInfo* info, IndexBulkDeleteResult* stats,
+                                     IndexBulkDeleteCallback is_dead, void* state) {
   return Pass(info, stats, is_dead, state).run();
 }
 
-IndexBulkDeleteResult* finish_vacuum(IndexVacuumInfo* info, IndexBulkDeleteResult* stats) {
+IndexBulkDeleteResult* tw_vacuumcleanup(IndexVacuumInfo* info, IndexBulkDeleteResult* stats) {
   if (info->analyze_only || stats != nullptr) return stats;
   return Pass(info, nullptr, nullptr, nullptr).run();
 }

@@ -1,5 +1,6 @@
 #include <array>
 
+#include "core/measures/registry.hpp"
 #include "extension/index/key.hpp"
 #include "extension/planner/distance_call.hpp"
 
@@ -7,14 +8,12 @@ extern "C" {
 #include <nodes/nodeFuncs.h>
 #include <utils/builtins.h>
 
-PGDLLEXPORT Datum timewarp_dtw(PG_FUNCTION_ARGS);
-PGDLLEXPORT Datum timewarp_ged(PG_FUNCTION_ARGS);
-PGDLLEXPORT Datum timewarp_dtw_path(PG_FUNCTION_ARGS);
-PGDLLEXPORT Datum timewarp_ged_path(PG_FUNCTION_ARGS);
-PGDLLEXPORT Datum timewarp_dtw_within(PG_FUNCTION_ARGS);
-PGDLLEXPORT Datum timewarp_ged_within(PG_FUNCTION_ARGS);
-PGDLLEXPORT Datum timewarp_dtw_query(PG_FUNCTION_ARGS);
-PGDLLEXPORT Datum timewarp_ged_query(PG_FUNCTION_ARGS);
+#define TIMEWARP_DECLARE_FUNCTIONS(name, Class)                 \
+  PGDLLEXPORT Datum timewarp_##name(PG_FUNCTION_ARGS);          \
+  PGDLLEXPORT Datum timewarp_##name##_path(PG_FUNCTION_ARGS);   \
+  PGDLLEXPORT Datum timewarp_##name##_within(PG_FUNCTION_ARGS); \
+  PGDLLEXPORT Datum timewarp_##name##_query(PG_FUNCTION_ARGS);
+TIMEWARP_MEASURES(TIMEWARP_DECLARE_FUNCTIONS)
 PGDLLEXPORT Datum timewarp_distance(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_key_distance(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_key_within(PG_FUNCTION_ARGS);
@@ -24,20 +23,16 @@ PGDLLEXPORT Datum timewarp_znorm(PG_FUNCTION_ARGS);
 namespace timewarp::pg {
 namespace {
 
-struct Signature {
-  PGFunction code;
-  Result result;
-  bool has_rho;
+struct MeasureFunctions {
+  // In the order of Result.
+  std::array<PGFunction, 3> by_result;
+  PGFunction query;
 };
 
-constexpr std::array<Signature, 6> kSignatures{{
-    {timewarp_dtw, Result::kDistance, false},
-    {timewarp_ged, Result::kDistance, true},
-    {timewarp_dtw_path, Result::kPath, false},
-    {timewarp_ged_path, Result::kPath, true},
-    {timewarp_dtw_within, Result::kWithin, false},
-    {timewarp_ged_within, Result::kWithin, true},
-}};
+#define TIMEWARP_LIST_FUNCTIONS(name, Class)                                            \
+  MeasureFunctions{{timewarp_##name, timewarp_##name##_path, timewarp_##name##_within}, \
+                   timewarp_##name##_query},
+constexpr std::array kMeasureFunctions{TIMEWARP_MEASURES(TIMEWARP_LIST_FUNCTIONS)};
 
 PGFunction code_of(Oid function) {
   FmgrInfo info;
@@ -51,16 +46,17 @@ PGFunction code_called_by(Node* expression) {
 
 Node* nth(List* list, int index) { return static_cast<Node*>(list_nth(list, index)); }
 
-// Reads (b, [rho,] [max_distance,] radius, metric, options [, method]) from `first` on. It fails if
-// the planner has yet to fill in the defaults.
-bool read_arguments(List* arguments, int first, bool has_rho, bool has_method, DistanceCall& call) {
+// Reads (b, the measure's arguments, [max_distance,] radius, metric, options [, method]) from
+// `first` on. It fails if the planner has yet to fill in the defaults.
+bool read_arguments(List* arguments, int first, bool has_method, DistanceCall& call) {
   int at = first;
   const auto take = [&](bool present) -> Node* {
     if (!present || ++at > list_length(arguments)) return nullptr;
     return nth(arguments, at - 1);
   };
   call.b = take(true);
-  call.rho = take(has_rho);
+  const int count = Measure::types()[call.measure]->argument_count();
+  for (int k = 0; k < count; ++k) call.numbers.at(k) = take(true);
   call.max_distance = take(call.result == Result::kWithin);
   call.radius = take(true);
   call.metric = take(true);
@@ -70,11 +66,12 @@ bool read_arguments(List* arguments, int first, bool has_rho, bool has_method, D
 }
 
 DistanceCall read_query_operator(Node* series, Node* query) {
-  DistanceCall call{.a = series, .is_operator = true};
   const PGFunction code = code_called_by(query);
-  if ((code == timewarp_dtw_query || code == timewarp_ged_query) &&
-      read_arguments(castNode(FuncExpr, query)->args, 0, code == timewarp_ged_query, false, call)) {
-    return call;
+  for (int measure = 0; measure < std::ssize(kMeasureFunctions); ++measure) {
+    DistanceCall call{.a = series, .measure = measure, .is_operator = true};
+    if (code == kMeasureFunctions.at(measure).query &&
+        read_arguments(castNode(FuncExpr, query)->args, 0, false, call))
+      return call;
   }
   return {.a = series, .query = query, .is_operator = true};
 }
@@ -106,12 +103,13 @@ std::optional<DistanceCall> read_distance_call(Oid function, List* arguments) {
     return read_key_operator(code == timewarp_key_within ? Result::kWithin : Result::kDistance,
                              first, nth(arguments, 1));
   }
-  for (const Signature& signature : kSignatures) {
-    DistanceCall call{.result = signature.result, .a = first};
-    if (code == signature.code &&
-        read_arguments(arguments, 1, signature.has_rho, call.result != Result::kWithin, call)) {
-      return call;
-    }
+  for (int measure = 0; measure < std::ssize(kMeasureFunctions); ++measure) {
+    const auto& functions = kMeasureFunctions.at(measure).by_result;
+    const auto* found = std::ranges::find(functions, code);
+    if (found == functions.end()) continue;
+    DistanceCall call{
+        .result = static_cast<Result>(found - functions.begin()), .a = first, .measure = measure};
+    if (read_arguments(arguments, 1, call.result != Result::kWithin, call)) return call;
   }
   return std::nullopt;
 }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "core/measures/measure.hpp"
 #include "extension/server/postgres.hpp"
 
 extern "C" {
@@ -20,8 +21,9 @@ struct DistanceCall {
   Result result = Result::kDistance;
   Node* a = nullptr;
   Node* b = nullptr;
-  // Only GED has one.
-  Node* rho = nullptr;
+  // Its place in the registry, or -1 if that is not known, and its own arguments.
+  int measure = -1;
+  Numbers<Node*> numbers = {};
   Node* max_distance = nullptr;
   Node* radius = nullptr;
   Node* metric = nullptr;

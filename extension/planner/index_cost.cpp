@@ -18,8 +18,8 @@ namespace {
 
 // Nanoseconds, as measured on a server core.
 constexpr double kSummary = 15;
-constexpr double kCopy = 300;
-constexpr double kCopyCell = 0.07;
+constexpr double kQuantised = 300;
+constexpr double kQuantisedCell = 0.07;
 
 // Above any plan that can run, and still finite when summed.
 constexpr Cost kForbidden = 1e100;
@@ -47,10 +47,11 @@ class Passes {
   }
 
   // For so many rows, before their summaries are looked at.
-  [[nodiscard]] Cost over_copies(const Workload& work, double rows) const {
+  [[nodiscard]] Cost over_quantised(const Workload& work, double rows) const {
     const double refined = rows * work.unpruned_share();
     return reading(std::min(refined, index_->pages - summary_pages_)) +
-           cost_of_nanoseconds(refined * (kCopy + work.cells * work.coordinates * kCopyCell));
+           cost_of_nanoseconds(refined *
+                               (kQuantised + work.cells * work.coordinates * kQuantisedCell));
   }
 
  private:
@@ -70,9 +71,9 @@ class Passes {
 
 }  // namespace
 
-void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
-                         Cost* total_cost, Selectivity* selectivity, double* correlation,
-                         double* pages) {
+void tw_costestimate(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
+                     Cost* total_cost, Selectivity* selectivity, double* correlation,
+                     double* pages) {
   IndexOptInfo* index = path->indexinfo;
   List* conditions = NIL;
   for (int i = 0; i < list_length(path->indexclauses); ++i) {
@@ -97,7 +98,7 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
     Expr* condition = linitial_node(RestrictInfo, conditions)->clause;
     const auto call =
         read_distance_call(reinterpret_cast<Node*>(condition)).value_or(DistanceCall{});
-    range = passes.over_summaries() + passes.over_copies(Workload(root, call), index->tuples);
+    range = passes.over_summaries() + passes.over_quantised(Workload(root, call), index->tuples);
   }
   const Cost returning = rows * cpu_index_tuple_cost;
   if (path->indexorderbys == NIL) {
@@ -110,7 +111,7 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
   const auto call = read_distance_call(static_cast<Node*>(linitial(path->indexorderbys)))
                         .value_or(DistanceCall{});
   const Workload work(root, call);
-  const Cost round = 2 * passes.over_summaries() + passes.over_copies(work, rows);
+  const Cost round = 2 * passes.over_summaries() + passes.over_quantised(work, rows);
   const double rounds = 1 + std::log(std::max(rows / index::NearestScan::kUsualFirstRound, 1.0)) /
                                 std::log(index::NearestScan::kRoundGrowth);
   // The executor computes each distance to check the order, and does not charge for it.

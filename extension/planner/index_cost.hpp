@@ -9,14 +9,14 @@ extern "C" {
 namespace timewarp::pg {
 
 // The access method's amcostestimate.
-void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
-                         Cost* total_cost, Selectivity* selectivity, double* correlation,
-                         double* pages);
+void tw_costestimate(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
+                     Cost* total_cost, Selectivity* selectivity, double* correlation,
+                     double* pages);
 
 inline bool is_timewarp_index(const IndexOptInfo* index) {
   using Estimator = decltype(index->amcostestimate);
   return index->amcostestimate ==
-         reinterpret_cast<Estimator>(reinterpret_cast<void (*)()>(estimate_index_cost));
+         reinterpret_cast<Estimator>(reinterpret_cast<void (*)()>(tw_costestimate));
 }
 
 }  // namespace timewarp::pg

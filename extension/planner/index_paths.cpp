@@ -71,8 +71,8 @@ Node* make_key(const DistanceCall& call, bool query_is_a, int32_t rows, Oid type
   std::array<Node*, kKeyFieldCount> fields{};
   fields[kKeyQuery] = query_is_a ? call.a : call.b;
   fields[kKeyQueryIsA] = makeBoolConst(query_is_a, false);
-  fields[kKeyIsGed] = makeBoolConst(call.rho != nullptr, false);
-  fields[kKeyRho] = or_number(call.rho, 0);
+  fields[kKeyMeasure] = makeBoolConst(call.measure != 0, false);
+  fields[kKeyArgument] = or_number(call.numbers[0], 0);
   fields[kKeyMaxDistance] = or_number(call.max_distance, HUGE_VAL);
   fields[kKeyRadius] = call.radius;
   fields[kKeyMetric] = call.metric;
@@ -92,7 +92,7 @@ Expr* as_operator(PlannerInfo* root, IndexOptInfo* index, const DistanceCall& ca
                   Strategy strategy) {
   const bool query_is_a = !match_index_to_operand(call.a, 0, index);
   Node* series = query_is_a ? call.b : call.a;
-  if (!match_index_to_operand(series, 0, index)) return nullptr;
+  if (call.measure >= kKeyMeasureCount || !match_index_to_operand(series, 0, index)) return nullptr;
   const std::optional<FormData_pg_amop> member = find_operator(index, strategy);
   if (!member || !may_execute(root, member->amopopr)) return nullptr;
   Node* key = make_key(call, query_is_a, expected_rows(root, index), member->amoprighttype);

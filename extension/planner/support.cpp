@@ -45,7 +45,9 @@ bool estimate_selectivity(SupportRequestSelectivity* request) {
           as_constant(estimate_expression_value(request->root, call->max_distance))) {
     const double max_distance = DatumGetFloat8(limit->constvalue);
     if (std::isnan(max_distance) || max_distance == HUGE_VAL) request->selectivity = 1;
-    if (max_distance < 0 && call->rho == nullptr) request->selectivity = 0;
+    const std::span<const Parameter> parameters = Measure::types()[call->measure]->numbers;
+    if (max_distance < 0 && std::ranges::none_of(parameters, &Parameter::may_be_negative))
+      request->selectivity = 0;
   }
   return true;
 }

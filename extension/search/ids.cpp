@@ -1,5 +1,5 @@
 #include "extension/search/ids.hpp"
-#include "core/search/bytes.hpp"
+#include "core/base/bytes.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

@@ -3,7 +3,7 @@
 #include <array>
 #include <string_view>
 
-#include "core/search/neighbors.hpp"
+#include "core/knn/neighbors.hpp"
 #include "extension/arguments/comparison.hpp"
 
 // Row ids between the server's types and the core's strings of bytes.

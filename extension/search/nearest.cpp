@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/search/nearest.hpp"
+#include "core/knn/nearest.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/search/ids.hpp"
 #include "extension/search/plain_series.hpp"
@@ -19,9 +19,12 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-struct KeyedQuery : PreparedQuery {
-  KeyedQuery(OwnedQuery prepared, Workspace& home, MemoryContext context)
-      : PreparedQuery(std::move(prepared), home), key(context) {}
+// The base that owns the query is made first.
+struct KeyedQuery : private OwnedQuery, PreparedQuery {
+  KeyedQuery(OwnedQuery owned, Workspace& home, MemoryContext context)
+      : OwnedQuery(std::move(owned)),
+        PreparedQuery(static_cast<const OwnedQuery&>(*this), home),
+        key(context) {}
   KeyedQuery(const KeyedQuery&) = delete;
   KeyedQuery& operator=(const KeyedQuery&) = delete;
   ~KeyedQuery() { key.release(); }
@@ -99,11 +102,11 @@ class Commons {
 };
 
 // The state of one group.
-struct Group {
+struct GroupState {
   // `make_neighbors(home)` gives the rows that it starts with.
   template <class MakeNeighbors>
-  Group(MemoryContext context, FunctionCallInfo fcinfo, IdKind kind, Commons* shared,
-        MakeNeighbors make_neighbors)
+  GroupState(MemoryContext context, FunctionCallInfo fcinfo, IdKind kind, Commons* shared,
+             MakeNeighbors make_neighbors)
       : memory(context, max_memory()),
         order(kind, fcinfo),
         commons(shared),
@@ -125,19 +128,19 @@ struct Site {
   bool query_is_constant = false;
 };
 
-Group* group_at(FunctionCallInfo fcinfo, int index) {
-  return PG_ARGISNULL(index) ? nullptr : reinterpret_cast<Group*>(PG_GETARG_POINTER(index));
+GroupState* group_at(FunctionCallInfo fcinfo, int index) {
+  return PG_ARGISNULL(index) ? nullptr : reinterpret_cast<GroupState*>(PG_GETARG_POINTER(index));
 }
 
-Datum return_group(FunctionCallInfo fcinfo, Group* group) {
+Datum return_group(FunctionCallInfo fcinfo, GroupState* group) {
   fcinfo->isnull = group == nullptr;
   return PointerGetDatum(group);
 }
 
-Group& new_group(FunctionCallInfo fcinfo, IdKind kind, int64_t k, Commons* commons) {
+GroupState& new_group(FunctionCallInfo fcinfo, IdKind kind, int64_t k, Commons* commons) {
   MemoryContext context = aggregate_context(fcinfo);
-  return make_in<Group>(context, context, fcinfo, kind, commons,
-                        [=](Workspace& home) { return Neighbors(kind, k, home); });
+  return make_in<GroupState>(context, context, fcinfo, kind, commons,
+                             [=](Workspace& home) { return Neighbors(kind, k, home); });
 }
 
 // Only a literal in the plan is sure never to change.
@@ -159,7 +162,7 @@ bool has_null_input(FunctionCallInfo fcinfo) {
 
 // Like a strict aggregate, it skips a row with any NULL.
 Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
-  Group* group = group_at(fcinfo, 0);
+  GroupState* group = group_at(fcinfo, 0);
   if (has_null_input(fcinfo)) return return_group(fcinfo, group);
   auto& site = call_site_state<Site>(fcinfo);
   if (group == nullptr) {
@@ -206,9 +209,9 @@ std::optional<Series> routine_series(FunctionCallInfo fcinfo, const Nearest& nea
 
 // Most rows are routine and too far. Nothing can fail on their way, so they need no guard.
 Datum transition(FunctionCallInfo fcinfo, IdKind kind) {
-  Group* group = group_at(fcinfo, 0);
+  GroupState* group = group_at(fcinfo, 0);
   const auto series = group != nullptr ? routine_series(fcinfo, group->nearest) : std::nullopt;
-  const auto bound = series ? group->nearest.sift(*series) : std::nullopt;
+  const auto bound = series ? group->nearest.prepared()->repeat_bound(*series) : std::nullopt;
   if (bound) prefetch_next_row(*series);
   if (bound && *bound > group->nearest.limit()) return PointerGetDatum(group);
   return call_cpp([&] {
@@ -232,8 +235,8 @@ Datum timewarp_nearest_add_uuid(PG_FUNCTION_ARGS) { return transition(fcinfo, Id
 }
 
 TIMEWARP_FUNCTION(timewarp_nearest_combine) {
-  Group* group = group_at(fcinfo, 0);
-  if (Group* other = group_at(fcinfo, 1)) {
+  GroupState* group = group_at(fcinfo, 0);
+  if (GroupState* other = group_at(fcinfo, 1)) {
     const Neighbors& more = other->nearest.neighbors(call.workspace());
     if (group == nullptr) group = &new_group(fcinfo, more.kind(), more.k(), nullptr);
     group->nearest.neighbors(call.workspace()).merge(more, group->order, call.workspace());
@@ -251,9 +254,9 @@ TIMEWARP_FUNCTION(timewarp_nearest_serialize) {
 // The result is only ever read by the combine function, so its own order is never used.
 TIMEWARP_FUNCTION(timewarp_nearest_deserialize) {
   const std::string_view bytes = read_bytes(call, PG_GETARG_DATUM(0));
-  return PointerGetDatum(
-      &make_in<Group>(CurrentMemoryContext, CurrentMemoryContext, fcinfo, IdKind::kInteger, nullptr,
-                      [bytes](Workspace& home) { return Neighbors::decode(bytes, home); }));
+  return PointerGetDatum(&make_in<GroupState>(
+      CurrentMemoryContext, CurrentMemoryContext, fcinfo, IdKind::kInteger, nullptr,
+      [bytes](Workspace& home) { return Neighbors::decode(bytes, home); }));
 }
 
 TIMEWARP_FUNCTION(timewarp_nearest_final) {

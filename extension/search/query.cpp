@@ -3,7 +3,8 @@
 #include <cstring>
 #include <utility>
 
-#include "core/methods.hpp"
+#include "core/exact/methods.hpp"
+#include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/search/query.hpp"
 #include "extension/server/call_site.hpp"
@@ -29,11 +30,8 @@ class Constructor {
   explicit Constructor(MemoryContext context)
       : memory_(context), comparison_(context), series_(context) {}
 
-  Datum make(FunctionCallInfo fcinfo, Call& call, MeasureKind kind) {
-    const bool has_rho = kind == MeasureKind::kGed;
-    const Comparison comparison = comparison_.read(
-        call,
-        CommonArguments::at(fcinfo, has_rho ? 2 : 1, kind, has_rho ? PG_GETARG_FLOAT8(1) : 0));
+  Datum make(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+    const Comparison& comparison = comparison_.read(call, CommonArguments::at(fcinfo, type, 1));
     const Series series = series_.read(call, PG_GETARG_DATUM(0), "query", SeriesReader::Keep::kAny);
     if (!series_.repeated()) encoded_values_ = {};
     if (!series.empty()) require_coordinates(comparison, series.coordinates);
@@ -126,13 +124,9 @@ TIMEWARP_FUNCTION(timewarp_query_send) {
   return call_server([fcinfo] { return PointerGetDatum(PG_GETARG_BYTEA_P_COPY(0)); });
 }
 
-TIMEWARP_FUNCTION(timewarp_dtw_query) {
-  return call_site_cache<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kDtw);
-}
-
-TIMEWARP_FUNCTION(timewarp_ged_query) {
-  return call_site_cache<Constructor>(fcinfo).make(fcinfo, call, MeasureKind::kGed);
-}
+#define TIMEWARP_QUERY_FUNCTION(name, Class) \
+  TIMEWARP_MEASURE_FUNCTION(name, Class, _query, call_site_cache<Constructor>(fcinfo).make)
+TIMEWARP_MEASURES(TIMEWARP_QUERY_FUNCTION)
 
 TIMEWARP_FUNCTION(timewarp_distance) {
   PG_RETURN_FLOAT8(call_site_cache<DistanceOperator>(fcinfo).evaluate(call, PG_GETARG_DATUM(0),

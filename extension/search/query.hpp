@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/search/query.hpp"
+#include "core/query/query.hpp"
 #include "extension/arguments/comparison.hpp"
 
 // A warp_query holds the core's binary form, and nothing else.

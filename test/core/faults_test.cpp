@@ -5,12 +5,12 @@
 
 #include <gtest/gtest.h>
 
+#include "core/exact/methods.hpp"
+#include "core/exact/sweep.hpp"
 #include "core/find/spans.hpp"
 #include "core/find/windows.hpp"
 #include "core/measures/znorm.hpp"
-#include "core/methods.hpp"
-#include "core/search/query.hpp"
-#include "core/sweep/sweep.hpp"
+#include "core/query/query.hpp"
 #include "test/core/inputs.hpp"
 
 namespace timewarp::test {

@@ -7,9 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "core/measures/dtw.hpp"
-#include "core/measures/ged.hpp"
 #include "core/measures/grid.hpp"
+#include "core/measures/registry.hpp"
 
 // Seeded inputs for the property tests.
 namespace timewarp::test {
@@ -23,6 +22,14 @@ struct OwnedSeries {
   }
 };
 
+inline Measure dtw_measure(double penalty = 0, double diagonal_weight = 1) {
+  return {Dtw::kType, {{penalty, diagonal_weight}}};
+}
+
+inline Measure ged_measure(double rho, std::span<const double> gap_slope = {}) {
+  return {Ged::kType, {{rho}, gap_slope}};
+}
+
 // A comparison that owns its vectors.
 struct OwnedComparison {
   bool ged = false;
@@ -34,11 +41,13 @@ struct OwnedComparison {
   std::vector<double> facets = {};
   int64_t facet_count = 0;
   int64_t radius = kNoRadius;
+  // As if its measure declared no properties.
+  bool promises_nothing = false;
 
   [[nodiscard]] Comparison view() const {
-    return {ged ? ged_measure(rho, gap_slope) : dtw_measure(penalty, diagonal_weight),
-            {metric, facets, facet_count},
-            radius};
+    Measure measure = ged ? ged_measure(rho, gap_slope) : dtw_measure(penalty, diagonal_weight);
+    if (promises_nothing) measure.properties = {};
+    return {measure, {metric, facets, facet_count}, radius};
   }
 };
 
@@ -53,12 +62,13 @@ struct Case {
     text << (comparison.ged ? "ged " : "dtw ") << a.view().length << " x " << b.view().length
          << " x " << a.coordinates << ' ' << name(comparison.metric) << " radius "
          << comparison.radius << " rho " << comparison.rho << " penalty " << comparison.penalty
-         << " weight " << comparison.diagonal_weight << " slope " << comparison.gap_slope.size();
+         << " weight " << comparison.diagonal_weight << " slope " << comparison.gap_slope.size()
+         << (comparison.promises_nothing ? " with no properties" : "");
     return text.str();
   }
 };
 
-enum class Shape { kFewValues, kNoise, kWalk, kPlateaus, kPeriodic, kSpike, kMixedMagnitudes };
+enum class Pattern { kFewValues, kNoise, kWalk, kPlateaus, kPeriodic, kSpike, kMixedMagnitudes };
 
 class Inputs {
  public:
@@ -77,15 +87,15 @@ class Inputs {
     return choices.begin()[integer(0, std::ssize(choices) - 1)];
   }
 
-  Shape shape() { return static_cast<Shape>(integer(0, 6)); }
+  Pattern pattern() { return static_cast<Pattern>(integer(0, 6)); }
 
-  OwnedSeries series(int64_t length, int64_t coordinates, Shape shape) {
+  OwnedSeries series(int64_t length, int64_t coordinates, Pattern pattern) {
     OwnedSeries series{std::vector<float>(length * coordinates), coordinates};
     const int64_t spike = integer(0, length);
     for (int64_t c = 0; c < coordinates; ++c) {
       double value = 0;
       for (int64_t i = 0; i < length; ++i) {
-        value = next_value(shape, value, i, spike);
+        value = next_value(pattern, value, i, spike);
         series.values[i * coordinates + c] = static_cast<float>(value);
       }
     }
@@ -124,27 +134,27 @@ class Inputs {
   }
 
   Case pair(int64_t n, int64_t m, int64_t coordinates) {
-    const Shape both = shape();
+    const Pattern both = pattern();
     return {series(n, coordinates, both), series(m, coordinates, both),
             comparison(coordinates, std::max(n, m))};
   }
 
  private:
-  double next_value(Shape shape, double before, int64_t index, int64_t spike) {
-    switch (shape) {
-      case Shape::kFewValues:
+  double next_value(Pattern pattern, double before, int64_t index, int64_t spike) {
+    switch (pattern) {
+      case Pattern::kFewValues:
         return static_cast<double>(integer(0, 3));
-      case Shape::kNoise:
+      case Pattern::kNoise:
         return real(-2, 2);
-      case Shape::kWalk:
+      case Pattern::kWalk:
         return before + real(-1, 1);
-      case Shape::kPlateaus:
+      case Pattern::kPlateaus:
         return one_in(12) ? static_cast<double>(integer(-3, 3)) : before;
-      case Shape::kPeriodic:
+      case Pattern::kPeriodic:
         return static_cast<double>((index + spike) % 7);
-      case Shape::kSpike:
+      case Pattern::kSpike:
         return index == spike ? 1000 : 0;
-      case Shape::kMixedMagnitudes:
+      case Pattern::kMixedMagnitudes:
         break;
     }
     const double fraction = real(-1, 1);

@@ -9,10 +9,9 @@
 #include <vector>
 
 #include "core/base/simd.hpp"
-#include "core/measures/dtw.hpp"
-#include "core/measures/ged.hpp"
+#include "core/exact/methods.hpp"
 #include "core/measures/znorm.hpp"
-#include "core/methods.hpp"
+#include "test/core/inputs.hpp"
 
 namespace timewarp {
 namespace {
@@ -43,8 +42,8 @@ uint64_t fingerprint(MethodKind method, int64_t coordinates) {
       metric = {metric.kind, std::span(kFacets).first(3 * coordinates), 3};
     }
     for (const Measure& measure :
-         {dtw_measure(), dtw_measure(0.1, 1.7), ged_measure(0.3), ged_measure(-0.1),
-          ged_measure(0.9, std::span(kSlope).first(coordinates))}) {
+         {test::dtw_measure(), test::dtw_measure(0.1, 1.7), test::ged_measure(0.3),
+          test::ged_measure(-0.1), test::ged_measure(0.9, std::span(kSlope).first(coordinates))}) {
       for (const int64_t radius : {int64_t{4}, kNoRadius}) {
         const std::vector<float> a = series(75);
         const std::vector<float> b = series(81);

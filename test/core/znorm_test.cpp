@@ -27,7 +27,7 @@ TEST(Znorm, KeepsSmallWigglesOnALargeLevel) {
 TEST(Znorm, AgreesWithTheDefinitionInLongDouble) {
   Inputs inputs(4);
   for (int round = 0; round < 200; ++round) {
-    const OwnedSeries series = inputs.series(inputs.integer(1, 200), 1, inputs.shape());
+    const OwnedSeries series = inputs.series(inputs.integer(1, 200), 1, inputs.pattern());
     const auto count = static_cast<long double>(series.values.size());
     long double sum = 0;
     for (const float value : series.values) sum += value;

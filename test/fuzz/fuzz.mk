@@ -1,17 +1,17 @@
 # The fuzzer is a module for the server, since options are parsed with the server's jsonb:
 #   make -f Makefile -f test/fuzz/fuzz.mk VARIANT=sanitize build/fuzzer.so
 
-# Clang compiles these again, with libFuzzer's coverage. The rest are the sanitizer build's objects.
-GUIDED := $(wildcard test/fuzz/*.cpp core/search/query*.cpp) core/search/neighbors.cpp \
-	core/aggregate/bag.cpp core/measures/metric.cpp extension/arguments/options.cpp
+# Clang compiles these again, with libFuzzer's coverage, and they take the place of their twins in the
+# sanitizer build's objects.
+GUIDED := $(wildcard test/fuzz/*.cpp core/query/*.cpp) core/knn/neighbors.cpp core/aggregate/bag.cpp \
+	core/measures/metric.cpp $(addprefix extension/arguments/,comparison.cpp options.cpp)
 GUIDED_OBJECTS := $(GUIDED:%.cpp=$(SERVER_BUILD)/guided/%.o)
-OTHER_OBJECTS := $(filter-out $(addprefix %/,$(GUIDED:.cpp=.o)),$(OBJS))
 
 LIBFUZZER = $(shell clang++ -print-runtime-dir)/libclang_rt.fuzzer_no_main-$(shell uname -m).a
 
 # Without -Bsymbolic, coverage would go to the empty hooks in the preloaded ASan, not to libFuzzer.
-build/fuzzer.so: $(GUIDED_OBJECTS) $(OTHER_OBJECTS)
-	$(CXX) -shared -Wl,-Bsymbolic $^ $(LIBFUZZER) $(SHLIB_LINK) -o $@
+build/fuzzer.so: $(GUIDED_OBJECTS) $(OBJS)
+	$(CXX) -shared -Wl,-Bsymbolic,--allow-multiple-definition $^ $(LIBFUZZER) $(SHLIB_LINK) -o $@
 
 $(GUIDED_OBJECTS): CXX = clang++
 $(GUIDED_OBJECTS): $(SERVER_BUILD)/guided/%.o: %.cpp core/core.mk

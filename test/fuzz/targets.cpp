@@ -4,11 +4,12 @@
 
 #include "core/aggregate/readings.hpp"
 #include "core/barycenter/barycenter.hpp"
-#include "core/methods.hpp"
-#include "core/search/neighbors.hpp"
-#include "core/search/query.hpp"
+#include "core/exact/methods.hpp"
+#include "core/knn/neighbors.hpp"
+#include "core/query/query.hpp"
 #include "test/fuzz/target.hpp"
 
+#include "core/measures/registry.hpp"
 #include "extension/arguments/comparison.hpp"
 
 extern "C" {
@@ -44,7 +45,8 @@ void check_options(std::string_view input, Workspace& workspace) {
   const std::string json(input.substr(input.empty() ? 0 : 1));
   const auto arguments = pg::call_server([&] {
     pg_verifymbstr(json.data(), static_cast<int>(json.size()), false);
-    return pg::CommonArguments{(choice & 1) != 0 ? pg::MeasureKind::kGed : pg::MeasureKind::kDtw, 1,
+    return pg::CommonArguments{*Measure::types()[((choice & 1) + (choice >> 2 & 2)) % Measure::types().size()],
+                               {1},
                                kInfinity,
                                CStringGetTextDatum((choice & 2) != 0 ? "polyhedral" : "l1"),
                                DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str()))};
@@ -77,13 +79,11 @@ void check_query(const Query& query, Workspace& workspace) {
 template <bool kText>
 Seeds query_seeds() {
   constexpr std::array<double, 4> kNumbers{1, 0.25, -1e100, 3};
-  const Measure ged{
-      .side_steps_pair = false, .side_cost = -2, .side_slope = std::span(kNumbers).first(2)};
+  const Measure ged(Ged::kType, {{-2}, std::span(kNumbers).first(2)});
   Workspace workspace;
   Seeds seeds;
   for (const Query& query :
-       {Query{{}, {}},
-        Query{{kValues.data(), 6, 1}, {{.diagonal_weight = 2, .side_cost = 1}, {}, 3}},
+       {Query{{}, {}}, Query{{kValues.data(), 6, 1}, {{Dtw::kType, {{1, 2}}}, {}, 3}},
         Query{{kValues.data(), 3, 2}, {ged, {MetricKind::kPolyhedral, kNumbers, 2}}}}) {
     seeds.push_back(kText ? std::string(format_query(query, workspace))
                           : encoded(query, workspace));

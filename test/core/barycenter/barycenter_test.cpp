@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/barycenter/medoid.hpp"
 #include "core/base/simd.hpp"
-#include "core/textbook/textbook.hpp"
+#include "core/exact/textbook.hpp"
+#include "core/knn/medoid.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/inputs.hpp"
 
@@ -51,10 +51,10 @@ struct Group {
 Group random_group(Inputs& inputs, int64_t count, int64_t longest) {
   Group group{{}, inputs.pick<int64_t>({0, 2, kNoRadius})};
   const int64_t coordinates = inputs.pick({1, 1, 2, 3});
-  const Shape shape = inputs.shape();
+  const Pattern pattern = inputs.pattern();
   for (int64_t k = 0; k < count; ++k) {
     group.members.push_back(inputs.series(inputs.integer(1, longest), coordinates,
-                                          inputs.one_in(8) ? inputs.shape() : shape));
+                                          inputs.one_in(8) ? inputs.pattern() : pattern));
   }
   return group;
 }

@@ -5,12 +5,12 @@
 #include <tuple>
 
 #include "core/base/simd.hpp"
-#include "core/find/segment.hpp"
+#include "core/exact/textbook.hpp"
 #include "core/find/spans.hpp"
+#include "core/find/stretch.hpp"
 #include "core/find/windows.hpp"
 #include "core/measures/znorm.hpp"
-#include "core/textbook/textbook.hpp"
-#include "test/core/inputs.hpp"
+#include "test/core/fixture.hpp"
 
 namespace timewarp::test {
 namespace {
@@ -76,14 +76,7 @@ void move_to_awkward_scale(OwnedSeries& series, Inputs& inputs) {
   }
 }
 
-class Find : public testing::TestWithParam<InstructionSet> {
- protected:
-  void SetUp() override { limit_instruction_set(GetParam()); }
-  void TearDown() override { limit_instruction_set(InstructionSet::kAvx512); }
-
-  Inputs inputs_{static_cast<uint64_t>(GetParam()) + 20};
-  Workspace workspace_;
-};
+using Find = OnEachInstructionSet;
 
 TEST_P(Find, SpansMatchBruteForce) {
   for (int round = 0; round < 60; ++round) {
@@ -161,25 +154,24 @@ TEST_P(Find, RoughNormalisationKeepsToItsError) {
   int64_t trusted = 0;
   for (int round = 0; round < 60; ++round) {
     const int64_t length = inputs_.integer(2, 100);
-    OwnedSeries series = inputs_.series(600, 1, inputs_.shape());
+    OwnedSeries series = inputs_.series(600, 1, inputs_.pattern());
     if (!inputs_.one_in(4)) move_to_awkward_scale(series, inputs_);
-    find::Segment segment(series.view(), length, true, workspace_);
-    segment.load(0);
+    find::Stretch stretch(series.view(), length, true, workspace_);
+    stretch.load(0);
     std::vector<float> rough(length);
-    for (int64_t window = 0; window < segment.count(); ++window) {
-      if (segment.distrust()[window] != 0) continue;
+    for (int64_t window = 0; window < stretch.count(); ++window) {
+      if (stretch.distrust()[window] != 0) continue;
       ++trusted;
-      segment.write_window(window, rough.data());
+      stretch.write_window(window, rough.data());
       const OwnedSeries exact = normalised(series.view().slice(window, length));
-      const auto close = [&](double x, double y) { return std::abs(x - y) <= segment.error(); };
+      const auto close = [&](double x, double y) { return std::abs(x - y) <= stretch.error(); };
       ASSERT_TRUE(std::ranges::equal(rough, exact.values, close));
     }
   }
   EXPECT_GT(trusted, 5000);
 }
 
-INSTANTIATE_TEST_SUITE_P(, Find, testing::ValuesIn(usable_instruction_sets()),
-                         [](const auto& info) { return name(info.param); });
+INSTANTIATE_TEST_SUITE_P(, Find, on_each_instruction_set(), instruction_set_name);
 
 }  // namespace
 }  // namespace timewarp::test

@@ -20,8 +20,8 @@ inline OwnedComparison polyhedral_comparison(Inputs& inputs, int64_t coordinates
 }
 
 inline Case polyhedral_case(Inputs& inputs, int64_t n, int64_t m, int64_t coordinates,
-                            Shape shape) {
-  return {inputs.series(n, coordinates, shape), inputs.series(m, coordinates, shape),
+                            Pattern pattern) {
+  return {inputs.series(n, coordinates, pattern), inputs.series(m, coordinates, pattern),
           polyhedral_comparison(inputs, coordinates)};
 }
 

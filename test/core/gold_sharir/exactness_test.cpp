@@ -5,8 +5,8 @@
 #include <set>
 #include <vector>
 
+#include "core/exact/methods.hpp"
 #include "core/gold_sharir/boxes.hpp"
-#include "core/methods.hpp"
 #include "test/core/gold_sharir/cases.hpp"
 #include "test/core/gold_sharir/rational.hpp"
 
@@ -152,7 +152,7 @@ TEST_P(EachBoxSize, EqualsTheExactRecurrence) {
         const int64_t coordinates = inputs_.pick({1, 1, 2, 3, 4, 5});
         Case input =
             polyhedral_case(inputs_, inputs_.integer(1, 2 * g + 6), inputs_.integer(1, 2 * g + 6),
-                            coordinates, static_cast<Shape>(round % 7));
+                            coordinates, static_cast<Pattern>(round % 7));
         while (input.comparison.ged != ged || input.comparison.metric != metric) {
           input.comparison = polyhedral_comparison(inputs_, coordinates);
         }
@@ -181,7 +181,7 @@ TEST_P(EachBoxSize, TakesOptionsOfAnyMagnitude) {
   std::set<int64_t> widths;
   for (int round = 0; round < 16; ++round) {
     Case input = polyhedral_case(inputs_, inputs_.integer(1, 9), inputs_.integer(1, 9), 2,
-                                 inputs_.pick({Shape::kFewValues, Shape::kMixedMagnitudes}));
+                                 inputs_.pick({Pattern::kFewValues, Pattern::kMixedMagnitudes}));
     OwnedComparison& how = input.comparison;
     for (double& value : how.facets) value = std::copysign(option(), value);
     for (double& value : how.gap_slope) value = std::copysign(option(), value);
@@ -236,7 +236,7 @@ TEST(GoldSharir, RoundsOnceAmongDenormalsAndAtOverflow) {
 TEST(GoldSharir, SumsTheGapsOfAnEmptySeries) {
   Inputs inputs(1);
   for (int round = 0; round < 60; ++round) {
-    Case input = polyhedral_case(inputs, inputs.integer(0, 12), 0, 2, inputs.shape());
+    Case input = polyhedral_case(inputs, inputs.integer(0, 12), 0, 2, inputs.pattern());
     input.comparison.ged = true;
     input.comparison.rho = inputs.real(-1, 1);
     if (inputs.one_in(2)) std::swap(input.a, input.b);

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/methods.hpp"
+#include "core/exact/methods.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/gold_sharir/cases.hpp"
 
@@ -48,7 +48,7 @@ double textbook_distance(const Case& input) {
 }
 
 Case small_integers(Inputs& inputs, int64_t n, int64_t m) {
-  return {inputs.series(n, 1, Shape::kFewValues), inputs.series(m, 1, Shape::kFewValues),
+  return {inputs.series(n, 1, Pattern::kFewValues), inputs.series(m, 1, Pattern::kFewValues),
           polyhedral_comparison(inputs, 1, true)};
 }
 
@@ -88,7 +88,8 @@ TEST(GoldSharirTiles, CoverSeriesLongerThanATileAndPathsLargerThanOneTrace) {
 
 TEST(GoldSharirCounts, FollowTheBoxes) {
   Inputs inputs(3);
-  const Case input{inputs.series(601, 1, Shape::kNoise), inputs.series(401, 1, Shape::kNoise), {}};
+  const Case input{
+      inputs.series(601, 1, Pattern::kNoise), inputs.series(401, 1, Pattern::kNoise), {}};
   const Counts counts = compute(input, 3).counts;
   EXPECT_EQ(count_of(counts, "box_size"), 3);
   EXPECT_EQ(count_of(counts, "boxes"), 300 * 200);
@@ -122,8 +123,8 @@ TEST(GoldSharirLimits, RefuseWhatThePaperDoesNotCover) {
 TEST(GoldSharirLimits, TakesAsManyCoordinatesAsAnyMethod) {
   Inputs inputs(5);
   for (const MetricKind metric : {MetricKind::kL1, MetricKind::kLinf}) {
-    const Case input{inputs.series(4, kMaxCoordinates, Shape::kFewValues),
-                     inputs.series(3, kMaxCoordinates, Shape::kFewValues),
+    const Case input{inputs.series(4, kMaxCoordinates, Pattern::kFewValues),
+                     inputs.series(3, kMaxCoordinates, Pattern::kFewValues),
                      {.metric = metric}};
     EXPECT_EQ(compute(input, 3).distance, textbook_distance(input));
   }
@@ -132,8 +133,8 @@ TEST(GoldSharirLimits, TakesAsManyCoordinatesAsAnyMethod) {
 TEST(GoldSharirFaults, LeaveNoMemoryBehindAtAnyWidth) {
   Inputs inputs(6);
   for (const double penalty : {0.5, 0.1, 1e-50, 1e-300}) {
-    const Case input{inputs.series(6, 1, Shape::kNoise),
-                     inputs.series(5, 1, Shape::kNoise),
+    const Case input{inputs.series(6, 1, Pattern::kNoise),
+                     inputs.series(5, 1, Pattern::kNoise),
                      {.penalty = penalty}};
     for (const bool with_steps : {false, true}) {
       expect_clean_faults([&](Workspace& workspace) {

@@ -136,7 +136,7 @@ class BruteForceBox {
       if (at == start && partial.cost < best.cost) best = partial;
       return;
     }
-    const Ways weights = grid_.weights(row_ + at.row, column_ + at.column);
+    const Ways weights = grid_.ways_into(row_ + at.row, column_ + at.column, {0, 0, 0});
     for (const Move move : kMoves) {
       partial.cost += weights[move];
       partial.backwards.push_back(move);
@@ -164,7 +164,7 @@ struct TiledCase {
 
   static Case make(Inputs& inputs, int box_size) {
     const int64_t coordinates = inputs.pick({1, 1, 2, 4});
-    const test::Shape values = inputs.pick({test::Shape::kFewValues, test::Shape::kPlateaus});
+    const test::Pattern values = inputs.pick({test::Pattern::kFewValues, test::Pattern::kPlateaus});
     return {inputs.series(inputs.integer(2 * box_size, 24), coordinates, values),
             inputs.series(inputs.integer(2 * box_size, 24), coordinates, values),
             test::polyhedral_comparison(inputs, coordinates, true)};

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "core/base/simd.hpp"
-#include "core/textbook/textbook.hpp"
+#include "core/exact/textbook.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/index/memory_store.hpp"
 
@@ -97,7 +97,7 @@ class Searches {
   explicit Searches(uint64_t seed) : inputs_(seed) {}
 
   Search make(int64_t rows, int64_t length, int64_t coordinates, int64_t radius) {
-    shape_ = inputs_.shape();
+    pattern_ = inputs_.pattern();
     exponent_ = static_cast<int>(inputs_.one_in(2) ? 0 : inputs_.integer(-150, 127));
     offset_ = inputs_.one_in(5) ? inputs_.real(-1e5, 1e5) : 0;
     Search search;
@@ -135,7 +135,7 @@ class Searches {
     return static_cast<float>(std::clamp<double>(std::ldexp(value, exponent_), -FLT_MAX, FLT_MAX));
   }
   OwnedSeries series(int64_t length, int64_t coordinates) {
-    OwnedSeries made = inputs_.series(length, coordinates, shape_);
+    OwnedSeries made = inputs_.series(length, coordinates, pattern_);
     for (float& value : made.values) value = scaled(value + offset_);
     return made;
   }
@@ -150,7 +150,7 @@ class Searches {
   std::optional<OwnedSeries> odd_row(int64_t length, int64_t coordinates) {
     if (inputs_.one_in(4)) return std::nullopt;
     if (inputs_.one_in(4)) return OwnedSeries{};
-    return inputs_.series(length, coordinates + inputs_.integer(0, 1), inputs_.shape());
+    return inputs_.series(length, coordinates + inputs_.integer(0, 1), inputs_.pattern());
   }
   OwnedComparison comparison(int64_t coordinates, int64_t radius) {
     OwnedComparison made = inputs_.comparison(coordinates, radius);
@@ -162,6 +162,7 @@ class Searches {
                                   : std::ldexp(made.rho, power * exponent_) * extreme();
     made.penalty = std::min(std::ldexp(made.penalty, power * exponent_) * extreme(), 1e100);
     made.diagonal_weight *= extreme();
+    made.promises_nothing = inputs_.one_in(15);
     for (std::vector<double>* numbers : {&made.facets, &made.gap_slope}) {
       const double factor = extreme();
       for (double& number : *numbers) number *= factor;
@@ -171,7 +172,7 @@ class Searches {
 
   Inputs inputs_;
   std::vector<InstructionSet> sets_ = usable_instruction_sets();
-  Shape shape_ = Shape::kNoise;
+  Pattern pattern_ = Pattern::kNoise;
   int exponent_ = 0;
   double offset_ = 0;
 };
@@ -208,9 +209,9 @@ Search walks(int64_t rows, int64_t length, int64_t coordinates, OwnedComparison 
   Inputs inputs(54);
   Search search;
   for (int64_t row = 0; row < rows; ++row) {
-    search.store.add(inputs.series(length, coordinates, Shape::kWalk));
+    search.store.add(inputs.series(length, coordinates, Pattern::kWalk));
   }
-  search.query = inputs.series(length, coordinates, Shape::kWalk);
+  search.query = inputs.series(length, coordinates, Pattern::kWalk);
   search.comparison = std::move(comparison);
   return search;
 }
@@ -254,7 +255,7 @@ TEST(IndexScan, SummariesSpareMostCopiesAndMemoryDoesNotFollowTheRows) {
       Search search = walks(rows, 48, 1, {.ged = ged, .rho = 1, .radius = 2});
       Workspace workspace;
       search.nearest(16, 10, workspace);
-      EXPECT_LT(search.store.copies_read, rows / 3);
+      EXPECT_LT(search.store.quantised_read, rows / 3);
       peaks.push_back(workspace.peak_bytes());
     }
     EXPECT_LT(peaks[1], peaks[0] + 100'000);
@@ -285,7 +286,7 @@ TEST(IndexScan, RowsThatVanishMeanwhileDisturbNoOthers) {
   std::multiset<index::Address> found{scan.next()->row};
   for (int64_t row = 0; row < 600; row += 3) {
     search.store.remove_summary(row);
-    search.store.remove_copy(row + 1);
+    search.store.remove_quantised(row + 1);
   }
   while (const std::optional<Candidate> next = scan.next()) found.insert(next->row);
   for (int64_t row = 2; row < 600; row += 3) ASSERT_EQ(found.count(row), 1);

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <locale>
 
-#include "core/methods.hpp"
+#include "core/exact/methods.hpp"
 #include "core/plot/thinning.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/inputs.hpp"
@@ -29,7 +29,7 @@ bool inside(const plot::Box& box, Spot spot) {
          spot.y < box.bottom + kSlack;
 }
 
-// Any shape, at times on a level so high that neighbouring values are one ulp apart.
+// Any pattern, at times on a level so high that neighbouring values are one ulp apart.
 Case awkward_case(Inputs& inputs) {
   Case input = inputs.pair(inputs.pick({0, 1, 2, 30}), inputs.pick({0, 1, 3, 40}),
                            inputs.pick({1, 2, 2, 3, 9}));
@@ -83,11 +83,11 @@ TEST(Plot, GivesTracksOneScaleOnBothAxes) {
 TEST(Plot, StaysUnderAMegabyte) {
   Inputs inputs(2);
   // Noise that fills the frame is the worst case, and a walk is the worst for a track's line.
-  for (const auto& [coordinates, shape] :
-       {std::pair{1, Shape::kNoise}, std::pair{2, Shape::kNoise}, std::pair{2, Shape::kWalk},
-        std::pair{7, Shape::kNoise}}) {
-    Case input{inputs.series(100000, coordinates, shape),
-               inputs.series(100000, coordinates, shape),
+  for (const auto& [coordinates, pattern] :
+       {std::pair{1, Pattern::kNoise}, std::pair{2, Pattern::kNoise}, std::pair{2, Pattern::kWalk},
+        std::pair{7, Pattern::kNoise}}) {
+    Case input{inputs.series(100000, coordinates, pattern),
+               inputs.series(100000, coordinates, pattern),
                {.ged = true, .rho = 0.5, .radius = 0}};
     for (size_t k = 0; k < input.a.values.size(); k += 2) {
       input.a.values[k] *= 1.84F;
@@ -102,7 +102,7 @@ TEST(Thinning, KeepsASpikeAndALoneUnmatchedPoint) {
   constexpr int64_t kSpike = 40001;
   for (const int64_t coordinates : {1, 2}) {
     Inputs inputs(3);
-    const OwnedSeries noise = inputs.series(kLength, coordinates, Shape::kNoise);
+    const OwnedSeries noise = inputs.series(kLength, coordinates, Pattern::kNoise);
     Case input{noise, noise, {.ged = true, .rho = 0.1, .radius = 0}};
     std::fill_n(input.a.values.begin(), 5000, 3);
     input.a.values[kSpike * coordinates] = 20;
@@ -166,8 +166,8 @@ TEST(Plot, IgnoresTheLocale) {
 TEST(Plot, SurvivesEveryFault) {
   Inputs inputs(4);
   for (const int64_t coordinates : {1, 2, 3}) {
-    const Case input{inputs.series(8, coordinates, Shape::kWalk),
-                     inputs.series(6, coordinates, Shape::kWalk),
+    const Case input{inputs.series(8, coordinates, Pattern::kWalk),
+                     inputs.series(6, coordinates, Pattern::kWalk),
                      {.ged = true, .rho = 0.5}};
     expect_clean_faults([&](Workspace& workspace) {
       const auto svg = plot::draw(input.grid(), align(input.grid(), workspace), workspace);

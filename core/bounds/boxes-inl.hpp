@@ -1,0 +1,193 @@
+// Vectors with one series a lane, and lower bounds on the metric between their boxes and the query.
+#if defined(TIMEWARP_BOUNDS_BOXES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef TIMEWARP_BOUNDS_BOXES_INL
+#undef TIMEWARP_BOUNDS_BOXES_INL
+#else
+#define TIMEWARP_BOUNDS_BOXES_INL
+#endif
+
+#include "core/bounds/lane_job.hpp"
+#include "core/measures/arithmetic-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace timewarp::HWY_NAMESPACE {
+
+// 16-bit lanes stay within 256 bits even on AVX-512. Intel's cores run twice as many such
+// instructions as wider ones, and a smaller batch is given up sooner.
+template <class T>
+using LaneTag = hn::CappedTag<T, kBatch>;
+template <class T>
+using LaneVector = hn::Vec<LaneTag<T>>;
+template <class T>
+inline constexpr auto kLanesOf = static_cast<int64_t>(hn::MaxLanes(LaneTag<T>()));
+using Floats = LaneVector<float>;
+
+template <class T>
+HWY_INLINE LaneVector<T> all(T value) {
+  return hn::Set(LaneTag<T>(), value);
+}
+template <class T>
+HWY_INLINE LaneVector<T> load(const T* from) {
+  return hn::Load(LaneTag<T>(), from);
+}
+template <class T>
+HWY_INLINE void store(LaneVector<T> value, T* to) {
+  hn::Store(value, LaneTag<T>(), to);
+}
+
+// An interval in each lane. Both ends count.
+template <class V>
+struct Box {
+  V low;
+  V high;
+};
+
+template <class V>
+HWY_INLINE V separation(const Box<V>& a, const Box<V>& b) {
+  return hn::Max(hn::Max(hn::Sub(a.low, b.high), hn::Sub(b.low, a.high)),
+                 hn::Zero(hn::DFromV<V>()));
+}
+
+// The lanes of a job that one pass takes.
+template <class T>
+class BoxReader {
+ public:
+  HWY_INLINE BoxReader(const LaneJob<T>& job, int64_t first_lane)
+      : boxes_(job.boxes + first_lane), high_(job.are_points ? 0 : kBatch) {}
+
+  // Counts from 0, through all coordinates of all rows.
+  [[nodiscard]] HWY_INLINE Box<LaneVector<T>> at(int64_t index) const {
+    const T* low = boxes_ + index * (kBatch + high_);
+    return {load(low), load(low + high_)};
+  }
+
+ private:
+  const T* boxes_;
+  int64_t high_;
+};
+
+// The two sources of distances for LaneRecurrence. Rows and columns count from 1.
+
+// On the line a distance is two or three operations, and is computed where it is needed.
+template <class T, bool kSquared, bool kPoints>
+class LineDistances {
+ public:
+  using Row = Box<LaneVector<T>>;
+  static constexpr bool kAnyOrder = true;
+
+  HWY_INLINE LineDistances(const LaneJob<T>& job, int64_t first_lane, Workspace& /*workspace*/)
+      : boxes_(job, first_lane), columns_(job.columns) {}
+
+  [[nodiscard]] HWY_INLINE Row row(int64_t i) const { return boxes_.at(i - 1); }
+  HWY_INLINE int64_t prepare(Row /*row*/, Columns columns) const { return columns.last; }
+  [[nodiscard]] HWY_INLINE auto to_column(const Row& row, int64_t j) const {
+    const LaneVector<T> y = all(columns_[j - 1]);
+    if (!kPoints) return finish(hn::Sub(hn::Max(row.low, y), hn::Min(row.high, y)));
+    return finish(kSquared ? hn::Sub(row.low, y) : hn::Abs(hn::Sub(row.low, y)));
+  }
+  HWY_INLINE LaneVector<T> to_box(int64_t i, const T* lower, const T* upper) const {
+    return finish(separation(row(i), {all(lower[i - 1]), all(upper[i - 1])})).lanes;
+  }
+
+ private:
+  static HWY_INLINE auto finish(LaneVector<T> apart) {
+    if constexpr (kSquared) {
+      return Square<LaneTag<T>>{{hn::Mul(apart, apart)}, apart};
+    } else {
+      return Number<LaneTag<T>>{apart};
+    }
+  }
+
+  BoxReader<T> boxes_;
+  const T* columns_;
+};
+
+// For any metric and number of coordinates. Distances go through a small table, a run of one row at
+// a time, so that metrics and rules do not multiply into kernels.
+class TabledDistances {
+ public:
+  using Row = int64_t;
+  static constexpr bool kAnyOrder = false;
+
+  HWY_INLINE TabledDistances(const LaneJob<float>& job, int64_t first_lane, Workspace& workspace)
+      : boxes_(job, first_lane), query_(job.query), workspace_(workspace) {}
+
+  [[nodiscard]] HWY_INLINE Row row(int64_t i) const { return i; }
+  // Returns the last column that is ready.
+  HWY_INLINE int64_t prepare(Row i, Columns columns) {
+    const float* points = query_.series().point(columns.first - 1);
+    const int64_t count = std::min<int64_t>(columns.count(), std::ssize(table_));
+    fill(i, points, points, count);
+    first_ = columns.first;
+    return first_ + count - 1;
+  }
+  [[nodiscard]] HWY_INLINE Number<LaneTag<float>> to_column(Row /*i*/, int64_t j) const {
+    return {table_[j - first_]};
+  }
+  HWY_INLINE Floats to_box(int64_t i, const float* lower, const float* upper) {
+    const int64_t at = (i - 1) * query_.series().coordinates;
+    fill(i, lower + at, upper + at, 1);
+    return table_[0];
+  }
+
+ private:
+  // From row i to `count` consecutive boxes.
+  HWY_NOINLINE void fill(int64_t i, const float* lower, const float* upper, int64_t count) {
+    const int64_t coordinates = query_.series().coordinates;
+    const MetricKind metric = query_.metric();
+    workspace_.spend(count * (coordinates + std::ssize(query_.facets())));
+    for (int64_t k = 0; k < count; ++k) table_[k] = all(0.0F);
+    if (metric == MetricKind::kPolyhedral) return fill_polyhedral(i, lower, upper, count);
+    for (int64_t c = 0; c < coordinates; ++c) {
+      const Box<Floats> box = boxes_.at((i - 1) * coordinates + c);
+      for (int64_t k = 0, at = c; k < count; ++k, at += coordinates) {
+        const Floats apart = separation(box, {all(lower[at]), all(upper[at])});
+        if (metric == MetricKind::kL1) {
+          table_[k] = hn::Add(table_[k], apart);
+        } else {
+          table_[k] = metric == MetricKind::kLinf ? hn::Max(table_[k], apart)
+                                                  : hn::MulAdd(apart, apart, table_[k]);
+        }
+      }
+    }
+    for (int64_t k = 0; metric == MetricKind::kL2 && k < count; ++k)
+      table_[k] = hn::Sqrt(table_[k]);
+  }
+
+  // Interval arithmetic on centres and radii, both doubled. A dot product can cancel, so each
+  // radius also takes in every rounding error, of this sum and of the reference's.
+  HWY_INLINE void fill_polyhedral(int64_t i, const float* lower, const float* upper,
+                                  int64_t count) {
+    const int64_t coordinates = query_.series().coordinates;
+    const Floats error = all(static_cast<float>(coordinates + 8) * 0x1p-21F);
+    for (int64_t k = 0; k < count; ++k, lower += coordinates, upper += coordinates) {
+      for (size_t facet = 0; facet < query_.facets().size(); facet += coordinates) {
+        Floats centre = all(0.0F);
+        Floats radius = all(0.0F);
+        for (int64_t c = 0; c < coordinates; ++c) {
+          const Box<Floats> box = boxes_.at((i - 1) * coordinates + c);
+          const Floats least = hn::Sub(box.low, all(upper[c]));
+          const Floats most = hn::Sub(box.high, all(lower[c]));
+          const Floats width =
+              hn::MulAdd(hn::Max(hn::Abs(least), hn::Abs(most)), error, hn::Sub(most, least));
+          const Floats weight = all(query_.facets()[facet + c]);
+          centre = hn::MulAdd(weight, hn::Add(least, most), centre);
+          radius = hn::MulAdd(hn::Abs(weight), width, radius);
+        }
+        const Floats apart = hn::Mul(hn::Sub(hn::Abs(centre), radius), all(0.5F));
+        table_[k] = hn::Abs(hn::Max(table_[k], apart));
+      }
+    }
+  }
+
+  std::array<Floats, 32> table_;
+  BoxReader<float> boxes_;
+  const ScaledQuery& query_;
+  Workspace& workspace_;
+  int64_t first_ = 0;
+};
+
+}  // namespace timewarp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

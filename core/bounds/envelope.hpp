@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "core/base/buffer.hpp"
+#include "core/base/series.hpp"
+#include "core/measures/window.hpp"
+
+namespace timewarp {
+
+// For each row of a window, the box around the points of one series that are in its columns (Keogh
+// and Ratanamahatana, 2005). Corners are laid out like a series' values. No series here is empty.
+class Envelope {
+ public:
+  // Its memory comes from `home`, and is used again by the next cover.
+  explicit Envelope(Workspace& home) : home_(home) {}
+
+  static size_t bytes_needed(const Window& window, int64_t coordinates);
+
+  void cover(const Series& series, const Window& window, Workspace& workspace);
+  // Under Border::kFirstPair, the first points are always paired and so are the last. This makes
+  // the boxes of the first and the last row the end points of `series`.
+  void pin_ends(const Series& series, int64_t rows);
+  // For the second half of LB_Improved. It covers `series` as it is once each point has moved to
+  // the nearest place in its box of `boxes`. With `keep_ends`, the end points stay where they are.
+  void cover_projection(const Series& series, const Envelope& boxes, bool keep_ends,
+                        const Window& window, Workspace& workspace);
+
+  [[nodiscard]] const float* lower() const { return lower_; }
+  [[nodiscard]] const float* upper() const { return upper_; }
+
+ private:
+  template <class Write>
+  void build(const Series& series, const Window& window, Workspace& workspace, Write write);
+
+  Workspace& home_;
+  Buffer<float> storage_;
+  float* lower_ = nullptr;
+  float* upper_ = nullptr;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,175 @@
+#include "core/bounds/keogh.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace timewarp {
+namespace {
+
+// A bound of `margin`, from the sum of the points' distances to their boxes, where each counts for
+// at most `cap`.
+struct Charges {
+  // `both_sides` if the points of b are charged too.
+  Charges(const Grid& grid, bool both_sides) {
+    const LinearCosts& costs = *grid.measure().properties.linear;
+    const int64_t values = grid.a().value_count() + grid.b().value_count();
+    margin = Margin(std::min(values, kLongestFloatSum), static_cast<double>(values) * 0x1p-148,
+                    costs.least_weight());
+    // Each gap in the shorter series forces one more in the longer.
+    const bool doubles_gaps = !both_sides && grid.rows() <= grid.columns();
+    if (grid.measure().has_gaps()) cap = costs.side_cost * (doubles_gaps ? 2 : 1);
+    if (doubles_gaps || !grid.measure().has_gaps()) {
+      margin.offset = length_bound(grid.measure(), grid.rows(), grid.columns());
+    }
+  }
+
+  [[nodiscard]] Intervals intervals(const Series& series, const Envelope& boxes,
+                                    const Metric& metric) const {
+    return {boxes.lower(), boxes.upper(), series.value_count(),
+            metric.kind == MetricKind::kSquaredEuclidean, round_down(cap)};
+  }
+
+  Margin margin;
+  double cap = kInfinity;
+};
+
+bool may_be_negative(const Grid& grid) {
+  return grid.measure().properties.linear->may_be_negative();
+}
+
+// point_distance on intervals. It rounds in the same order and rounding is monotone, so the result
+// is at most the computed distance to any point of the box.
+template <MetricKind kKind>
+double box_distance(const Metric& metric, const float* p, const float* lower, const float* upper,
+                    int64_t coordinates) {
+  double result = 0;
+  if constexpr (kKind == MetricKind::kPolyhedral) {
+    const double* facet = metric.facets.data();
+    for (int64_t f = 0; f < metric.facet_count; ++f, facet += coordinates) {
+      double least = 0;
+      double most = 0;
+      for (int64_t c = 0; c < coordinates; ++c) {
+        const double to_lower = facet[c] * (double{p[c]} - double{lower[c]});
+        const double to_upper = facet[c] * (double{p[c]} - double{upper[c]});
+        least += std::min(to_lower, to_upper);
+        most += std::max(to_lower, to_upper);
+      }
+      result = std::max(result, std::max(least, -most));
+    }
+    return result;
+  }
+  for (int64_t c = 0; c < coordinates; ++c) {
+    const double excess = double{p[c]} - double{std::min(std::max(p[c], lower[c]), upper[c])};
+    if constexpr (kKind == MetricKind::kL1) {
+      result += std::abs(excess);
+    } else if constexpr (kKind == MetricKind::kLinf) {
+      result = std::max(result, std::abs(excess));
+    } else {
+      result += excess * excess;
+    }
+  }
+  return kKind == MetricKind::kL2 ? std::sqrt(result) : result;
+}
+
+// Adds up `charge(point, distance to its box)` over a.
+template <class Charge>
+double sum_over_boxes(const Grid& grid, const Envelope& of_b, Workspace& workspace, Charge charge) {
+  const Series& a = grid.a();
+  return with_metric_kind(grid.metric().kind, [&]<MetricKind kKind>() {
+    double total = 0;
+    for (int64_t at = 0; at < a.value_count(); at += a.coordinates) {
+      total +=
+          charge(a.values + at, box_distance<kKind>(grid.metric(), a.values + at, of_b.lower() + at,
+                                                    of_b.upper() + at, a.coordinates));
+      workspace.spend(grid.work_per_cell());
+    }
+    return total;
+  });
+}
+
+// Terms of both signs cancel, so each is lowered by itself.
+double signed_gap_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace) {
+  const Measure& measure = grid.measure();
+  double total = sum_over_boxes(grid, of_b, workspace, [&](const float* point, double distance) {
+    return lowered(std::min(distance, measure.gap(point)));
+  });
+  for (int64_t j = 0; j < grid.columns(); ++j) {
+    total += lowered(std::min(0.0, measure.gap(grid.b().point(j))));
+    workspace.spend(grid.coordinates());
+  }
+  return total;
+}
+
+}  // namespace
+
+double length_bound(const Measure& measure, int64_t n, int64_t m) {
+  if (!measure.has_gaps() && (n == 0) != (m == 0)) return kInfinity;
+  const std::optional<LinearCosts>& costs = measure.properties.linear;
+  if (!costs) return measure.properties.never_falls && !measure.has_gaps() ? 0 : -kInfinity;
+  if (!costs->side_slope.empty()) return -kInfinity;
+  const int64_t side_steps = costs->side_cost < 0 ? n + m : std::abs(n - m);
+  return lowered(costs->side_cost * static_cast<double>(side_steps));
+}
+
+double end_bound(const Grid& grid) {
+  const Measure& measure = grid.measure();
+  const double from_lengths = length_bound(measure, grid.rows(), grid.columns());
+  if (measure.has_gaps()) return from_lengths;
+  double ends = grid.pair_distance(1, 1);
+  if (grid.rows() + grid.columns() > 2) {
+    ends +=
+        measure.properties.linear->least_weight() * grid.pair_distance(grid.rows(), grid.columns());
+  }
+  return from_lengths + lowered(ends);
+}
+
+void cover_columns(const Grid& grid, Envelope& of_b, Workspace& workspace) {
+  of_b.cover(grid.b(), grid.window(), workspace);
+  if (!grid.measure().has_gaps()) of_b.pin_ends(grid.b(), grid.rows());
+}
+
+bool is_separable(const Grid& grid) {
+  const MetricKind kind = grid.metric().kind;
+  if (kind == MetricKind::kPolyhedral || may_be_negative(grid)) return false;
+  // A gap replaces a whole point, so with gaps a distance separates only on the line.
+  return grid.coordinates() == 1 ||
+         (!grid.measure().has_gaps() &&
+          (kind == MetricKind::kL1 || kind == MetricKind::kSquaredEuclidean));
+}
+
+double keogh_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace) {
+  if (may_be_negative(grid)) return signed_gap_bound(grid, of_b, workspace);
+  const Charges charges(grid, false);
+  const auto capped = [&](const float*, double distance) {
+    return std::min(distance, charges.cap);
+  };
+  return charges.margin.bound(
+      is_separable(grid)
+          ? excess(grid.a().values, charges.intervals(grid.a(), of_b, grid.metric()), workspace)
+          : sum_over_boxes(grid, of_b, workspace, capped));
+}
+
+double improved_bound(const Grid& grid, const Envelope& of_b, Envelope& scratch,
+                      Workspace& workspace) {
+  // The end points of a have paid for their whole pairs, so those of b must pay nothing.
+  const bool pinned = !grid.measure().has_gaps();
+  scratch.cover_projection(grid.a(), of_b, pinned,
+                           grid.comparison().window(grid.columns(), grid.rows()), workspace);
+  if (pinned) scratch.pin_ends(grid.b(), grid.columns());
+  const Charges charges(grid, true);
+  const auto sum = [&](const Series& series, const Envelope& boxes) {
+    return excess(series.values, charges.intervals(series, boxes, grid.metric()), workspace);
+  };
+  return charges.margin.bound(sum(grid.a(), of_b) + sum(grid.b(), scratch));
+}
+
+PreparedKeogh::PreparedKeogh(const Grid& grid, const Envelope& of_b) {
+  if (!is_separable(grid) || grid.a().value_count() > kLongestFloatSum) return;
+  const Charges charges(grid, false);
+  length_ = grid.rows();
+  coordinates_ = grid.coordinates();
+  intervals_ = charges.intervals(grid.a(), of_b, grid.metric());
+  margin_ = charges.margin;
+}
+
+}  // namespace timewarp

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "core/bounds/scaled_query.hpp"
+
+// Between LaneSweep and its kernels. Rows follow the batch's series, and columns follow the query.
+namespace timewarp {
+
+// So many series fill the lanes on every instruction set. Narrower vectors take several passes.
+inline constexpr int64_t kBatch = 16;
+template <class T>
+using PerLane = std::array<T, kBatch>;
+
+// Writes word k of each of the arrays to out[k * kBatch + lane], for the first `count` of 32 bits.
+void transpose(const PerLane<const void*>& arrays, int64_t count, void* out);
+
+// A gap's cost as two numbers that are never negative: it is `charge` - `credit`.
+template <class T>
+struct Gap {
+  T charge;
+  T credit;
+};
+
+// One sweep, in numbers of type T.
+template <class T>
+struct LaneJob {
+  // Rows between two chances to give up.
+  static constexpr int64_t kStage = 8;
+
+  const ScaledQuery& query;
+  // It holds every lane's, and its rows are points.
+  Window window;
+  // Of each lane that is used, ascending. In the last two fields a row is a box, which may be a
+  // block.
+  std::span<const int32_t> rows;
+  int64_t points_per_box = 1;
+  // For each row and coordinate, kBatch lows and then kBatch highs; or just kBatch points.
+  const T* boxes = nullptr;
+  bool are_points = false;
+
+  const T* columns = nullptr;
+  Numbers<T> numbers = {};
+  // For LB_Keogh, if the measure allows it: the query's envelope, and ScaledQuery's two numbers.
+  const T* lower = nullptr;
+  const T* upper = nullptr;
+  T least_weight = 1;
+  T cap = 0;
+  // If gaps vary: one for each row, and one for each column.
+  const Gap<PerLane<T>>* row_gaps = nullptr;
+  const Gap<T>* column_gaps = nullptr;
+
+  // The sweep may stop once every lane has reached its limit.
+  PerLane<T> limits = {};
+  T* scratch = nullptr;
+
+  static int64_t scratch_size(int64_t rows, int64_t columns) {
+    return (columns + 1 + rows / kStage + 1) * kBatch;
+  }
+};
+
+// How scaled values become 16-bit integers: (value - centre) * factor, kept within kReach.
+struct IntegerScale {
+  // No difference overflows.
+  static constexpr float kReach = 16383;
+
+  float centre = 0;
+  float factor = 0;
+};
+
+// Multiplies by `scale`, and moves what is then too large towards 0. The count is of whole batches.
+void scale_points(float* values, int64_t count, float scale);
+// To the nearest integers.
+void round_values(const float* values, int64_t count, IntegerScale scale, int16_t* out);
+// Each box grows by enough for its own rounding and for that of the query.
+void round_boxes(const LaneJob<float>& job, IntegerScale scale, int16_t* out);
+
+PerLane<float> sweep_lanes(const LaneJob<float>& job, Workspace& workspace);
+// For boxes on the line, without squares.
+PerLane<int16_t> sweep_lanes(const LaneJob<int16_t>& job, Workspace& workspace);
+// Whether the instruction set in use has that for the measure.
+bool has_integer_kernel(const Measure& measure);
+
+}  // namespace timewarp

@@ -1,0 +1,193 @@
+// The kernels of LaneSweep, for each instruction set.
+
+#include <cstring>
+
+#include "core/bounds/lane_job.hpp"
+
+#include "core/base/each_target.hpp"
+#include "core/bounds/lane_recurrence-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace timewarp::HWY_NAMESPACE {
+namespace {
+
+// The scalar target gets only the kernels that it cannot do without.
+constexpr bool kHasVectors = HWY_TARGET != HWY_SCALAR;
+
+#if HWY_TARGET != HWY_SCALAR
+// Four words from every fourth array.
+template <class D>
+HWY_INLINE hn::Vec<D> load_blocks(D d, const void* const* arrays, int64_t at) {
+  if constexpr (hn::MaxLanes(D()) == 4) {
+    return hn::LoadU(d, static_cast<const float*>(arrays[0]) + at);
+  } else {
+    const hn::Half<D> half;
+    return hn::Combine(d, load_blocks(half, arrays + hn::MaxLanes(half), at),
+                       load_blocks(half, arrays, at));
+  }
+}
+#endif
+
+// Loads bring each word to its 128-bit block, so the shuffles stay within blocks.
+void transpose_words(const PerLane<const void*>& arrays, int64_t count, void* out) {
+  auto* words = static_cast<float*>(out);
+  int64_t done = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const LaneTag<float> d;
+  for (; done < count && count >= 4; done += 4) {
+    const int64_t k = std::min(done, count - 4);
+    for (int64_t lane = 0; lane < kBatch; lane += kLanesOf<float>) {
+      std::array<Floats, 4> blocks;
+      TIMEWARP_UNROLLED for (int b = 0; b < 4; ++b) blocks[b] =
+          load_blocks(d, &arrays[lane + b], k);
+      const Floats early_even = hn::InterleaveLower(d, blocks[0], blocks[2]);
+      const Floats early_odd = hn::InterleaveLower(d, blocks[1], blocks[3]);
+      const Floats late_even = hn::InterleaveUpper(d, blocks[0], blocks[2]);
+      const Floats late_odd = hn::InterleaveUpper(d, blocks[1], blocks[3]);
+      float* to = words + k * kBatch + lane;
+      store(hn::InterleaveLower(d, early_even, early_odd), to);
+      store(hn::InterleaveUpper(d, early_even, early_odd), to + kBatch);
+      store(hn::InterleaveLower(d, late_even, late_odd), to + 2 * kBatch);
+      store(hn::InterleaveUpper(d, late_even, late_odd), to + 3 * kBatch);
+    }
+  }
+#endif
+  for (int64_t at = done * kBatch; at < count * kBatch; ++at) {
+    std::memcpy(words + at, static_cast<const float*>(arrays[at % kBatch]) + at / kBatch,
+                sizeof(float));
+  }
+}
+
+void scale_lanes(float* values, int64_t count, float scale) {
+  for (float* at = values; at < values + count; at += kLanesOf<float>) {
+    store(hn::Clamp(hn::Mul(load(at), all(scale)), all(-0x1p40F), all(0x1p40F)), at);
+  }
+}
+
+template <class D>
+HWY_INLINE void store_rounded(D d, const float* from, IntegerScale scale, float shift,
+                              int16_t* to) {
+  const auto exact = hn::MulAdd(hn::Sub(hn::LoadU(d, from), hn::Set(d, scale.centre)),
+                                hn::Set(d, scale.factor), hn::Set(d, shift));
+  const auto kept =
+      hn::Clamp(exact, hn::Set(d, -IntegerScale::kReach), hn::Set(d, IntegerScale::kReach));
+  const hn::Rebind<int16_t, D> narrow;
+  hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(kept)), narrow, to);
+}
+
+void round_run(const float* values, int64_t count, IntegerScale scale, int16_t* out) {
+  int64_t i = 0;
+  for (; i + kLanesOf<float> <= count; i += kLanesOf<float>)
+    store_rounded(LaneTag<float>(), values + i, scale, 0, out + i);
+  for (; i < count; ++i) store_rounded(hn::CappedTag<float, 1>(), values + i, scale, 0, out + i);
+}
+
+void round_lanes(const LaneJob<float>& job, IntegerScale scale, int16_t* out) {
+  // Half a unit for each of the two roundings, and a little for float4's own.
+  constexpr float kGrowth = 1.01F;
+  const int64_t high = job.are_points ? 0 : kBatch;
+  const float* box = job.boxes;
+  for (int64_t i = job.rows.back(); i > 0; --i, box += kBatch + high, out += 2 * kBatch) {
+    for (int64_t lane = 0; lane < kBatch; lane += kLanesOf<float>) {
+      store_rounded(LaneTag<float>(), box + lane, scale, -kGrowth, out + lane);
+      store_rounded(LaneTag<float>(), box + high + lane, scale, kGrowth, out + kBatch + lane);
+    }
+  }
+}
+
+// For a box around a whole block of points. Each point of the query pays once, against some block,
+// and the blocks ascend. Its numbers are the cap and the least weight.
+struct BlockAssignment : Rule {
+  TIMEWARP_RULE cell(const auto& c) {
+    const auto& [cap, weight] = c.numbers;
+    return min(c.late, c.early + min(cap, weigh(weight, c.distance)));
+  }
+};
+
+template <class T>
+using LaneKernel = PerLane<T> (*)(const LaneJob<T>&, Workspace&);
+
+template <class R, Border kBorder>
+LaneKernel<float> float_kernel(const LaneJob<float>& job) {
+  if constexpr (kHasVectors && R::kInlinesDistances) {
+    const bool squared = job.query.metric() == MetricKind::kSquaredEuclidean;
+    // Points save one operation in six over boxes. That is worth its compile time for one rule.
+    if constexpr (std::is_same_v<R, Dtw::Plain>) {
+      if (job.query.series().coordinates == 1 && job.are_points) {
+        return squared ? LaneRecurrence<float, R, kBorder, LineDistances<float, true, true>>::run
+                       : LaneRecurrence<float, R, kBorder, LineDistances<float, false, true>>::run;
+      }
+    }
+    if (job.query.series().coordinates == 1) {
+      return squared ? LaneRecurrence<float, R, kBorder, LineDistances<float, true, false>>::run
+                     : LaneRecurrence<float, R, kBorder, LineDistances<float, false, false>>::run;
+    }
+  }
+  return LaneRecurrence<float, R, kBorder, TabledDistances>::run;
+}
+
+LaneKernel<float> choose_float_kernel(const LaneJob<float>& job) {
+  if (job.points_per_box > 1) return float_kernel<BlockAssignment, Border::kGaps>(job);
+  const Measure& measure = job.query.measure();
+  return with_measure(measure, [&]<class M>(M) {
+    return M::with_rule(measure.parameters,
+                        [&]<class R>(R) { return float_kernel<R, M::kType.border>(job); });
+  });
+}
+
+LaneKernel<int16_t> choose_integer_kernel(const Measure& measure) {
+  return with_measure(measure, [&]<class M>(M) {
+    return M::with_rule(measure.parameters, []<class R>(R) -> LaneKernel<int16_t> {
+      if constexpr (kHasVectors && R::kFitsIntegers) {
+        return LaneRecurrence<int16_t, R, M::kType.border,
+                              LineDistances<int16_t, false, false>>::run;
+      }
+      return nullptr;
+    });
+  });
+}
+
+}  // namespace
+}  // namespace timewarp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace timewarp {
+
+HWY_EXPORT(transpose_words);
+HWY_EXPORT(scale_lanes);
+HWY_EXPORT(round_run);
+HWY_EXPORT(round_lanes);
+HWY_EXPORT(choose_float_kernel);
+HWY_EXPORT(choose_integer_kernel);
+
+void transpose(const PerLane<const void*>& arrays, int64_t count, void* out) {
+  HWY_DYNAMIC_DISPATCH(transpose_words)(arrays, count, out);
+}
+
+void scale_points(float* values, int64_t count, float scale) {
+  HWY_DYNAMIC_DISPATCH(scale_lanes)(values, count, scale);
+}
+
+void round_values(const float* values, int64_t count, IntegerScale scale, int16_t* out) {
+  HWY_DYNAMIC_DISPATCH(round_run)(values, count, scale, out);
+}
+
+void round_boxes(const LaneJob<float>& job, IntegerScale scale, int16_t* out) {
+  HWY_DYNAMIC_DISPATCH(round_lanes)(job, scale, out);
+}
+
+PerLane<float> sweep_lanes(const LaneJob<float>& job, Workspace& workspace) {
+  return HWY_DYNAMIC_DISPATCH(choose_float_kernel)(job)(job, workspace);
+}
+
+PerLane<int16_t> sweep_lanes(const LaneJob<int16_t>& job, Workspace& workspace) {
+  return HWY_DYNAMIC_DISPATCH(choose_integer_kernel)(job.query.measure())(job, workspace);
+}
+
+bool has_integer_kernel(const Measure& measure) {
+  return HWY_DYNAMIC_DISPATCH(choose_integer_kernel)(measure) != nullptr;
+}
+
+}  // namespace timewarp
+#endif

@@ -1,0 +1,249 @@
+#include "core/bounds/lane_sweep.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace timewarp {
+namespace {
+
+// Past it, float4 sums are too coarse to spare an exact sweep.
+constexpr int64_t kLongestForLanes = 1 << 14;
+
+// For fewer series, exact sweeps are quicker.
+constexpr size_t kFewestForLanes = 4;
+
+// Just short of where integer sums saturate.
+constexpr float kLargestSum = 32700;
+// A step of a path loses about one unit. All together may lose one part in this many of the limit.
+constexpr double kLeastPrecision = 12;
+// Other series may reach this much farther from the centre than the query before they are clamped.
+constexpr float kHeadroom = 1.25;
+
+int64_t whole_batches(int64_t count) { return (count + kBatch - 1) / kBatch * kBatch; }
+
+// At most the gap of any point in a scaled box, as the measure rounds it.
+double least_gap(const ScaledQuery& query, const float* low, const float* high, int64_t stride) {
+  const LinearCosts& costs = *query.measure().properties.linear;
+  double dot = 0;
+  double error = 0;
+  for (const double slope : costs.side_slope) {
+    dot += slope * (slope < 0 ? *high : *low);
+    error += std::abs(slope) * (std::max(-*low, *high) * 0x1p-40 + 0x1p-70);
+    low += stride;
+    high += stride;
+  }
+  const double unit = std::ldexp(1.0, query.exponent());
+  return costs.side_cost - std::abs(costs.side_cost) * 0x1p-40 + (dot - error - DBL_MIN) * unit -
+         DBL_MIN;
+}
+
+}  // namespace
+
+bool LaneSweep::allows(const Measure& measure) {
+  const Properties& properties = measure.properties;
+  if (!properties.monotone || !properties.never_falls) return false;
+  return measure.gaps_vary() ? properties.linear.has_value()
+                             : std::ranges::min(measure.parameters.numbers) >= 0;
+}
+
+LaneSweep::LaneSweep(const ScaledQuery& query, Workspace& workspace)
+    : query_(query), workspace_(workspace), envelope_(workspace) {
+  const Measure& measure = query.measure();
+  const Series& series = query.series();
+  for (size_t k = 0; k < measure.type().numbers.size(); ++k) {
+    const double number = measure.parameters.numbers.at(k);
+    const bool is_cost = measure.type().numbers[k].unit == Parameter::Unit::kCost;
+    numbers_.at(k) = is_cost ? query.cost(number) : ScaledQuery::weight(number);
+  }
+  if (measure.gaps_vary()) {
+    column_gaps_.reserve(series.length, workspace);
+    for (int64_t j = 0; j < series.length; ++j) {
+      const double gap = least_gap(query, series.point(j), series.point(j), 1);
+      column_gaps_[j] = {query.cost(gap), query.cost(-gap)};
+      negative_gaps_ += std::min(gap, 0.0);
+      workspace.spend(8 * series.coordinates);
+    }
+  }
+  if (query.metric() == MetricKind::kL1 && series.coordinates == 1 && has_integer_kernel(measure)) {
+    const auto [least, most] = std::ranges::minmax(std::span(series.values, series.length));
+    const float half_range = std::max((most - least) / 2, 0x1p-20F);
+    widest_scale_ = {least + (most - least) / 2, IntegerScale::kReach / kHeadroom / half_range};
+  }
+}
+
+PerLane<double> LaneSweep::bound(std::span<const Series> batch, double limit, Precision precision) {
+  PerLane<int32_t> lengths{};
+  PerLane<const void*> arrays{};
+  for (size_t lane = 0; lane < kBatch; ++lane) {
+    const Series& series = batch[std::min(lane, batch.size() - 1)];
+    lengths[lane] = static_cast<int32_t>(series.length);
+    arrays[lane] = series.values;
+  }
+  const int64_t common = batch.front().value_count();
+  const int64_t values = batch.back().value_count();
+  float* points = boxes_.reserve(values * kBatch, workspace_);
+  transpose(arrays, common, points);
+  std::fill(points + common * kBatch, points + values * kBatch, 0);
+  for (size_t lane = 0; lane < batch.size(); ++lane) {
+    for (int64_t k = common; k < batch[lane].value_count(); ++k)
+      points[k * kBatch + lane] = batch[lane].values[k];
+  }
+  scale_points(points, values * kBatch, std::ldexp(1.0F, -query_.exponent()));
+  workspace_.spend(4 * values);
+  LaneJob<float> job = describe(std::span(lengths).first(batch.size()), 1);
+  job.are_points = true;
+  return run(job, limit, precision);
+}
+
+PerLane<double> LaneSweep::bound_boxes(std::span<const int32_t> lengths, int64_t points_per_box,
+                                       double limit) {
+  LaneJob<float> job = describe(lengths, points_per_box);
+  return run(job, limit, points_per_box == 1 ? Precision::kCoarse : Precision::kFine);
+}
+
+LaneJob<float> LaneSweep::describe(std::span<const int32_t> lengths, int64_t points_per_box) {
+  const Series& series = query_.series();
+  std::ranges::transform(lengths, rows_.begin(),
+                         [=](int32_t length) { return (length - 1) / points_per_box + 1; });
+  LaneJob<float> job{query_, query_.comparison().window(lengths.back(), series.length),
+                     std::span(rows_).first(lengths.size()), points_per_box, boxes_.data()};
+  job.window.highest = query_.comparison().window(lengths.front(), series.length).highest;
+  job.columns = series.values;
+  job.numbers = numbers_;
+  job.scratch = scratch_.reserve(job.scratch_size(job.rows.back(), series.length), workspace_);
+  if (!query_.measure().properties.linear) return job;
+  job.least_weight = query_.least_weight();
+  job.cap = query_.cap();
+  if (points_per_box > 1) {
+    job.numbers = {job.cap, job.least_weight};
+    return job;
+  }
+  if (job.window != covered_) {
+    covered_ = {};
+    scale_ = {};
+    envelope_.cover(series, job.window, workspace_);
+    covered_ = job.window;
+  }
+  job.lower = envelope_.lower();
+  job.upper = envelope_.upper();
+  return job;
+}
+
+PerLane<double> LaneSweep::run(LaneJob<float>& job, double limit, Precision precision) {
+  const Series& series = query_.series();
+  const int64_t steps = series.length + job.rows.back();
+  PerLane<Margin> margins;
+  margins.fill(query_.margin(job.window.rows, steps + series.coordinates));
+  // Lanes that are not used keep a limit of 0, so they never keep the sweep going.
+  std::fill_n(job.limits.begin(), job.rows.size(), margins[0].sum_over(limit));
+  if (query_.measure().gaps_vary() || query_.metric() == MetricKind::kPolyhedral) {
+    bound_gaps(job, margins);
+    for (size_t lane = 0; lane < job.rows.size(); ++lane)
+      job.limits[lane] = margins[lane].sum_over(limit);
+  }
+  PerLane<double> bounds{};
+  if (precision == Precision::kCoarse && fit_integers(job, job.limits[0])) {
+    std::ranges::transform(
+        sweep_integers(job), bounds.begin(),
+        [&, unit = 1.0 / scale_.factor](int16_t sum) { return margins[0].bound(sum * unit); });
+  } else {
+    std::ranges::transform(margins, sweep_lanes(job, workspace_), bounds.begin(), &Margin::bound);
+  }
+  return bounds;
+}
+
+// Moving a series towards the query lowers most distances, but it can undo a cancellation along a
+// facet or a slope. Such a lane gets no bound.
+void LaneSweep::bound_gaps(LaneJob<float>& job, PerLane<Margin>& margins) {
+  const int64_t coordinates = query_.series().coordinates;
+  const int64_t high = job.are_points ? 0 : kBatch;
+  const int64_t stride = kBatch + high;
+  const bool gaps_vary = query_.measure().gaps_vary();
+  if (gaps_vary) row_gaps_ = Buffer<Gap<PerLane<float>>>(job.rows.back(), {}, workspace_);
+  for (size_t lane = 0; lane < job.rows.size(); ++lane) {
+    double negative = negative_gaps_;
+    for (int64_t i = 0; i < job.rows[lane]; ++i) {
+      const float* box = job.boxes + i * coordinates * stride + lane;
+      for (int64_t at = 0; at < coordinates * stride; at += stride) {
+        if (std::max(-box[at], box[at + high]) >= ScaledQuery::kSignOfMoving) negative = -kInfinity;
+      }
+      workspace_.spend(8 * coordinates);
+      if (!gaps_vary) continue;
+      const double gap = least_gap(query_, box, box + high, stride);
+      row_gaps_[i].charge[lane] = query_.cost(gap);
+      row_gaps_[i].credit[lane] = query_.cost(-gap);
+      negative += std::min(gap, 0.0);
+    }
+    margins[lane].offset = lowered(negative);
+  }
+  job.row_gaps = row_gaps_.data();
+  job.column_gaps = column_gaps_.data();
+}
+
+// Whether integers are precise enough. If so, the query and its envelope are ready in them.
+bool LaneSweep::fit_integers(const LaneJob<float>& job, float limit) {
+  const int64_t rows = job.rows.back();
+  const int64_t columns = job.window.columns;
+  const float factor = std::min(kLargestSum / limit, widest_scale_.factor);
+  if (!(factor * limit >= kLeastPrecision * static_cast<double>(rows + columns)) ||
+      job.least_weight != 1)
+    return false;
+  const int64_t size = whole_batches(columns) + 2 * whole_batches(rows) + 2 * rows * kBatch;
+  if (scale_.factor <= factor && factor <= 1.1F * scale_.factor && size <= integers_.size())
+    return true;
+  scale_ = {};
+  int16_t* out = integers_.reserve(size, workspace_);
+  scale_ = {widest_scale_.centre, factor};
+  round_values(job.columns, columns, scale_, out);
+  if (job.lower != nullptr) {
+    round_values(job.lower, rows, scale_, out += whole_batches(columns));
+    round_values(job.upper, rows, scale_, out + whole_batches(rows));
+  }
+  return true;
+}
+
+PerLane<int16_t> LaneSweep::sweep_integers(const LaneJob<float>& job) {
+  const auto integer = [&](float scaled) {
+    return static_cast<int16_t>(std::min<double>(double{scaled} * scale_.factor, kLargestSum));
+  };
+  int16_t* lower = integers_.data() + whole_batches(job.window.columns);
+  int16_t* upper = lower + whole_batches(job.rows.back());
+  int16_t* boxes = upper + whole_batches(job.rows.back());
+  round_boxes(job, scale_, boxes);
+  LaneJob<int16_t> rounded{.query = query_,
+                           .window = job.window,
+                           .rows = job.rows,
+                           .boxes = boxes,
+                           .columns = integers_.data(),
+                           .numbers = {integer(job.numbers[0]), integer(job.numbers[1])},
+                           .lower = job.lower != nullptr ? lower : nullptr,
+                           .upper = upper,
+                           .cap = integer(job.cap),
+                           .scratch = reinterpret_cast<int16_t*>(job.scratch)};
+  std::fill_n(rounded.limits.begin(), job.rows.size(), integer(job.limits[0]) + 1);
+  return sweep_lanes(rounded, workspace_);
+}
+
+bool LaneFilter::suits(const Series& series) const {
+  if (query_.empty() || series.empty() ||
+      std::max(query_.length, series.length) > kLongestForLanes ||
+      query_.coordinates > kMaxKeptCoordinates || !LaneSweep::allows(comparison_.measure)) {
+    return false;
+  }
+  const size_t bytes =
+      (series.value_count() + 3 * series.length + 2 * query_.length) * kBatch * sizeof(float) +
+      2 * Envelope::bytes_needed(comparison_.window(series.length, query_.length),
+                                 query_.coordinates);
+  return bytes <= workspace_.available_bytes() / 2;
+}
+
+std::optional<PerLane<double>> LaneFilter::bound(std::span<const Series> batch, double limit,
+                                                 LaneSweep::Precision precision) {
+  if (batch.size() < kFewestForLanes || batch.front().empty() || !suits(batch.back()))
+    return std::nullopt;
+  if (!scaled_ && scaled_.emplace(query_, comparison_, workspace_).usable())
+    sweep_.emplace(*scaled_, workspace_);
+  return sweep_ ? std::optional(sweep_->bound(batch, limit, precision)) : std::nullopt;
+}
+
+}  // namespace timewarp

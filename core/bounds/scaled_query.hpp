@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/buffer.hpp"
+#include "core/bounds/margin.hpp"
+#include "core/measures/comparison.hpp"
+
+namespace timewarp {
+
+// Bounds leave out the coordinates after these. The index's stored format depends on it.
+inline constexpr int64_t kMaxKeptCoordinates = 256;
+
+// A query and its comparison in float4, scaled by a power of two so that every value is under 1 in
+// magnitude. Other series are scaled likewise, and then no sum can overflow at any magnitude.
+class ScaledQuery {
+ public:
+  // To keep it so, a series may be moved towards 0 in any way that leaves its values under 2^41. It
+  // then has a value of at least this magnitude.
+  static constexpr float kSignOfMoving = 0x1p29F;
+
+  // It keeps a view of the comparison's vectors, and none of the series.
+  ScaledQuery(const Series& query, const Comparison& comparison, Workspace& workspace);
+
+  // False when float4 can say nothing. Then only the next three may be called.
+  [[nodiscard]] bool usable() const { return usable_; }
+  [[nodiscard]] const Comparison& comparison() const { return comparison_; }
+  [[nodiscard]] const Measure& measure() const { return comparison_.measure; }
+  // With only the coordinates that are kept.
+  [[nodiscard]] const Series& series() const { return series_; }
+
+  // Values were divided by two to this power.
+  [[nodiscard]] int32_t exponent() const { return exponent_; }
+  // On the line, this is l1 or sqeuclidean.
+  [[nodiscard]] MetricKind metric() const { return metric_; }
+  [[nodiscard]] std::span<const float> facets() const { return facets_.span(); }
+
+  // These are lowered into a safe range, which keeps a bound a bound.
+  [[nodiscard]] float cost(double unscaled) const;
+  [[nodiscard]] static float weight(double given);
+  // For linear costs that are never negative: a point at distance d from all that it may pair with
+  // costs at least least_weight * min(d, cap).
+  [[nodiscard]] float least_weight() const {
+    return weight(measure().properties.linear->least_weight());
+  }
+  [[nodiscard]] float cap() const;
+
+  // For a sum over a series of this length that was rounded at most so many times in sequence.
+  [[nodiscard]] Margin margin(int64_t length, int64_t roundings) const {
+    return {roundings,
+            static_cast<double>((length + series_.length) * series_.coordinates) * 0x1p-60, unit_};
+  }
+
+ private:
+  void scale_values(const Series& query, Workspace& workspace);
+  void scale_metric(Workspace& workspace);
+
+  Comparison comparison_;
+  Series series_;
+  int32_t exponent_ = 0;
+  MetricKind metric_;
+  // The distance that a scaled cost of 1 stands for.
+  double unit_ = 1;
+  bool usable_ = false;
+  Buffer<float> values_;
+  Buffer<float> facets_;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/base/buffer.hpp"
+#include "core/measures/grid.hpp"
+
+namespace timewarp::sweep {
+
+// A run of rows, held in registers and swept from left to right. Each row is a column behind the
+// one above, so the cells of one step lie on an anti-diagonal and do not depend on each other.
+//
+//     the row above   . . . . . a        With 2 lanes and a depth of 2:
+//     row 0           . . . . . X          vector 0, lane 0
+//     row 1           . . . . X            vector 1, lane 0
+//     row 2           . . . X              vector 0, lane 1
+//     row 3           . . X                vector 1, lane 1
+//
+// Row r lies in lane r / depth of vector r % depth, the striped order of Farrar (2007). A cell's
+// upper neighbour is then in the same lane of the vector before, and a step needs one lane shift in
+// all. Only the row above and the last row touch memory.
+//
+// Cells beyond the grid's edges are computed too, from zeros. Those before the first column stay
+// infinite, and no path comes back from the others.
+class Strip {
+ public:
+  // Runs start and end at multiples of depth(), and this is a multiple of every depth.
+  static constexpr int64_t kTapeSteps = 24;
+
+  Strip(const Grid& grid, Workspace& workspace);
+
+  [[nodiscard]] int64_t depth() const { return depth_; }
+  [[nodiscard]] int64_t height() const { return lanes_ * depth_; }
+  [[nodiscard]] int64_t round_down(int64_t step) const { return blocks_in(step) * depth_; }
+  [[nodiscard]] int64_t round_up(int64_t step) const { return round_down(step + depth_ - 1); }
+  // How far steps and columns may go beyond either edge of the grid.
+  [[nodiscard]] int64_t overhang() const { return height() + depth_; }
+  // Where a row stands among the height() values of a step.
+  [[nodiscard]] int64_t slot(int64_t r) const {
+    return (r - round_down(r)) * lanes_ + blocks_in(r);
+  }
+
+  // Takes the rows below `row_above`, with nothing to their left.
+  void begin(int64_t row_above);
+
+  // Runs `steps` steps from `first`. Step first + s reads above[s], the row above at column
+  // first + s, and writes the last row's cell to below[s]. If there is a `tape`, it receives every
+  // cell, height() values a step.
+  void run(int64_t first, int64_t steps, const double* above, double* below,
+           double* tape = nullptr);
+
+  // All that a run hands to the next: the cells of its last step, then the cells above them of the
+  // step before.
+  [[nodiscard]] std::span<double> state() { return {state_, static_cast<size_t>(2 * height())}; }
+
+  // What a kernel is given.
+  struct Run {
+    const Grid& grid;
+    Workspace& workspace;
+    int64_t first;
+    int64_t steps;
+    const double* above;
+    double* below;
+    double* tape;
+    // Whether the tape is wanted, or is only there to be used.
+    bool record;
+    // Whether some of the cells lie outside the band.
+    bool crosses_band;
+    int64_t first_row;
+    double* state;
+    // A step's worth of values for each coordinate, then one for the gaps if they vary.
+    const double* row_points;
+    // For each of the same, `depth` planes. Column q * depth + p is at [p * plane_stride - q], so
+    // that one unaligned load gives a vector its columns.
+    const double* column_planes;
+    int64_t plane_stride;
+  };
+  struct Kernel {
+    int64_t lanes;
+    int64_t depth;
+    void (*run)(const Run&);
+  };
+
+ private:
+  // Positions fit 32 bits, where division is several times quicker.
+  [[nodiscard]] int64_t blocks_in(int64_t count) const {
+    return static_cast<uint32_t>(count) / static_cast<uint32_t>(depth_);
+  }
+  void lay_out_columns();
+  [[nodiscard]] bool crosses_band(int64_t first, int64_t steps) const;
+
+  const Grid& grid_;
+  Workspace& workspace_;
+  Kernel kernel_;
+  int64_t lanes_;
+  int64_t depth_;
+  int64_t channels_;
+  int64_t plane_stride_;
+  int64_t row_above_ = 0;
+  // One allocation, which matters to short series.
+  Buffer<double> storage_;
+  double* state_;
+  double* tape_;
+  double* row_points_;
+  double* column_planes_;
+};
+
+// For the grid's measure and metric, and the instruction set in use.
+Strip::Kernel strip_kernel(const Grid& grid);
+
+}  // namespace timewarp::sweep

@@ -1,0 +1,324 @@
+// The inner loops of Strip, for each instruction set.
+
+#include <algorithm>
+#include <array>
+
+#include "core/exact/strip.hpp"
+
+#include "core/base/each_target.hpp"
+#include "core/exact/cells-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace timewarp::sweep::HWY_NAMESPACE {
+namespace {
+
+// The state takes two registers a vector. More vectors hide more of the recurrence's latency.
+constexpr bool kHas32Registers = HWY_ARCH_ARM_A64 != 0 || kLanes == 8;
+constexpr int kDepth = kLanes == 1 ? 4 : (kHas32Registers ? 8 : 6);
+constexpr int64_t kHeight = kLanes * kDepth;
+static_assert(Strip::kTapeSteps % kDepth == 0);
+
+// The strip's state, in registers for the length of a run.
+class Front {
+ public:
+  HWY_INLINE explicit Front(const double* state) {
+    TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+      cells_[k] = hn::Load(kTag, state + k * kLanes);
+      cells_above_[k] = hn::Load(kTag, state + kHeight + k * kLanes);
+    }
+  }
+  HWY_INLINE void store(double* state) const {
+    TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+      hn::Store(cells_[k], kTag, state + k * kLanes);
+      hn::Store(cells_above_[k], kTag, state + kHeight + k * kLanes);
+    }
+  }
+
+  // `cells(k, diagonal, left, up)` gives the new vector k, from the last vector to the first.
+  template <class NewCells>
+  HWY_INLINE void step(double above, double* below, NewCells& cells) {
+    const Vector first_up =
+        hn::IfThenElse(hn::FirstN(kTag, 1), hn::Set(kTag, above), rotated_last());
+    TIMEWARP_UNROLLED for (int k = kDepth - 1; k >= 0; --k) {
+      const Vector up = k == 0 ? first_up : cells_[k - 1];
+      cells_[k] = cells(k, cells_above_[k], cells_[k], up);
+      cells_above_[k] = up;
+    }
+    *below = hn::GetLane(rotated_last());
+  }
+
+ private:
+  // The compiler shares this between the end of one step and the start of the next.
+  [[nodiscard]] HWY_INLINE Vector rotated_last() const { return rotate_up_(cells_[kDepth - 1]); }
+
+  Rotation rotate_up_{+1};
+  Vectors<kDepth> cells_;
+  Vectors<kDepth> cells_above_;
+};
+
+// Of the vector whose first lane is at the given column, from -kDepth on.
+HWY_INLINE int64_t plane_offset(int64_t column, int64_t plane_stride) {
+  const auto shifted = static_cast<uint64_t>(column + kDepth);
+  return static_cast<int64_t>(shifted % kDepth) * plane_stride -
+         static_cast<int64_t>(shifted / kDepth) + 1;
+}
+
+// The common case, on the line and inside the band: five operations a vector for plain DTW.
+class DirectKernel {
+ public:
+  explicit DirectKernel(const Strip::Run& job) : job_(job) {}
+
+  template <class R, Distances kDistances>
+  HWY_NOINLINE HWY_FLATTEN void run() const {
+    Inputs<R, kDistances> cells{ExactRule<R>(job_.grid.measure()), job_.row_points,
+                                job_.column_planes - job_.first / kDepth, job_.plane_stride};
+    TIMEWARP_UNROLLED for (int k = 1; k < kDepth; ++k) cells.columns[k - 1] = cells.load_columns(k);
+    const double* above = job_.above;
+    double* below = job_.below;
+    Front front(job_.state);
+    // Unrolling by the depth makes every plane's number a constant.
+    for (const double* end = above + job_.steps; above != end; --cells.planes) {
+      TIMEWARP_UNROLLED for (int step = 0; step < kDepth; ++step) {
+        cells.step = step;
+        front.step(*above++, below++, cells);
+      }
+    }
+    front.store(job_.state);
+    job_.workspace.spend(work_of_vectors(job_.grid, job_.steps * kDepth));
+  }
+
+ private:
+  template <class R, Distances kDistances>
+  struct Inputs {
+    ExactRule<R> rule;
+    const double* rows;
+    const double* planes;
+    int64_t plane_stride;
+    int step = 0;
+    // Vector k is at the columns of vector k - 1 a step before. Where registers allow, handing them
+    // on saves a load that straddles two cache lines.
+    Vectors<kDepth> columns = {};
+
+    [[nodiscard]] HWY_INLINE Vector load_columns(int k) const {
+      return hn::LoadU(kTag, planes + plane_offset(step - k, plane_stride));
+    }
+
+    HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) {
+      columns[k] = kHas32Registers && k > 0 ? columns[k - 1] : load_columns(k);
+      const Vector points = hn::Load(kTag, rows + k * kLanes);
+      return rule(diagonal, left, up, line_distance<kDistances>(columns[k], points));
+    }
+  };
+
+  const Strip::Run& job_;
+};
+
+// Every other case, a few steps at a time. It bars pairs outside the band, and leaves its cells on
+// the tape. Distances that are not on the line go onto the tape first.
+class TapeKernel {
+ public:
+  HWY_NOINLINE TapeKernel(const Strip::Run& job, int64_t done, bool inlines_distances)
+      : job_(job),
+        done_(done),
+        steps_(std::min(Strip::kTapeSteps, job.steps - done)),
+        tape_(job.tape + (job.record ? done * kHeight : 0)) {
+    const double* planes = job.column_planes - (job.first + done) / kDepth;
+    for (int64_t block = 0; block <= steps_ / kDepth; ++block) {
+      TIMEWARP_UNROLLED for (int p = 0; p < kDepth; ++p) {
+        columns_[block * kDepth + p] = planes + p * job.plane_stride + 1 - block;
+      }
+    }
+    if (inlines_distances || job.crosses_band) find_floors();
+    if (!inlines_distances) with_metric_kind(job.grid.metric().kind, *this);
+  }
+
+  // Puts the distances on the tape, a few coordinates at a time.
+  template <MetricKind kKind>
+  void operator()() const {
+    if constexpr (kKind == MetricKind::kPolyhedral) {
+      put_polyhedral_distances();
+    } else {
+      const int64_t coordinates = job_.grid.coordinates();
+      int64_t c = 0;
+      for (; c + 3 <= coordinates; c += 3) fold_coordinates<kKind, 3>(c);
+      if (c + 2 == coordinates) fold_coordinates<kKind, 2>(c);
+      if (c + 1 == coordinates) fold_coordinates<kKind, 1>(c);
+    }
+    if (kKind != MetricKind::kL2 && !job_.crosses_band) return;
+    for (int64_t step = 0; step < steps_; ++step) {
+      for (int k = 0; k < kDepth; ++k) {
+        double* place = tape_ + step * kHeight + k * kLanes;
+        const Vector distance = finish_distance<kKind>(hn::Load(kTag, place));
+        hn::Store(job_.crosses_band ? hn::Max(distance, floor(step, k)) : distance, kTag, place);
+      }
+    }
+  }
+
+  template <class R, Distances kDistances>
+  HWY_NOINLINE HWY_FLATTEN void run() const {
+    const int64_t gaps = job_.grid.coordinates();
+    Inputs<R, kDistances> cells{ExactRule<R>(job_.grid.measure()),
+                                *this,
+                                job_.row_points,
+                                job_.row_points + gaps * kHeight,
+                                gaps * kDepth * job_.plane_stride,
+                                tape_,
+                                0};
+    const double* above = job_.above + done_;
+    double* below = job_.below + done_;
+    Front front(job_.state);
+    for (const int64_t steps = steps_; cells.step < steps; ++cells.step, cells.tape += kHeight) {
+      front.step(above[cells.step], &below[cells.step], cells);
+    }
+    front.store(job_.state);
+    job_.workspace.spend(steps_ * kDepth / 2);
+  }
+
+ private:
+  // Vector k lies on the diagonals where vector 0 lay 2k steps before: a row further down is also
+  // a column further left.
+  static constexpr int64_t kFloorsBefore = int64_t{2} * (kDepth - 1);
+
+  template <class R, Distances kDistances>
+  struct Inputs {
+    ExactRule<R> rule;
+    const TapeKernel& kernel;
+    const double* rows;
+    const double* row_gaps;
+    int64_t column_gaps_offset;
+    double* tape;
+    int64_t step;
+
+    [[nodiscard]] HWY_INLINE Vector distance(int k) const {
+      if constexpr (kDistances == Distances::kOnTape) return hn::Load(kTag, tape + k * kLanes);
+      const Vector p = hn::Load(kTag, rows + k * kLanes);
+      const Vector q = hn::LoadU(kTag, kernel.columns(step, k));
+      return hn::Max(line_distance<kDistances>(p, q), kernel.floor(step, k));
+    }
+
+    HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) const {
+      Vector cells;
+      if constexpr (R::kReadsGaps) {
+        cells = rule(diagonal, left, up, distance(k),
+                     hn::LoadU(kTag, kernel.columns(step, k) + column_gaps_offset),
+                     hn::Load(kTag, row_gaps + k * kLanes));
+      } else {
+        cells = rule(diagonal, left, up, distance(k));
+      }
+      hn::Store(cells, kTag, tape + k * kLanes);
+      return cells;
+    }
+  };
+
+  [[nodiscard]] HWY_INLINE const double* columns(int64_t step, int k) const {
+    return columns_[kDepth + step - k];
+  }
+  // The least that a vector's distances may be: infinity outside the band, else 0.
+  [[nodiscard]] HWY_INLINE Vector floor(int64_t step, int k) const {
+    return floors_[kFloorsBefore + step - int64_t{2} * k];
+  }
+
+  // It takes so few of the strip's vectors at once that all their points stay in registers.
+  template <MetricKind kKind, int kCount>
+  HWY_NOINLINE void fold_coordinates(int64_t first) const {
+    constexpr int kGroup = kHas32Registers ? 4 : 2;
+    const int64_t stride = kDepth * job_.plane_stride;
+    for (int top = 0; top < kDepth; top += kGroup) {
+      std::array<Vectors<kGroup>, kCount> p;
+      std::array<Vectors<kGroup>, kCount> q;
+      TIMEWARP_UNROLLED for (int c = 0; c < kCount; ++c) {
+        TIMEWARP_UNROLLED for (int k = 0; k < kGroup; ++k) {
+          p[c][k] = hn::Load(kTag, job_.row_points + (first + c) * kHeight + (top + k) * kLanes);
+          q[c][k] = hn::LoadU(kTag, columns(-1, top + k) + (first + c) * stride);
+        }
+      }
+      double* tape = tape_ + top * kLanes;
+      for (int64_t step = 0, steps = steps_; step < steps; ++step, tape += kHeight) {
+        TIMEWARP_UNROLLED for (int k = kGroup - 1; k >= 0; --k) {
+          Vector total = first > 0 ? hn::Load(kTag, tape + k * kLanes) : hn::Zero(kTag);
+          TIMEWARP_UNROLLED for (int c = 0; c < kCount; ++c) {
+            q[c][k] =
+                k > 0 ? q[c][k - 1] : hn::LoadU(kTag, columns(step, top) + (first + c) * stride);
+            const Vector term = distance_term<kKind>(p[c][k], q[c][k]);
+            total = c == 0 && first == 0 ? term : fold_term<kKind>(term, total);
+          }
+          hn::Store(total, kTag, tape + k * kLanes);
+        }
+      }
+    }
+    job_.workspace.spend(steps_ * kDepth * kCount / 2);
+  }
+
+  HWY_NOINLINE void put_polyhedral_distances() const {
+    Points<kDepth> p{{}, kHeight};
+    Points<kDepth> q{{}, kDepth * job_.plane_stride};
+    for (int64_t step = 0; step < steps_; ++step) {
+      TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+        p.first[k] = job_.row_points + k * kLanes;
+        q.first[k] = columns(step, k);
+      }
+      const Vectors<kDepth> distances = polyhedral_distances(job_.grid, p, q);
+      TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+        hn::Store(distances[k], kTag, tape_ + step * kHeight + k * kLanes);
+      }
+      job_.workspace.spend(work_of_vectors(job_.grid, kDepth));
+    }
+  }
+
+  HWY_INLINE void find_floors() {
+    const Window& band = job_.grid.window();
+    const Vector reach = hn::Set(kTag, static_cast<double>(band.width() - 1) / 2);
+    const double corner = static_cast<double>(job_.first + done_ - job_.first_row - kFloorsBefore) -
+                          static_cast<double>(band.lowest + band.highest) / 2;
+    Vector from_middle =
+        hn::Sub(hn::Set(kTag, corner), hn::Mul(hn::Iota(kTag, 0), hn::Set(kTag, 2 * kDepth)));
+    for (int64_t i = 0; i < kFloorsBefore + steps_; ++i) {
+      floors_[i] =
+          hn::IfThenElseZero(hn::Gt(hn::Abs(from_middle), reach), hn::Set(kTag, kInfinity));
+      from_middle = hn::Add(from_middle, hn::Set(kTag, 1));
+    }
+  }
+
+  Vectors<kFloorsBefore + Strip::kTapeSteps> floors_;
+  std::array<const double*, kDepth + Strip::kTapeSteps> columns_;
+  const Strip::Run& job_;
+  int64_t done_;
+  int64_t steps_;
+  double* tape_;
+};
+
+struct StripKernels {
+  template <class R, Distances kDistances>
+  static void run(const Strip::Run& job) {
+    constexpr bool kInlined = kDistances != Distances::kOnTape;
+    if constexpr (kInlined) {
+      if (!job.record && !job.crosses_band) return DirectKernel(job).run<R, kDistances>();
+    }
+    for (int64_t done = 0; done < job.steps; done += Strip::kTapeSteps) {
+      TapeKernel(job, done, kInlined).run<R, kDistances>();
+    }
+  }
+  template <class R, Distances kDistances>
+  static Strip::Kernel choose() {
+    return {kLanes, kDepth, run<R, kDistances>};
+  }
+};
+
+}  // namespace
+
+Strip::Kernel choose_strip_kernel(const Grid& grid) { return choose_kernel<StripKernels>(grid); }
+
+}  // namespace timewarp::sweep::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace timewarp::sweep {
+
+HWY_EXPORT(choose_strip_kernel);
+
+Strip::Kernel strip_kernel(const Grid& grid) {
+  return HWY_DYNAMIC_DISPATCH(choose_strip_kernel)(grid);
+}
+
+}  // namespace timewarp::sweep
+#endif

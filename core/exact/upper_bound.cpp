@@ -1,0 +1,135 @@
+#include "core/exact/upper_bound.hpp"
+
+#include <algorithm>
+
+#include "core/exact/frontier.hpp"
+
+namespace timewarp::sweep {
+namespace {
+
+// Spreads the side steps that the lengths force evenly among diagonal ones.
+double straight_path_value(const Grid& grid, double ceiling, Workspace& workspace, Counts& counts) {
+  int64_t i = grid.origin();
+  int64_t j = i;
+  const int64_t steps = std::max(grid.rows(), grid.columns()) - i;
+  const int64_t diagonals = std::min(grid.rows(), grid.columns()) - i;
+  const Move side = grid.rows() > grid.columns() ? Move::kAlongA : Move::kAlongB;
+  double value = grid.origin_value();
+  for (int64_t step = 0, owed = 0; step < steps && value < ceiling; ++step) {
+    owed += diagonals;
+    const Move move = owed >= steps ? Move::kDiagonal : side;
+    if (move == Move::kDiagonal) owed -= steps;
+    i += move == Move::kAlongB ? 0 : 1;
+    j += move == Move::kAlongA ? 0 : 1;
+    value = grid.ways_into(i, j, {value, value, value})[move];
+    ++counts.cells;
+    workspace.spend(grid.work_per_cell());
+  }
+  return std::min(value, ceiling);
+}
+
+// The mean of each run of `factor` points.
+class CoarseSeries {
+ public:
+  CoarseSeries(const Series& fine, int64_t factor, Workspace& workspace)
+      : coordinates_(fine.coordinates),
+        values_((fine.length + factor - 1) / factor * coordinates_, workspace) {
+    float* out = values_.data();
+    for (int64_t first = 0; first < fine.length; first += factor) {
+      const int64_t count = std::min(factor, fine.length - first);
+      for (int64_t c = 0; c < coordinates_; ++c) {
+        double sum = 0;
+        for (int64_t k = 0; k < count; ++k) sum += fine.point(first + k)[c];
+        *out++ = static_cast<float>(sum / static_cast<double>(count));
+      }
+      workspace.spend(count * coordinates_);
+    }
+  }
+
+  [[nodiscard]] Series view() const {
+    return {values_.data(), values_.size() / coordinates_, coordinates_};
+  }
+
+ private:
+  int64_t coordinates_;
+  Buffer<float> values_;
+};
+
+// For each coarse row from 0, the last coarse column that the coarse alignment visits in it.
+// NOLINTNEXTLINE(misc-no-recursion): each level is a fixed share of the one before
+Buffer<int64_t> coarse_route(const Grid& grid, const Tuning& tuning, Workspace& workspace,
+                             Counts& counts) {
+  const CoarseSeries a(grid.a(), tuning.coarsening, workspace);
+  const CoarseSeries b(grid.b(), tuning.coarsening, workspace);
+  Comparison comparison = grid.comparison();
+  comparison.radius /= tuning.coarsening;
+  const Grid coarse(a.view(), b.view(), comparison);
+  const Alignment alignment = align(coarse, tuning, workspace, counts);
+  Buffer<int64_t> route(coarse.rows() + 1, 0, workspace);
+  int64_t i = 0;
+  int64_t j = 0;
+  for (const Step& step : alignment.steps.span()) {
+    i = std::max<int64_t>(i, step.i);
+    j = std::max<int64_t>(j, step.j);
+    route[i] = j;
+    workspace.spend(1);
+  }
+  return route;
+}
+
+// The best path that keeps near a coarse alignment, or anything above the ceiling.
+// NOLINTNEXTLINE(misc-no-recursion): see coarse_route
+double guided_path_value(const Grid& grid, int64_t size, double ceiling, const Tuning& tuning,
+                         Workspace& workspace, Counts& counts) {
+  const Buffer<int64_t> route = coarse_route(grid, tuning, workspace, counts);
+  const int64_t factor = tuning.coarsening;
+  const int64_t margin = std::clamp(size / 400, 2 * factor, 32 * factor);
+  const auto column_near = [&](int64_t row) {
+    return route[std::clamp<int64_t>(row / factor, 0, route.size() - 1)] * factor;
+  };
+  const Goal goal(grid.rows(), grid.columns(), ceiling, 0);
+  Frontier frontier(grid, workspace, counts);
+  frontier.start(goal);
+  while (!frontier.has_finished(goal)) {
+    const int64_t top = frontier.row();
+    const int64_t bottom = top + frontier.strip().height();
+    const Columns near{top <= factor ? 0 : column_near(top - factor) - margin,
+                       column_near(bottom + factor) + margin};
+    frontier.advance(goal, near);
+  }
+  return frontier.at(grid.columns());
+}
+
+// A coarse alignment misses what averaging hides, such as a lone point that a whole plateau should
+// pair with. A sweep under a far lower bound finds that out, and otherwise dies young or runs out
+// of its allowance.
+double bound_after_long_shots(const Grid& grid, double bound, double side_cost,
+                              const Tuning& tuning, Workspace& workspace, Counts& counts) {
+  const int64_t last_cell = counts.cells + grid.corridor().cell_count() / tuning.long_shot_share;
+  Frontier frontier(grid, workspace, counts);
+  for (const double share : {0x1p-10, 0x1p-5}) {
+    const Goal goal(grid.rows(), grid.columns(), bound * share, side_cost);
+    frontier.start(goal);
+    while (!frontier.has_finished(goal) && counts.cells < last_cell) frontier.advance(goal);
+    if (frontier.row() == goal.row() && !frontier.live().empty()) {
+      return std::min(bound, frontier.at(goal.column()));
+    }
+  }
+  return bound;
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE(misc-no-recursion): see coarse_route
+double upper_bound(const Grid& grid, double ceiling, double side_cost, const Tuning& tuning,
+                   Workspace& workspace, Counts& counts) {
+  const int64_t size = std::min({grid.rows(), grid.columns(), grid.corridor().width()});
+  if (size < tuning.straight_bound_from) return ceiling;
+  const double straight = straight_path_value(grid, ceiling, workspace, counts);
+  if (size < tuning.coarse_bound_from || straight <= 0) return straight;
+  const double guided = guided_path_value(grid, size, straight, tuning, workspace, counts);
+  return bound_after_long_shots(grid, std::min(straight, guided), side_cost, tuning, workspace,
+                                counts);
+}
+
+}  // namespace timewarp::sweep

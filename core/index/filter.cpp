@@ -1,0 +1,202 @@
+#include "core/index/filter.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "core/bounds/keogh.hpp"
+#include "core/index/paa_bound.hpp"
+#include "core/knn/top_k.hpp"
+
+namespace timewarp::index {
+namespace {
+
+// Enough to fill the lanes with rows of like length, and few enough to stay in the cache.
+constexpr size_t kEntriesAtOnce = 512;
+constexpr int32_t kWordsAtOnce = 1 << 16;
+
+// Stands for every greater bound, Infinity included.
+constexpr double kFar = 1e300;
+
+constexpr size_t kMaxPlans = 2048;
+// How many likely rows guess_limit refines for each that it is asked for.
+constexpr int64_t kGuessesPerRow = 3;
+constexpr int64_t kGroupsPerThinning = 256;
+
+template <class Visit>
+void for_each_slot(SlotMask slots, Visit visit) {
+  for (; slots != 0; slots &= slots - 1) visit(std::countr_zero(slots));
+}
+
+}  // namespace
+
+Filter::Filter(Store& store, const Series& query, const Comparison& comparison,
+               Workspace& workspace)
+    : store_(store),
+      workspace_(workspace),
+      coordinates_(query.coordinates),
+      query_(query, comparison, workspace),
+      refiner_(query_, workspace),
+      plans_(&workspace),
+      wanted_(&workspace),
+      passed_(&workspace) {}
+
+void Filter::rewind() {
+  store_.rewind();
+  next_group_ = 0;
+  at_end_ = false;
+  unread_ = {};
+}
+
+Filter::Plan::Plan(const Filter& filter, Shape shape) : shape_bound(kNullBound) {
+  if (shape.null()) return;
+  const ScaledQuery& query = filter.query_;
+  const int64_t columns = query.series().length;
+  try {
+    // A grid checks shapes, and reads no value until it is asked for one.
+    const Grid checked({nullptr, shape.length, shape.coordinates},
+                       {nullptr, columns, filter.coordinates_}, query.comparison());
+  } catch (const Error&) {
+    shape_bound = kRefusedBound;
+    return;
+  }
+  shape_bound = std::clamp(length_bound(query.measure(), shape.length, columns), -DBL_MAX, kFar);
+  uses_quantised = filter.refiner_.takes(shape);
+  if (PaaEnvelope::suits(query, shape, filter.workspace_)) {
+    envelope.emplace(query, shape, Segments::of_summary(shape.length), filter.workspace_);
+  }
+}
+
+const Filter::Plan& Filter::plan_for(Shape shape) {
+  if (last_plan_ != nullptr && shape == last_shape_) return *last_plan_;
+  last_plan_ = nullptr;
+  if (plans_.size() >= kMaxPlans || workspace_.available_bytes() < workspace_.used_bytes()) {
+    plans_.clear();
+  }
+  const auto key = std::bit_cast<uint64_t>(shape);
+  last_plan_ = &plans_.try_emplace(key, *this, shape).first->second;
+  last_shape_ = shape;
+  return *last_plan_;
+}
+
+// Reads one group, if there is one left.
+template <class Visit>
+void Filter::read_group(const SlotSet& among, Visit visit) {
+  if (unread_.empty()) unread_ = store_.next_groups();
+  at_end_ = unread_.empty();
+  if (at_end_) return;
+  const SummaryGroup& group = unread_.front();
+  for (SlotMask left = among.in_group(next_group_); left != 0;) {
+    const int first = std::countr_zero(left);
+    const Shape shape = group.shape(first);
+    const SlotMask slots = group.slots_shaped(shape) & left;
+    left &= ~slots;
+    if (group.is_free(first)) continue;
+    visit(Alike{group, next_group_ * kGroupSize, slots, shape, plan_for(shape)});
+    workspace_.spend(64);
+  }
+  workspace_.spend(8);
+  unread_ = unread_.subspan(1);
+  ++next_group_;
+}
+
+void Filter::check_summaries(const Alike& alike, double limit) {
+  const Plan& plan = alike.plan;
+  if (plan.shape_bound >= limit) return;
+  SlotMask slots = alike.slots;
+  PerLane<float> sums;
+  if (plan.envelope) {
+    slots &= sum_summaries(alike.group, query_, *plan.envelope,
+                           plan.envelope->margin.sum_over(limit), sums);
+  }
+  for_each_slot(slots, [&](int slot) {
+    double bound = plan.shape_bound;
+    if (plan.envelope) bound = std::max(bound, plan.envelope->margin.bound(sums[slot]));
+    if (bound >= limit) return;
+    const Entry entry = alike.entry(slot, bound);
+    if (plan.uses_quantised) return want_quantised(entry);
+    passed_.push_back(entry);
+  });
+}
+
+void Filter::want_quantised(Entry entry) {
+  entry.first_word = wanted_words_;
+  entry.words = static_cast<int32_t>(quantised_words(entry.shape));
+  wanted_.push_back(entry);
+  wanted_words_ += entry.words;
+}
+
+bool Filter::has_enough_to_refine() const {
+  return wanted_.size() >= kEntriesAtOnce || wanted_words_ >= kWordsAtOnce;
+}
+
+void Filter::refine(double limit) {
+  if (words_.size() < wanted_words_ + kMaxQuantisedWords) {
+    words_ = {};
+    words_ =
+        Buffer<uint32_t>(wanted_words_ + wanted_words_ / 8 + kMaxQuantisedWords, 0, workspace_);
+  }
+  store_.read_quantised(wanted_, words_.data());
+  std::erase_if(wanted_, [](const Entry& entry) { return !entry.found; });
+  refiner_.refine(wanted_, words_.data(), limit);
+  for (const Entry& entry : wanted_) {
+    if (entry.bound < limit) passed_.push_back(entry);
+  }
+  wanted_.clear();
+  wanted_words_ = 0;
+}
+
+std::span<const Candidate> Filter::next(double limit, const SlotSet& among) {
+  passed_.clear();
+  while (!at_end_ && !has_enough_to_refine() && passed_.size() < kEntriesAtOnce) {
+    read_group(among, [&](const Alike& alike) { check_summaries(alike, limit); });
+  }
+  refine(limit);
+  return passed_;
+}
+
+double Filter::guess_limit(int64_t count, const SlotSet& among) {
+  struct Guess {
+    float unlikeness;
+    Entry entry;
+    bool operator<(const Guess& other) const { return unlikeness < other.unlikeness; }
+  };
+  TopK<Guess> likely(count * kGuessesPerRow, workspace_);
+  const auto keep_likely = [&](const Alike& alike) {
+    const Plan& plan = alike.plan;
+    if (!plan.envelope || !plan.uses_quantised) return;
+    const float worst = likely.full() ? likely.worst().unlikeness : HUGE_VALF;
+    PerLane<float> guesses;
+    const SlotMask slots =
+        alike.slots & guess_summaries(alike.group, query_, *plan.envelope, worst, guesses);
+    if (slots == 0) return;
+    PerLane<float> sums;
+    sum_summaries(alike.group, query_, *plan.envelope, HUGE_VALF, sums);
+    for_each_slot(slots, [&](int slot) {
+      const double bound = std::max(plan.shape_bound, plan.envelope->margin.bound(sums[slot]));
+      likely.offer({guesses[slot], alike.entry(slot, bound)});
+    });
+  };
+  rewind();
+  for (int64_t read = 0; !at_end_; ++read) {
+    // The longer the store, the thinner the sample: a limit that is a little high costs little.
+    for (int64_t skip = unread_.empty() ? read / kGroupsPerThinning : 0; skip > 0; --skip) {
+      next_group_ += store_.skip_groups();
+    }
+    read_group(among, keep_likely);
+  }
+  // With so few rows, the pass itself costs no more than refining the guesses would.
+  if (!likely.full()) return kInfinity;
+
+  passed_.clear();
+  for (const Guess& guess : likely.heap()) {
+    want_quantised(guess.entry);
+    if (has_enough_to_refine()) refine(kInfinity);
+  }
+  refine(kInfinity);
+  if (std::ssize(passed_) < count) return kInfinity;
+  std::ranges::nth_element(passed_, passed_.begin() + count - 1, {}, &Candidate::bound);
+  return std::nextafter(passed_[count - 1].bound, kInfinity);
+}
+
+}  // namespace timewarp::index

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <memory_resource>
+#include <optional>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "core/bounds/scaled_query.hpp"
+#include "core/index/paa_envelope.hpp"
+#include "core/index/refiner.hpp"
+#include "core/index/slot_set.hpp"
+#include "core/index/store.hpp"
+
+namespace timewarp::index {
+
+// Passes over a store for one query, and lets through the rows that may be nearer than a limit:
+// first by shape, then by summary, then by quantised series. Its memory does not grow with the
+// store.
+class Filter {
+ public:
+  // It keeps a view of the comparison's vectors.
+  Filter(Store& store, const Series& query, const Comparison& comparison, Workspace& workspace);
+
+  void rewind();
+  [[nodiscard]] bool at_end() const { return at_end_; }
+  // Reads on for a while. Of the rows read that are in `among`, it returns all but some whose
+  // distance is at least `limit`, and no bound reaches that. They last until the next call.
+  std::span<const Candidate> next(double limit, const SlotSet& among);
+
+  // A limit that about `count` rows of `among` should pass, and few more. It takes a pass of its
+  // own, so a rewind must follow.
+  double guess_limit(int64_t count, const SlotSet& among);
+
+ private:
+  // How rows of one shape are bounded.
+  struct Plan {
+    Plan(const Filter& filter, Shape shape);
+
+    double shape_bound;
+    bool uses_quantised = false;
+    // Absent if their summaries are of no use.
+    std::optional<PaaEnvelope> envelope;
+  };
+
+  // The slots of a group that share one shape.
+  struct Alike {
+    const SummaryGroup& group;
+    int64_t first_position;
+    SlotMask slots;
+    Shape shape;
+    const Plan& plan;
+
+    [[nodiscard]] Entry entry(int slot, double bound) const {
+      return {{bound, group.row(slot), first_position + slot},
+              group.quantised(slot),
+              shape,
+              0,
+              0,
+              false};
+    }
+  };
+
+  template <class Visit>
+  void read_group(const SlotSet& among, Visit visit);
+  const Plan& plan_for(Shape shape);
+  void check_summaries(const Alike& alike, double limit);
+  void want_quantised(Entry entry);
+  [[nodiscard]] bool has_enough_to_refine() const;
+  void refine(double limit);
+
+  Store& store_;
+  Workspace& workspace_;
+  int64_t coordinates_;
+  ScaledQuery query_;
+  Refiner refiner_;
+  std::pmr::unordered_map<uint64_t, Plan> plans_;
+  Shape last_shape_{};
+  const Plan* last_plan_ = nullptr;
+
+  int64_t next_group_ = 0;
+  bool at_end_ = false;
+  std::span<const SummaryGroup> unread_;
+  std::pmr::vector<Entry> wanted_;
+  int32_t wanted_words_ = 0;
+  Buffer<uint32_t> words_;
+  std::pmr::vector<Candidate> passed_;
+};
+
+}  // namespace timewarp::index

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <memory_resource>
+#include <vector>
+
+#include "core/bounds/scaled_query.hpp"
+#include "core/index/summary.hpp"
+
+namespace timewarp::index {
+
+// Both ends count.
+struct Interval {
+  float low;
+  float high;
+};
+
+// The scaled query and its envelope by piecewise aggregate approximation (Zhu and Shasha, 2003),
+// cut to fit the segments of rows of one shape.
+struct PaaEnvelope {
+  // A run of values. Both intervals are rounded outwards.
+  struct Run {
+    Interval range;
+    Interval mean;
+  };
+  // The query's envelope along one segment of the row.
+  struct Segment {
+    float points;
+    Run lower;
+    Run upper;
+    // The mean of the part of the query that lies opposite.
+    float opposite;
+  };
+  // Points of the query that may all pair with the same segments.
+  struct Piece {
+    float points;
+    Run values;
+    int first_segment;
+    int last_segment;
+  };
+
+  // Whether one would bound such rows, and can be made in the memory that is left.
+  static bool suits(const ScaledQuery& query, Shape shape, const Workspace& workspace);
+
+  PaaEnvelope(const ScaledQuery& query, Shape shape, const Segments& cuts, Workspace& workspace);
+
+  std::pmr::vector<Segment> segments;
+  std::pmr::vector<Piece> pieces;
+  Margin margin;
+};
+
+}  // namespace timewarp::index

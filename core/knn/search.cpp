@@ -1,0 +1,54 @@
+#include "core/knn/search.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/bounds/lane_sweep.hpp"
+#include "core/exact/methods.hpp"
+
+namespace timewarp {
+
+void PreparedQuery::compute(const Survivor& survivor, bool bound_first, Collector& collector,
+                            Workspace& workspace) {
+  const double limit = collector.limit();
+  if (survivor.bound > limit) return;
+  const Grid grid = query_.grid(survivor.series);
+  if (bound_first && cascade_.rules_out_slowly(grid, limit, workspace)) return;
+  if (const auto distance = distance_within(grid, limit, workspace))
+    collector.take(survivor.tag, *distance);
+}
+
+// The most promising go first, since each may lower the limit for the rest. Series with like bounds
+// are also given up at about the same row, and a batch lasts as long as any lane.
+void PreparedQuery::settle(std::span<Survivor> survivors, Collector& collector,
+                           Workspace& workspace) {
+  const auto length_of = [](const Survivor& each) { return each.series.length; };
+  std::ranges::sort(survivors, {},
+                    [](const Survivor& each) { return std::pair(each.series.length, each.bound); });
+  LaneFilter lanes(query_.series, query_.comparison, workspace);
+  while (!survivors.empty()) {
+    const double limit = collector.limit();
+    // Without a limit nothing can be ruled out, and one more distance may bring a limit.
+    const size_t count = limit == kInfinity || survivors.front().bound > limit
+                             ? 1
+                             : LaneSweep::batch_size(survivors, length_of);
+    const std::span<Survivor> batch = survivors.first(count);
+    survivors = survivors.subspan(count);
+    PerLane<Series> series;
+    std::ranges::transform(batch, series.begin(), &Survivor::series);
+    const auto bounds =
+        lanes.bound(std::span(series).first(count), limit, LaneSweep::Precision::kCoarse);
+    auto end = batch.end();
+    if (bounds) {
+      for (size_t lane = 0; lane < count; ++lane) batch[lane].bound = (*bounds)[lane];
+      end = std::remove_if(batch.begin(), end,
+                           [=](const Survivor& each) { return each.bound > limit; });
+      std::ranges::sort(batch.begin(), end, {}, &Survivor::bound);
+    }
+    for (auto each = batch.begin(); each != end; ++each)
+      compute(*each, !bounds, collector, workspace);
+    workspace.spend(16);
+  }
+}
+
+}  // namespace timewarp

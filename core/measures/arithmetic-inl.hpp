@@ -1,0 +1,104 @@
+// The numbers that a measure's rule computes with: a vector of float8, of float4 or of 16-bit
+// integers. Highway's guard toggles, so that each instruction set gets its own.
+#if defined(TIMEWARP_MEASURES_ARITHMETIC_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef TIMEWARP_MEASURES_ARITHMETIC_INL
+#undef TIMEWARP_MEASURES_ARITHMETIC_INL
+#else
+#define TIMEWARP_MEASURES_ARITHMETIC_INL
+#endif
+
+#include <limits>
+#include <type_traits>
+
+#include "core/base/each_target.hpp"
+#include "core/measures/registry.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace timewarp::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// A rule belongs to no instruction set, so these must not be inlined into it until it lies in a
+// kernel. They are therefore plain `inline`, take references, and kernels are HWY_FLATTEN.
+//
+// float8 is exact. The others serve bounds, and are never negative.
+template <class D>
+struct Number {
+  using T = hn::TFromD<D>;
+  hn::Vec<D> lanes;
+
+  // Integer sums saturate there.
+  static Number infinity() {
+    using Limits = std::numeric_limits<T>;
+    return {hn::Set(D(), Limits::has_infinity ? Limits::infinity() : Limits::max())};
+  }
+};
+
+template <class D>
+inline Number<D> operator+(const Number<D>& a, const Number<D>& b) {
+  if constexpr (std::is_integral_v<hn::TFromD<D>>) {
+    return {hn::SaturatedAdd(a.lanes, b.lanes)};
+  } else {
+    return {hn::Add(a.lanes, b.lanes)};
+  }
+}
+
+template <class D>
+inline Number<D> min(const Number<D>& a, const Number<D>& b) {
+  if constexpr (std::is_same_v<hn::TFromD<D>, float>) {
+    // Floats of 0 or more order like their bits, and an integer minimum has less latency.
+    const hn::RebindToSigned<D> bits;
+    return {hn::BitCast(D(), hn::Min(hn::BitCast(bits, a.lanes), hn::BitCast(bits, b.lanes)))};
+  } else {
+    return {hn::Min(a.lanes, b.lanes)};
+  }
+}
+
+template <class D>
+inline Number<D> max(const Number<D>& a, const Number<D>& b) {
+  return {hn::Max(a.lanes, b.lanes)};
+}
+
+// Only exact kernels have infinite distances, which a weight of 0 must not turn into a NaN.
+template <class D>
+inline Number<D> weigh(const Number<D>& weight, const Number<D>& distance) {
+  const auto product = hn::Mul(weight.lanes, distance.lanes);
+  if constexpr (std::is_same_v<hn::TFromD<D>, float>) return {product};
+  return {
+      hn::IfThenElse(hn::Lt(distance.lanes, Number<D>::infinity().lanes), product, distance.lanes)};
+}
+
+// A bound may fuse a square with a sum, since that only rounds less.
+template <class D>
+struct Square : Number<D> {
+  hn::Vec<D> root;
+};
+
+template <class D>
+inline Number<D> operator+(const Number<D>& sum, const Square<D>& square) {
+  return {hn::MulAdd(square.root, square.root, sum.lanes)};
+}
+
+// A rule with its measure's numbers in every lane.
+template <class R, class D>
+class VectorRule {
+ public:
+  using N = Number<D>;
+
+  HWY_INLINE explicit VectorRule(const Numbers<hn::TFromD<D>>& numbers)
+      : numbers_{N{hn::Set(D(), numbers[0])}, N{hn::Set(D(), numbers[1])}} {}
+
+  template <class Distance>
+  HWY_INLINE N operator()(N diagonal, N early, N late, const Distance& distance,
+                          N early_gap = N::infinity(), N late_gap = N::infinity()) const {
+    return R::cell(
+        Cells<N, Distance>{diagonal, early, late, distance, numbers_, early_gap, late_gap});
+  }
+
+ private:
+  Numbers<N> numbers_;
+};
+
+}  // namespace timewarp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

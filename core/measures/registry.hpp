@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/measures/dtw.hpp"
+#include "core/measures/ged.hpp"
+
+// Every measure, by its name in SQL and its class. Their order is a stored format: add at the end.
+// clang-format off
+#define TIMEWARP_MEASURES(ENTRY) \
+  ENTRY(dtw, Dtw) \
+  ENTRY(ged, Ged)
+
+// clang-format on
+
+namespace timewarp {
+
+// Returns `use(M())` for the measure's class M.
+template <class Use>
+[[gnu::always_inline]] inline auto with_measure(const Measure& measure, Use use) {
+#define TIMEWARP_USE_MEASURE(name, Class) \
+  if (&measure.type() == &Class::kType) return use(Class());
+  TIMEWARP_MEASURES(TIMEWARP_USE_MEASURE)
+  __builtin_unreachable();
+}
+
+// Returns `use(R())` for the rule R that suits the measure's parameters.
+template <class Use>
+auto with_rule(const Measure& measure, Use use) {
+  return with_measure(measure, [&]<class M>(M) { return M::with_rule(measure.parameters, use); });
+}
+
+}  // namespace timewarp

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+namespace timewarp {
+
+// Both ends count.
+struct Columns {
+  int64_t first;
+  int64_t last;
+
+  [[nodiscard]] bool empty() const { return first > last; }
+  [[nodiscard]] int64_t count() const { return std::max<int64_t>(last - first + 1, 0); }
+  [[nodiscard]] bool contains(int64_t j) const { return first <= j && j <= last; }
+  [[nodiscard]] Columns within(Columns other) const {
+    return {std::max(first, other.first), std::min(last, other.last)};
+  }
+};
+
+// The cells of a grid that are in play. Rows and columns count points from 1, and 0 stands before
+// the first point.
+//
+// Each row has one run of columns, and neither end of it ever moves left. Whoever needs the very
+// cells asks `contains` or `columns_in`. Kernels lay out their work by `lowest` and `highest`, and
+// bounds need no more than those, since more cells can only give a shorter path.
+struct Window {
+  int64_t rows = 0;
+  int64_t columns = 0;
+  // Every cell (i, j) has lowest <= j - i <= highest.
+  int64_t lowest = 0;
+  int64_t highest = 0;
+  // A path starts in the first row, no later than this column. Only a Frontier takes more than 1.
+  int64_t last_start = 1;
+  // It ends in the last row, no earlier than this column. The same goes for this.
+  int64_t first_end = columns;
+
+  // The Sakoe-Chiba band, widened by the difference in length so that it holds both corners.
+  static Window band(int64_t rows, int64_t columns, int64_t radius) {
+    return {rows, columns, std::max(-rows, std::min<int64_t>(columns - rows, 0) - radius),
+            std::min(columns, std::max<int64_t>(columns - rows, 0) + radius)};
+  }
+  static Window whole(int64_t rows, int64_t columns) { return {rows, columns, -rows, columns}; }
+
+  [[nodiscard]] bool contains(int64_t i, int64_t j) const {
+    return lowest <= j - i && j - i <= highest;
+  }
+  [[nodiscard]] Columns columns_in(int64_t i, int64_t from = 1) const {
+    return Columns{i + lowest, i + highest}.within({from, columns});
+  }
+  [[nodiscard]] int64_t width() const { return highest - lowest + 1; }
+  [[nodiscard]] int64_t cell_count() const {
+    const auto triangle = [](int64_t side) { return side > 0 ? side * (side + 1) / 2 : 0; };
+    return rows * columns - triangle(rows - 1 + lowest) - triangle(columns - 1 - highest);
+  }
+  bool operator==(const Window&) const = default;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,125 @@
+// The binary form of a query, in network byte order:
+//
+//   uint8    version, measure (in the registry's order), metric (in the order of MetricKind)
+//   float8   radius, and the measure's two numbers; 0 and 1 stand for those that it lacks
+//   uint32   rows and columns of the facets, of the measure's vector and of the series; 0 and 0 if
+//   absent float8   the facets, then the measure's vector float4   the series
+
+#include "core/query/query.hpp"
+
+#include "core/base/bytes.hpp"
+#include "core/base/limits.hpp"
+
+namespace timewarp {
+namespace {
+
+constexpr uint8_t kBinaryVersion = 1;
+constexpr size_t kQueryHeaderBytes =
+    3 * sizeof(uint8_t) + 3 * sizeof(double) + 6 * sizeof(uint32_t);
+constexpr Numbers<double> kAbsentNumbers{0, 1};
+
+struct Dimensions {
+  int64_t rows;
+  int64_t columns;
+
+  [[nodiscard]] int64_t count() const { return rows * columns; }
+};
+
+void put_dimensions(ByteWriter& writer, int64_t rows, size_t count) {
+  writer.put(static_cast<uint32_t>(count == 0 ? 0 : rows));
+  writer.put(static_cast<uint32_t>(count == 0 ? 0 : count / rows));
+}
+
+Dimensions get_dimensions(ByteReader& reader) {
+  const Dimensions size{reader.get<uint32_t>(), reader.get<uint32_t>()};
+  reader.require((size.rows == 0) == (size.columns == 0) && size.columns <= kMaxCoordinates,
+                 "an array has impossible dimensions");
+  return size;
+}
+
+template <class T>
+Buffer<T> get_array(ByteReader& reader, Dimensions size, Workspace& workspace) {
+  if (size.count() == 0) return {};
+  reader.require(size.count() * sizeof(T) <= reader.remaining(), "it ends too soon");
+  Buffer<T> array(size.count(), workspace);
+  reader.get_all(array.span(), workspace);
+  return array;
+}
+
+std::span<const float> values_of(const Series& series) {
+  return {series.values, static_cast<size_t>(series.value_count())};
+}
+
+}  // namespace
+
+void validate(const Query& query, Workspace& workspace) {
+  validate(query.comparison.metric, workspace);
+  validate(query.series, "query", workspace);
+  if (!query.series.empty()) require_coordinates(query.comparison, query.series.coordinates);
+}
+
+size_t encoded_size(const Query& query) {
+  return kQueryHeaderBytes + query.comparison.metric.facets.size_bytes() +
+         query.comparison.measure.parameters.vector.size_bytes() +
+         values_of(query.series).size_bytes();
+}
+
+char* encode_head(const Query& query, char* out, Workspace& workspace) {
+  const auto& [measure, metric, radius] = query.comparison;
+  ByteWriter writer(out);
+  writer.put(kBinaryVersion);
+  writer.put(static_cast<uint8_t>(measure.number()));
+  writer.put(static_cast<uint8_t>(metric.kind));
+  writer.put(radius == kNoRadius ? kInfinity : static_cast<double>(radius));
+  for (size_t k = 0; k < kMaxNumbers; ++k) {
+    writer.put(
+        (k < measure.type().numbers.size() ? measure.parameters.numbers : kAbsentNumbers).at(k));
+  }
+  put_dimensions(writer, metric.facet_count, metric.facets.size());
+  put_dimensions(writer, 1, measure.parameters.vector.size());
+  put_dimensions(writer, query.series.length, query.series.value_count());
+  writer.put_all(metric.facets, workspace);
+  writer.put_all(measure.parameters.vector, workspace);
+  return writer.end();
+}
+
+void encode_values(const Series& series, char* out, Workspace& workspace) {
+  ByteWriter(out).put_all(values_of(series), workspace);
+}
+
+OwnedQuery decode_query(std::string_view bytes, Workspace& workspace) {
+  ByteReader reader(bytes, "warp_query");
+  reader.require_version(kBinaryVersion);
+  const auto measure = reader.get<uint8_t>();
+  reader.require(measure < Measure::types().size(), "its measure is unknown");
+  const MeasureType& type = *Measure::types()[measure];
+  const auto metric = reader.get<uint8_t>();
+  reader.require(metric <= static_cast<uint8_t>(MetricKind::kPolyhedral), "its metric is unknown");
+  const auto radius = reader.get<double>();
+  Numbers<double> numbers{};
+  bool fits = true;
+  for (size_t k = 0; k < kMaxNumbers; ++k) {
+    const auto number = reader.get<double>();
+    if (k < type.numbers.size()) numbers.at(k) = number;
+    fits = fits && (k < type.numbers.size() || number == kAbsentNumbers.at(k));
+  }
+  const Dimensions facets = get_dimensions(reader);
+  const Dimensions vector = get_dimensions(reader);
+  const Dimensions series = get_dimensions(reader);
+  reader.require(fits && vector.rows <= (type.vector_option != nullptr ? 1 : 0),
+                 "an option does not fit its measure");
+
+  OwnedQuery query;
+  query.facets = get_array<double>(reader, facets, workspace);
+  query.vector = get_array<double>(reader, vector, workspace);
+  query.values = get_array<float>(reader, series, workspace);
+  reader.require(reader.remaining() == 0, "bytes follow its end");
+  if (series.rows != 0) query.series = {query.values.data(), series.rows, series.columns};
+  query.comparison = {Measure(type, {numbers, query.vector.span()}),
+                      {static_cast<MetricKind>(metric), query.facets.span(), facets.rows},
+                      parse_radius(radius)};
+  validate(query, workspace);
+  return query;
+}
+
+}  // namespace timewarp

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <memory_resource>
+#include <string>
+#include <string_view>
+
+#include "core/base/buffer.hpp"
+#include "core/base/series.hpp"
+#include "core/measures/comparison.hpp"
+#include "core/measures/grid.hpp"
+
+// The value of a warp_query, and its two forms. Each keeps every bit of it.
+namespace timewarp {
+
+// A series, and how others are compared with it.
+struct Query {
+  Series series;
+  Comparison comparison;
+
+  // The candidate is a and the query is b. Errors call them "series" and "query".
+  [[nodiscard]] Grid grid(const Series& candidate) const {
+    require_same_coordinates(candidate, "series", series, "query");
+    return {candidate, series, comparison};
+  }
+};
+
+// A query with the memory that it points into.
+struct OwnedQuery : Query {
+  Buffer<float> values;
+  Buffer<double> facets;
+  Buffer<double> vector;
+};
+
+// Refuses all that the SQL constructors refuse.
+void validate(const Query& query, Workspace& workspace);
+
+// The binary form, which is also the stored one.
+size_t encoded_size(const Query& query);
+// All but the series' values, which follow it. Returns its end.
+char* encode_head(const Query& query, char* out, Workspace& workspace);
+void encode_values(const Series& series, char* out, Workspace& workspace);
+inline void encode(const Query& query, char* out, Workspace& workspace) {
+  encode_values(query.series, encode_head(query, out, workspace), workspace);
+}
+// Takes any bytes, and returns only a valid query.
+OwnedQuery decode_query(std::string_view bytes, Workspace& workspace);
+
+// The text form, as in: v1 dtw radius=2 metric=l1 query={1,2.5}
+std::pmr::string format_query(const Query& query, Workspace& workspace);
+// Takes any text, and returns only a valid query.
+OwnedQuery parse_query(std::string_view text, Workspace& workspace);
+
+}  // namespace timewarp

@@ -1,0 +1,170 @@
+#include "core/exact/sweep.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/simd.hpp"
+#include "core/exact/strip.hpp"
+#include "core/exact/textbook.hpp"
+#include "test/core/fixture.hpp"
+
+namespace timewarp::test {
+namespace {
+
+constexpr sweep::Tuning kUnpruned{.prune = false};
+// Bounds, coarse levels and thinned checkpoints on series of a few dozen points.
+constexpr sweep::Tuning kEverythingOn{.straight_bound_from = 1,
+                                      .coarse_bound_from = 8,
+                                      .coarsening = 3,
+                                      .long_shot_share = 1,
+                                      .checkpoint_bytes = 0,
+                                      .checkpoint_rows = 0};
+
+void expect_textbook_results(const Case& input, const sweep::Tuning& tuning) {
+  SCOPED_TRACE(input.describe());
+  const Grid grid = input.grid();
+  Workspace workspace;
+  Counts counts;
+  const Alignment expected = textbook::align(grid, workspace);
+  ASSERT_EQ(sweep::distance(grid, tuning, workspace, counts), expected.distance);
+  const Alignment found = sweep::align(grid, tuning, workspace, counts);
+  ASSERT_EQ(found.distance, expected.distance);
+  ASSERT_TRUE(std::ranges::equal(found.steps.span(), expected.steps.span()));
+
+  const auto within = [&](double limit) {
+    return sweep::distance_within(grid, limit, tuning, workspace, counts);
+  };
+  ASSERT_EQ(within(expected.distance), expected.distance);
+  ASSERT_EQ(within(std::nextafter(expected.distance, kInfinity)), expected.distance);
+  ASSERT_EQ(within(std::nextafter(expected.distance, -kInfinity)), std::nullopt);
+}
+
+// A copy of `original` with points repeated, dropped and now and then changed, after a shift.
+OwnedSeries warped_copy(const OwnedSeries& original, int64_t shift, Inputs& inputs) {
+  const Series source = original.view();
+  OwnedSeries copy{{}, source.coordinates};
+  for (int64_t i = -shift; i < source.length; i += inputs.pick({0, 1, 1, 1, 1, 1, 2})) {
+    const float* point = source.point(std::max<int64_t>(i, 0));
+    copy.values.insert(copy.values.end(), point, point + source.coordinates);
+    if (inputs.one_in(20)) copy.values.back() /= 2;
+  }
+  return copy;
+}
+
+class Sweep : public OnEachInstructionSet {
+ protected:
+  static sweep::Strip::Kernel kernel() { return sweep::strip_kernel(Grid({}, {}, {})); }
+  static int64_t strip_height() { return kernel().lanes * kernel().depth; }
+};
+
+TEST_P(Sweep, MatchesTextbookAtEveryLengthUpToTwoStrips) {
+  for (int64_t length = 1; length <= 2 * strip_height() + 3; ++length) {
+    const int64_t other = inputs_.integer(1, 150);
+    const int64_t coordinates = inputs_.pick({1, 1, 1, 2, 3, 4, 5});
+    for (const Case& input :
+         {inputs_.pair(length, other, coordinates), inputs_.pair(other, length, coordinates),
+          inputs_.pair(length, length, coordinates)}) {
+      ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, kUnpruned));
+    }
+  }
+}
+
+TEST_P(Sweep, MatchesTextbookAtEveryWidthOfBand) {
+  for (int64_t radius = 0; radius <= 8 * kernel().lanes + 3; ++radius) {
+    for (const int64_t longer_by : {0, 1, -1, 2}) {
+      Case input = inputs_.pair(270, 270 + longer_by, inputs_.pick({1, 1, 2}));
+      input.comparison.radius = radius;
+      ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, {}));
+    }
+  }
+}
+
+TEST_P(Sweep, MatchesTextbookWithManyCoordinates) {
+  for (int round = 0; round < 8; ++round) {
+    Case input = inputs_.pair(inputs_.integer(1, 70), inputs_.integer(1, 70), 12);
+    if (input.comparison.metric != MetricKind::kPolyhedral) {
+      input.a = inputs_.series(input.a.view().length, 256, Pattern::kNoise);
+      input.b = inputs_.series(input.b.view().length, 256, Pattern::kNoise);
+      if (!input.comparison.gap_slope.empty()) input.comparison.gap_slope.resize(256, 0.1);
+    }
+    ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, {}));
+  }
+}
+
+TEST_P(Sweep, PruningKeepsDistanceAndPathOfUnrelatedSeries) {
+  for (int round = 0; round < 120; ++round) {
+    const int64_t n = inputs_.integer(1, inputs_.pick({10, 300}));
+    const int64_t m = inputs_.integer(1, inputs_.pick({10, 300, 300}));
+    ASSERT_NO_FATAL_FAILURE(
+        expect_textbook_results(inputs_.pair(n, m, inputs_.pick({1, 1, 2})), kEverythingOn));
+  }
+}
+
+TEST_P(Sweep, PruningKeepsDistanceAndPathOfSimilarSeries) {
+  for (int round = 0; round < 80; ++round) {
+    Case input = inputs_.pair(inputs_.integer(2, 400), 1, inputs_.pick({1, 1, 2}));
+    input.b = warped_copy(input.a, inputs_.pick({0, 0, 5, 200}), inputs_);
+    if (inputs_.one_in(2)) std::swap(input.a, input.b);
+    ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, kEverythingOn));
+  }
+}
+
+TEST_P(Sweep, PrunesNothingOfAMeasureThatPromisesNothing) {
+  Case input{inputs_.series(300, 1, Pattern::kWalk), {}, {.promises_nothing = true}};
+  input.b = input.a;
+  Counts counts;
+  EXPECT_EQ(sweep::distance_within(input.grid(), 1, kEverythingOn, workspace_, counts), 0);
+  EXPECT_EQ(counts.cells, 300 * 300);
+}
+
+TEST_P(Sweep, CountsEachCellOfTheCorridorOnceWhenUnpruned) {
+  for (int round = 0; round < 100; ++round) {
+    const Case input = inputs_.pair(inputs_.integer(1, 300), inputs_.integer(1, 300), 1);
+    const Grid grid = input.grid();
+    int64_t expected = 0;
+    for (int64_t i = 1; i <= grid.rows(); ++i) {
+      for (int64_t j = 1; j <= grid.columns(); ++j)
+        expected += grid.corridor().contains(i, j) ? 1 : 0;
+    }
+    Workspace workspace;
+    Counts counts;
+    sweep::distance(grid, kUnpruned, workspace, counts);
+    ASSERT_EQ(counts.cells, expected) << input.describe();
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, Sweep, on_each_instruction_set(), instruction_set_name);
+
+TEST(LongSeries, SimilarSeriesCostFewCells) {
+  Inputs inputs(3);
+  for (const bool ged : {false, true}) {
+    Case input{inputs.series(20000, 1, Pattern::kWalk), {}, {.ged = ged, .rho = 0.5}};
+    input.b = input.a;
+    input.b.values.erase(input.b.values.begin() + 7000, input.b.values.begin() + 7050);
+    Workspace workspace;
+    Counts counts;
+    EXPECT_GT(sweep::distance(input.grid(), {}, workspace, counts), 0);
+    EXPECT_LT(counts.cells, input.grid().corridor().cell_count() / 20);
+  }
+}
+
+TEST(LongSeries, PathOfTwoPlateausFitsIn64Megabytes) {
+  constexpr int64_t kLength = 120000;
+  Case input{{std::vector<float>(kLength, 0)}, {std::vector<float>(kLength, 1)}, {}};
+  input.a.values.back() = 1;
+  input.b.values.front() = 0;
+  input.b.values.back() = 3;
+  Workspace workspace(std::pmr::new_delete_resource(), size_t{64} << 20);
+  Counts counts;
+  const Alignment alignment = sweep::align(input.grid(), {}, workspace, counts);
+  EXPECT_EQ(alignment.distance, 2);
+  // Down the first column, one diagonal step, and along the last row.
+  ASSERT_EQ(alignment.steps.size(), 2 * kLength - 2);
+  EXPECT_EQ(alignment.steps[kLength - 2], (Step{kLength - 1, 1, 0}));
+  EXPECT_EQ(alignment.steps[kLength - 1], (Step{kLength, 2, 0}));
+}
+
+}  // namespace
+}  // namespace timewarp::test
