@@ -77,8 +77,10 @@ def test_the_calls_cover_every_function(module_db):
 def test_a_cancel_is_prompt_and_leaves_nothing(pairs, name):
     expected = scalar(pairs, query(name, (6, 5)))
     before = context_bytes(pairs)
+    # A server with assertions overwrites all that it frees, which is up to a gigabyte here.
+    allowed = 2 if scalar(pairs, "SHOW debug_assertions") == "on" else CANCEL_SECONDS
     for seconds in (0.01, 0.15):
-        assert cancel_after(pairs, query(name, CALLS[name].long), seconds) < CANCEL_SECONDS
+        assert cancel_after(pairs, query(name, CALLS[name].long), seconds) < allowed
     assert context_bytes(pairs) < before + SLACK_BYTES
     assert scalar(pairs, query(name, (6, 5))) == expected
 
