@@ -3,10 +3,15 @@
 import json
 import os
 import re
+import shutil
+import socket
 import subprocess
-import zipfile
+import tempfile
+from pathlib import Path
 
-from harness import ROOT, make
+import pytest
+
+from harness import ROOT, account, make
 from harness.installation import Installation
 from harness.regress import regress
 
@@ -35,14 +40,48 @@ def test_from_a_clone(tmp_path):
     check(lambda stage: run("make", "install", f"DESTDIR={stage}", cwd=tmp_path / "clone"))
 
 
-def test_from_the_package_of_the_archive(tmp_path, monkeypatch):
+@pytest.fixture
+def home():
+    with tempfile.TemporaryDirectory(dir=account.temporary_parent()) as name:
+        account.give_to_ordinary_user(Path(name))
+        yield Path(name)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def run_as_user(*command, home, cwd):
+    """Returns what it prints. The package's tests make a cluster in `home`, on a free port."""
+    environment = {
+        "PATH": "/usr/bin:/bin",
+        "HOME": str(home),
+        "TMPDIR": str(home),
+        "USER": account.ordinary_user().pw_name,
+        "PGPORT": str(free_port()),
+    }
+    done = subprocess.run(
+        [*account.as_ordinary_user(), *command],
+        cwd=cwd,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stdout[-8000:]
+    return done.stdout
+
+
+def test_from_the_package_of_the_archive(home):
     make("dist")
-    zipfile.ZipFile(ROOT / f"build/{RELEASE}.zip").extractall(tmp_path)
-    (tmp_path / RELEASE / "debian/rules").chmod(0o755)
-    run("pg_buildext", "updatecontrol", cwd=tmp_path / RELEASE)
-    # Under root, the package's own tests would make a cluster among the system's.
-    monkeypatch.setenv("DEB_BUILD_OPTIONS", "nocheck")
-    run("dpkg-buildpackage", "--build=binary", "--no-sign", cwd=tmp_path / RELEASE)
-    [package] = tmp_path.glob("postgresql-*-timewarp_*.deb")
-    run("apt-get", "install", "--simulate", package, cwd=tmp_path)
-    check(lambda stage: run("dpkg-deb", "--extract", package, stage, cwd=tmp_path))
+    archive = shutil.copy(ROOT / f"build/{RELEASE}.zip", home)
+    run_as_user("unzip", "-q", archive, home=home, cwd=home)
+    in_source = {"home": home, "cwd": home / RELEASE}
+    run_as_user("pg_buildext", "updatecontrol", **in_source)
+    log = run_as_user("dpkg-buildpackage", "--build=binary", "--no-sign", **in_source)
+    assert f"All {len(list(ROOT.glob('sql/*.sql')))} tests passed" in log, log[-8000:]
+    [package] = home.glob("postgresql-*-timewarp_*.deb")
+    run("apt-get", "install", "--simulate", package, cwd=home)
+    check(lambda stage: run("dpkg-deb", "--extract", package, stage, cwd=home))
