@@ -1,4 +1,7 @@
-"""Runs docs/guide.md, and works each of its answers out again in another way."""
+"""Runs the guide's queries on real data, and works each answer out again in another way.
+
+The guide's made-up tables have the names, columns and dates of these.
+"""
 
 import collections
 import csv
@@ -11,7 +14,21 @@ import pytest
 from harness import data
 from server.manual import examples, run_in_psql
 
-GUIDE = examples("guide.md")
+QUERIES = [each.sql for each in examples("guide.md") if not each.sql.startswith("-- Made-up data")]
+BLIZZARD = ("2015-01-26", "2015-01-27")
+LOAD = r"""
+CREATE TABLE taxi (at timestamp, passengers int);
+\copy taxi FROM 'metrics/nyc_taxi.csv' (FORMAT csv, HEADER)
+CREATE TABLE temperature (at timestamp, degrees float8);
+\copy temperature FROM 'metrics/machine_temperature_system_failure.csv' (FORMAT csv, HEADER)
+CREATE TABLE fixes (id int, latitude float8, longitude float8, track int, at timestamp);
+\copy fixes FROM 'multivariate/gps_points.csv' (FORMAT csv, HEADER)
+CREATE TEMP TABLE lines (id serial, line text);
+\copy lines (line) FROM 'ecg/beats.tsv' (FORMAT csv)
+CREATE TABLE recorded AS
+SELECT id, left(line, 1) AS label, string_to_array(substr(line, 3), E'\t')::real[] AS samples
+FROM lines;
+"""
 
 
 @pytest.fixture(scope="module")
@@ -23,14 +40,16 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def printed(server, module_db, folder):
-    return [run_in_psql(server, module_db, folder, example.sql) for example in GUIDE]
+def answer(server, module_db, folder):
+    """answer(words) gives the rows that the one query with these words printed."""
+    run_in_psql(server, module_db, folder, LOAD)
+    printed = {sql: run_in_psql(server, module_db, folder, sql) for sql in QUERIES}
 
+    def rows(words):
+        [output] = [output for sql, output in printed.items() if words in sql and output]
+        return [[cell.strip() for cell in line.split("|")] for line in output.splitlines()[2:]]
 
-def shown(words):
-    """The rows under the one example that has these words."""
-    [output] = [example.output for example in GUIDE if words in example.sql and example.output]
-    return [[cell.strip() for cell in line.split("|")] for line in output.splitlines()[2:]]
+    return rows
 
 
 def records(name):
@@ -51,10 +70,9 @@ def distances(rows, query, radius):
     return above[len(query) - 1]
 
 
-def test_prints_what_the_page_shows(printed, folder):
-    assert printed == [example.output for example in GUIDE]
+def test_the_plot_is_of_the_most_unusual_day(answer, folder):
     title = ElementTree.parse(folder / "blizzard.svg").findtext("{*}title")
-    assert round(float(title.split()[-1])) == int(shown("CREATE TABLE typical")[0][2])
+    assert round(float(title.split()[-1])) == int(answer("CREATE TABLE typical")[0][2])
 
 
 @pytest.fixture(scope="module")
@@ -65,14 +83,15 @@ def days():
     return made
 
 
-def test_days_like_no_other(days):
+def test_days_like_no_other(answer, days):
     rows = np.array(list(days.values()))
     alone = [[day] for day, row in days.items() if (distances(rows, row, 2) <= 70000).sum() == 1]
-    assert alone == shown("dtw_within")
+    assert alone == answer("dtw_within")
+    # The clocks went back on the first.
+    assert [day for [day] in alone] == ["2014-11-02", "2014-12-25", "2015-01-01", *BLIZZARD]
 
 
-@pytest.mark.usefixtures("printed")
-def test_unusual_days(module_db, days):
+def test_unusual_days(answer, module_db, days):
     found = []
     for weekday, usual in module_db.execute("SELECT weekday, usual FROM typical", binary=True):
         dates = [day for day in days if np.datetime64(day).item().strftime("%a") == weekday]
@@ -81,17 +100,19 @@ def test_unusual_days(module_db, days):
         assert from_usual.sum() < min(distances(rows, row, 2).sum() for row in rows)
         found += [(round(d), day, weekday) for day, d in zip(dates, from_usual, strict=True)]
     top = [[day, weekday, str(d)] for d, day, weekday in sorted(found, reverse=True)[:5]]
-    assert top == shown("CREATE TABLE typical")
+    assert top == answer("CREATE TABLE typical")
+    assert {day for day, _, _ in top} == {"2014-11-27", "2014-12-25", "2015-01-01", *BLIZZARD}
 
 
-def test_repeated_dips():
+def test_repeated_dips(answer):
     rows = records("metrics/machine_temperature_system_failure.csv")
     times, values = zip(*sorted((at, np.float32(value)) for at, value in rows), strict=True)
     first, last = times.index("2014-01-05 12:00:00"), times.index("2014-01-05 20:00:00")
     length = last - first + 1
     windows = data.znorm(np.lib.stride_tricks.sliding_window_view(values, length))
     left = distances(windows, windows[first], 10)
-    for row in shown("dtw_find_windows"):
+    assert len(answer("dtw_find_windows")) == 5
+    for row in answer("dtw_find_windows"):
         best = left.argmin()
         assert row == [times[best], times[best + length - 1], f"{left[best]:.1f}"]
         left[max(best - length + 1, 0) : best + length] = np.inf
@@ -107,7 +128,7 @@ def ged(a, b, rho):
     return above[-1]
 
 
-def test_similar_tracks():
+def test_similar_tracks(answer):
     fixes = collections.defaultdict(list)
     for _, latitude, longitude, track, at in records("multivariate/gps_points.csv"):
         east = (float(longitude) + 37.06) * 111320 * math.cos(math.radians(10.93))
@@ -116,21 +137,20 @@ def test_similar_tracks():
     a = tracks.pop("13")
     scores = sorted((ged(a, b, 50.0) / 50 / (len(a) + len(b)), key) for key, b in tracks.items())
     top = [[track, str(len(tracks[track])), f"{score:.2f}"] for score, track in scores[:5]]
-    assert top == shown("AS score")
+    assert top == answer("AS score")
 
 
-def test_heartbeats():
+def test_heartbeats(answer):
     series, labels = data.beats()
     beats = data.znorm(series)
     from_hundredth = distances(beats, beats[99], 13)
     nearest = from_hundredth.argsort()[1:4]
     expected = [[str(k + 1), labels[k], f"{from_hundredth[k]:.2f}"] for k in nearest]
-    assert expected == shown("warp_nearest")
+    assert expected == answer("warp_nearest")
 
 
-@pytest.mark.usefixtures("printed")
-def test_classification_is_the_same_without_the_index(module_db):
-    [query] = [example.sql for example in GUIDE if "AS correct" in example.sql]
+def test_classification_is_the_same_without_the_index(answer, module_db):
+    [query] = [sql for sql in QUERIES if "AS correct" in sql]
     assert "beats_series_idx" in str(module_db.execute(f"EXPLAIN {query}").fetchall())
     rows = module_db.execute("""
         SELECT held.label, count(*), count(*) FILTER (WHERE nearest.label = held.label)
@@ -139,4 +159,5 @@ def test_classification_is_the_same_without_the_index(module_db):
             FROM beats WHERE id % 100 <> 0) search
         JOIN beats nearest ON nearest.id = found[1].id
         WHERE held.id % 100 = 0 GROUP BY 1 ORDER BY 1""")
-    assert [list(map(str, row)) for row in rows] == shown("AS correct")
+    assert [list(map(str, row)) for row in rows] == answer("AS correct")
+    assert sum(int(correct) for _, _, correct in answer("AS correct")) == 167

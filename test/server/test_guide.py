@@ -1,26 +1,14 @@
-"""The parts of the guide that need no data set, and the picture in the manual."""
+"""What the manual claims beyond the output that it shows."""
 
 import datetime
-import re
 
 import psycopg
 import pytest
 
-from harness import ROOT
 from harness.sql import scalar
-from server.manual import examples, run_in_psql
+from server.manual import examples
 
 GUIDE = examples("guide.md")
-
-
-def test_every_statement_runs_on_empty_files(server, db, tmp_path):
-    script = "".join(example.sql for example in GUIDE)
-    for name in re.findall(r"\\copy .* FROM '(.*?)'", script):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).touch()
-    # Each result still has its heading.
-    printed = run_in_psql(server, db, tmp_path, script)
-    assert printed.count("\n--") == sum(bool(example.output) for example in GUIDE) > 0
 
 
 def test_float8_arrays_need_the_cast(module_db):
@@ -55,10 +43,3 @@ def test_daily_series_follow_their_readings(db):
         (1, datetime.date(2025, 1, 1), [1, 2]),
     ]
     assert scalar(db, version) == unchanged
-
-
-def test_the_picture_comes_from_its_query(server, module_db, tmp_path):
-    [example] = examples("series-and-plots.md")
-    run_in_psql(server, module_db, tmp_path, example.sql)
-    shown = ROOT / "docs" / "images" / "alignment.svg"
-    assert (tmp_path / "alignment.svg").read_text() == shown.read_text()

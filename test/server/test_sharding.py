@@ -8,11 +8,14 @@ from typing import NamedTuple
 import psycopg
 import pytest
 
-from harness import ROOT, data
+from harness import data
+from harness.server import Server
 from harness.sql import load_series, scalar
+from server.manual import examples, run_in_psql
 
-SHARD, COORDINATOR, BEFORE_17, LOAD, WITHIN, SETTING, GROUPED, UNION = re.findall(
-    r"```sql\n(.*?)```", (ROOT / "docs" / "sharding.md").read_text(), re.DOTALL
+PAGE = [example.sql for example in examples("sharding.md")]
+SHARD, COORDINATOR, BEFORE_17, MADE_UP, LOAD, WITHIN, SETTING, GROUPED, UNION = (
+    sql.replace(":'query'", "$1") for sql in PAGE
 )
 NEAREST = "SELECT id, dtw(series, $1, 13) FROM new_beats ORDER BY 2, 1 LIMIT 10"
 WALKS = data.random_walks(600, 64, seed=4)
@@ -20,6 +23,7 @@ QUERY = WALKS[0]
 
 
 class Cluster(NamedTuple):
+    coordinator: Server
     db: psycopg.Connection
     shards: list
 
@@ -44,7 +48,7 @@ def cluster(installation):
         load_series(db, "new_beats", WALKS.repeat(3, axis=0))
         db.execute(LOAD)
         db.execute(SETTING)
-        yield Cluster(db, shards)
+        yield Cluster(coordinator, db, shards)
     for server in servers:
         assert not server.crashed()
         server.remove()
@@ -90,6 +94,16 @@ def test_a_threshold_search_sends_only_its_matches(cluster, more):
 def test_each_shard_sends_one_row_of_neighbors(cluster, statement):
     assert run(cluster.db, statement) == run(cluster.db, NEAREST)
     assert rows_from_shards(explain(cluster.db, statement), "warp_nearest") == 2
+
+
+def test_the_examples_run_in_psql(cluster, tmp_path):
+    script = "".join(PAGE[PAGE.index(MADE_UP) :])
+    emptied = "BEGIN; DROP TABLE new_beats; DELETE FROM beats;"
+    printed = run_in_psql(cluster.coordinator, cluster.db, tmp_path, f"{emptied}{script}ROLLBACK")
+    within, grouped, union = re.split(r"^ +id\b.*\n-.*\n", printed, flags=re.MULTILINE)[1:]
+    assert "7" in within.split()
+    assert grouped.split()[:3] == ["7", "|", "0"]
+    assert union == grouped
 
 
 def test_a_generic_plan_is_sent_too(cluster):
