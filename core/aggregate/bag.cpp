@@ -40,12 +40,9 @@ Header read_header(const char* bytes) {
 
 // Returns the end of the copy.
 char* copy_bytes(const void* from, int64_t count, char* to, Workspace& workspace) {
-  constexpr int64_t kPiece = 1 << 18;
-  for (int64_t done = 0; done < count; done += kPiece) {
-    const int64_t piece = std::min(kPiece, count - done);
-    std::memcpy(to + done, static_cast<const char*>(from) + done, piece);
-    workspace.spend(piece / 4);
-  }
+  in_pieces<1 << 18>(count, workspace, [=](int64_t first, int64_t piece) {
+    std::memcpy(to + first, static_cast<const char*>(from) + first, piece);
+  });
   return to + count;
 }
 

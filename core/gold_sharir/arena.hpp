@@ -26,12 +26,10 @@ class Arena {
   std::span<T> make(int64_t count) {
     static_assert(std::is_trivially_destructible_v<T>);
     auto* items = static_cast<T*>(allocate(count * sizeof(T), alignof(T)));
-    constexpr int64_t kPiece = 1 << 12;
-    for (int64_t done = 0; done < count; done += kPiece) {
-      const int64_t piece = std::min(kPiece, count - done);
-      std::uninitialized_default_construct_n(items + done, piece);
+    in_pieces<1 << 12>(count, workspace_, [&](int64_t first, int64_t piece) {
+      std::uninitialized_default_construct_n(items + first, piece);
       workspace_.spend(piece * static_cast<int64_t>(sizeof(T)) / 8);
-    }
+    });
     return {items, static_cast<size_t>(count)};
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <iterator>
 #include <memory_resource>
 #include <span>
 #include <vector>
@@ -15,7 +16,7 @@
 
 namespace timewarp::gold_sharir {
 
-// Finds the optimal coupling or matching by following minimal pairs back from the last cell, each
+// The "backward pointer tracing" of Section 4: follows minimal pairs back from the last cell, each
 // along its stored path. Keeping them for all boxes would take quadratic memory. So a large tile is
 // halved: the first half is crossed, the second is traced, and the first is traced from its saved L
 // boundary. Series of like length have each box crossed about twice.
@@ -47,40 +48,31 @@ class BackwardTracer {
   }
   static bool has_boxes(const Tile& tile) { return tile.a.count > 0 && tile.b.count > 0; }
 
-  // With the frontier on the tile's L boundary, walks back to there.
+  // With the boundaries on the tile's L, walks back to there.
   void trace(Tile tile) {  // Recurses to logarithmic depth.
     tile = ahead(tile);
     if (!has_boxes(tile)) return;
-    if (tile.box_count() <= kMostTracedBoxes &&
-        runner_.tiling().attempt(tile, [&] { trace_whole(tile); })) {
-      return;
-    }
-    const auto [first, second] =
-        tile.box_count() <= kMostTracedBoxes ? runner_.tiling().split(tile) : Tiling::halve(tile);
+    const bool small = tile.box_count() <= kMostTracedBoxes;
+    if (small && runner_.attempt(tile, [&] { trace_whole(tile); })) return;
+    const auto [first, second] = small ? runner_.split(tile) : TileRunner<Int>::halve(tile);
     {
-      const std::pmr::vector<Int> along_a = save(runner_.frontier().along(first, Side::kA));
-      const std::pmr::vector<Int> along_b = save(runner_.frontier().along(first, Side::kB));
+      const std::span<Int> along_a = runner_.boundaries().along(first, Side::kA);
+      const std::span<Int> along_b = runner_.boundaries().along(first, Side::kB);
+      std::pmr::vector<Int> saved(&workspace_);
+      saved.reserve(along_a.size() + along_b.size());
+      copy(along_a, std::back_inserter(saved));
+      copy(along_b, std::back_inserter(saved));
       runner_.cross(first);
       trace(second);
-      restore(along_a, runner_.frontier().along(first, Side::kA));
-      restore(along_b, runner_.frontier().along(first, Side::kB));
+      copy(std::span(saved).first(along_a.size()), along_a.begin());
+      copy(std::span(saved).last(along_b.size()), along_b.begin());
     }
     trace(first);
   }
 
-  std::pmr::vector<Int> save(std::span<const Int> values) {
-    std::pmr::vector<Int> saved(&workspace_);
-    saved.reserve(values.size());
+  void copy(std::span<const Int> values, auto out) {
     for (const Int& value : values) {
-      saved.push_back(value);
-      workspace_.spend(kWorkPerSum<Int>);
-    }
-    return saved;
-  }
-
-  void restore(std::span<const Int> saved, std::span<Int> values) {
-    for (size_t k = 0; k < saved.size(); ++k) {
-      values[k] = saved[k];
+      *out++ = value;
       workspace_.spend(kWorkPerSum<Int>);
     }
   }
@@ -89,26 +81,26 @@ class BackwardTracer {
     const BoxShape shape = boxes_.shape(tile);
     Buffer<uint8_t> minimal_pairs(tile.box_count() * shape.r_size(), workspace_);
     Buffer<const Move*> paths(tile.b.count, workspace_);
-    runner_.run_stages(tile, minimal_pairs.data(), [&](const Preprocessing<Int>& preprocessing) {
-      int64_t row = -1;
-      for (Tile rest = tile; has_boxes(rest); rest = ahead(tile)) {
-        if (row != rest.a.count - 1) {
-          row = rest.a.count - 1;
-          preprocessing.paths_in_row(row, paths.data());
-          workspace_.spend(tile.b.count);
-        }
-        const int64_t column = rest.b.count - 1;
-        Position at{static_cast<int>(walk_.i() - boxes_.start(rest.a.end() - 1)),
-                    static_cast<int>(walk_.j() - boxes_.start(rest.b.end() - 1))};
-        const int64_t box = row * tile.b.count + column;
-        const int v = minimal_pairs[box * shape.r_size() + shape.r_index(at)];
-        while (!at.on_l()) {
-          const Move move = paths[column][StaircasePaths::move_index(shape, v, at)];
-          walk_.step_back(move);
-          at = at.before(move);
-        }
+    const Preprocessing<Int> preprocessing = runner_.first_stage(tile);
+    runner_.second_stage(tile, preprocessing, minimal_pairs.data());
+    int64_t row = -1;
+    for (Tile rest = tile; has_boxes(rest); rest = ahead(tile)) {
+      if (row != rest.a.count - 1) {
+        row = rest.a.count - 1;
+        preprocessing.paths_in_row(row, paths.data());
+        workspace_.spend(tile.b.count);
       }
-    });
+      const int64_t column = rest.b.count - 1;
+      Position at{static_cast<int>(walk_.i() - boxes_.start(rest.a.end() - 1)),
+                  static_cast<int>(walk_.j() - boxes_.start(rest.b.end() - 1))};
+      const int64_t box = row * tile.b.count + column;
+      const int v = minimal_pairs[box * shape.r_size() + shape.r_index(at)];
+      while (!at.on_l()) {
+        const Move move = paths[column][StaircasePaths::move_index(shape, v, at)];
+        walk_.step_back(move);
+        at = at.before(move);
+      }
+    }
   }
 
   // Replaces the float8 costs by the exact ones, rounded once, and returns their exact sum.

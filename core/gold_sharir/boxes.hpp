@@ -5,7 +5,8 @@
 
 #include "core/measures/grid.hpp"
 
-// The paper's "Preparations": the grid cut into boxes that share their boundaries.
+// Section 4, "Preparations": the grid is cut into boxes of g by g cells that share their edges. A
+// path enters a box in its first row or column, called L, and leaves in its last, called R.
 namespace timewarp::gold_sharir {
 
 inline constexpr int kMaxBoxSize = 8;
@@ -26,7 +27,7 @@ struct Position {
   }
 };
 
-// A box has g - 1 rows and columns of its own, or fewer at the end of a series. As in the paper,
+// A box has g - 1 rows and columns of its own, or fewer at the end of a series. As in Section 4,
 // v numbers L and w numbers R, both from the end of row 0 round to the end of column 0. R leaves
 // out the two positions that it shares with L, whose values are known.
 struct BoxShape {
@@ -58,7 +59,7 @@ struct BoxShape {
     return on_r.row - 1 + columns - on_r.column;
   }
 
-  // (v, w) is admissible for every v between these two, and no other.
+  // A pair (v, w) is admissible if a path leads from v to w. That is every v between these two.
   [[nodiscard]] constexpr int first_admissible(int w) const { return std::max(w + 1 - rows, 0); }
   [[nodiscard]] constexpr int last_admissible(int w) const {
     return std::min(w + 1, rows) + columns;

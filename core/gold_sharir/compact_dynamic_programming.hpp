@@ -14,16 +14,17 @@
 #include "core/gold_sharir/path_costs.hpp"
 #include "core/gold_sharir/smawk.hpp"
 
-// The paper's second stage: the dynamic program on the boundaries of boxes alone.
+// Section 4, "Second Stage": the dynamic program on the boundaries of boxes alone. By equation (8),
+// a value on R is the least, over L, of a value there plus the shortest path across the box.
 namespace timewarp::gold_sharir {
 
-// The values between the boxes that are done and those that are not. For each block of b it has row
-// 0 of the next box, and for each block of a the rest of column 0, both in the order of L.
+// The L boundaries of the boxes that come next (Figure 4.1). For each block of b it has the values
+// of row 0, and for each block of a those of the rest of column 0, both in the order of L.
 template <class Int>
-class Frontier {
+class Boundaries {
  public:
   // Starts as the first row and column of the grid, which only one path reaches.
-  Frontier(const ExactGrid<Int>& grid, const Boxes& boxes, Workspace& workspace)
+  Boundaries(const ExactGrid<Int>& grid, const Boxes& boxes, Workspace& workspace)
       : boxes_(boxes), a_(&workspace), b_(&workspace), last_(grid.origin_value()) {
     const int64_t origin = grid.grid().origin();
     const Tile whole = boxes.whole();
@@ -68,7 +69,7 @@ class Frontier {
   Int last_;
 };
 
-// A row of boxes of one shape, and the frontier along it.
+// A row of boxes of one shape, and the boundaries along it.
 template <class Int>
 struct BoxRow {
   std::span<const PathCosts<Int>> costs;
@@ -127,7 +128,7 @@ template <class Int, BoxShape kShape>
   return cross_boxes_up_to<Int, kShape>(kShape, row);
 }
 
-// Moves the frontier across the boxes, and returns the number of entries that SMAWK evaluated.
+// Moves the boundaries across the boxes, and returns the number of entries that SMAWK evaluated.
 template <class Int>
 int64_t cross_boxes(BoxShape shape, const BoxRow<Int>& row) {
   if constexpr (sizeof(Int) <= sizeof(Int128)) {

@@ -3,9 +3,9 @@
 namespace timewarp::gold_sharir {
 namespace {
 
-// The pairs of a point in low run r with a point in high run r or later: a staircase, with a corner
-// for each r.
-struct Staircase {
+// The pairs of a point in low run r with a point in high run r or later. They have a corner for
+// each r.
+struct OrderedPairs {
   const Block* low;
   const int* low_starts;
   const Block* high;
@@ -44,10 +44,10 @@ void split_at_medians(const Runs& blue, const Runs& red, Rectangles& blue_first,
   const auto runs = static_cast<int>(blue.starts.size()) - 1;
   const bool starts_red = blue.starts[1] == 0;
   const bool ends_blue = red.starts[runs - 1] == red.starts[runs];
-  Staircase{blue.blocks.data(), blue.starts.data(), red.blocks.data(), red.starts.data(), true}
+  OrderedPairs{blue.blocks.data(), blue.starts.data(), red.blocks.data(), red.starts.data(), true}
       .cover(starts_red ? 1 : 0, ends_blue ? runs - 1 : runs, blue_first);
-  Staircase{red.blocks.data(), red.starts.data(), blue.blocks.data(), &blue.starts[1], false}.cover(
-      0, runs - 1, red_first);
+  OrderedPairs{red.blocks.data(), red.starts.data(), blue.blocks.data(), &blue.starts[1], false}
+      .cover(0, runs - 1, red_first);
 }
 
 }  // namespace timewarp::gold_sharir

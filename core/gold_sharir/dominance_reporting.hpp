@@ -9,9 +9,9 @@
 
 #include "core/base/workspace.hpp"
 
-// Chan's bichromatic dominance reporting, one coordinate at a time. The blue points are blocks of
-// a, the red points are blocks of b, and a set of pairs is never listed: it stays a union of
-// rectangles.
+// Chan's dominance reporting (Lemma 3.1): which blue points lie under which red ones in every
+// coordinate, here one coordinate at a time. Blocks of a are blue and blocks of b red, so a pair is
+// a box. A set of pairs is never listed: it stays a union of rectangles.
 namespace timewarp::gold_sharir {
 
 // Counts from the first block of a tile.
@@ -75,10 +75,10 @@ class DominanceReporter {
   // calls each function once a block.
   template <class Alpha, class Beta>
   void split(const Rectangle& rectangle, Alpha alpha, Beta beta, Rectangles& yes, Rectangles& no) {
-    const Extent blue = place(rectangle.rows, alpha, blue_);
-    const Extent red = place(rectangle.columns, beta, red_);
-    if (blue.most <= red.least) return yes.add(rectangle);
-    if (blue.least > red.most) return no.add(rectangle);
+    const auto blue = place(rectangle.rows, alpha, blue_);
+    const auto red = place(rectangle.columns, beta, red_);
+    if (blue.max <= red.min) return yes.add(rectangle);
+    if (blue.min > red.max) return no.add(rectangle);
     find_runs();
     split_at_medians(blue_runs_, red_runs_, yes, no);
   }
@@ -88,20 +88,16 @@ class DominanceReporter {
     Int coordinate;
     Block block;
   };
-  struct Extent {
-    Int least;
-    Int most;
-  };
 
   template <class Coordinate>
-  static Extent place(std::span<const Block> blocks, Coordinate coordinate,
-                      std::pmr::vector<Point>& points) {
+  static auto place(std::span<const Block> blocks, Coordinate coordinate,
+                    std::pmr::vector<Point>& points) {
     points.clear();
     for (const Block block : blocks) points.push_back({coordinate(block), block});
-    Extent extent{points[0].coordinate, points[0].coordinate};
+    std::ranges::minmax_result<Int> extent{points[0].coordinate, points[0].coordinate};
     for (const Point& point : points) {
-      extent.least = std::min(extent.least, point.coordinate);
-      extent.most = std::max(extent.most, point.coordinate);
+      extent.min = std::min(extent.min, point.coordinate);
+      extent.max = std::max(extent.max, point.coordinate);
     }
     return extent;
   }
@@ -117,7 +113,7 @@ class DominanceReporter {
     runs.starts.assign(1, 0);
   }
 
-  // Among equal coordinates blue comes first, which is all the tie-breaking that there is.
+  // Among equal coordinates blue comes first. That replaces the perturbation of Section 4.2.
   void find_runs() {
     sort(blue_, blue_runs_);
     sort(red_, red_runs_);

@@ -8,11 +8,18 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/boxes.hpp"
 
-// Once its signs are fixed, every cost in a box is (a sum over A_i) - (a sum over B_j). So is the
-// difference of two costs, and comparing them reads alpha(A_i) <= beta(B_j): Fredman's trick.
+// Once its signs are fixed, every cost in a box is (a sum over A_i) - (a sum over B_j). Fredman's
+// trick, equation (3), moves each block's terms to one side of a comparison of two costs. It then
+// reads alpha(A_i) <= beta(B_j), as in (5) and (6), and each side is computed once for many boxes.
 namespace timewarp::gold_sharir {
 
-// Whole multiples of a block's terms, added up.
+// A whole multiple of one of a block's terms.
+struct Part {
+  int term;
+  int multiple;
+};
+
+// A sum of parts.
 class LinearForm {
  public:
   LinearForm(int64_t term_count, Workspace& workspace)
@@ -47,10 +54,6 @@ class LinearForm {
   }
 
  private:
-  struct Part {
-    int term;
-    int multiple;
-  };
   static constexpr int kAbsent = -1;
 
   // Where each term stands among the parts.

@@ -24,10 +24,6 @@ constexpr std::array<Arithmetic, 4> kArithmetics{{
     {kMostBits, solve_in_multiprecision<kMostBits>},
 }};
 
-const Arithmetic& narrowest_for(Scale scale) {
-  return *std::ranges::lower_bound(kArithmetics, scale.bits, {}, &Arithmetic::bits);
-}
-
 void require_supported(const Grid& grid, int box_size) {
   if (!grid.measure().properties.linear) {
     throw Error(ErrorKind::kNotSupported, "method gold_sharir does not support measure %s",
@@ -55,18 +51,19 @@ Alignment run(const Grid& grid, int box_size, bool wants_steps, Workspace& works
   if (box_size == 0) box_size = kDefaultBoxSize;
   require_supported(grid, box_size);
   const Problem problem{grid, box_size, find_scale(grid, workspace), wants_steps};
-  const Arithmetic& arithmetic = narrowest_for(problem.scale);
+  const Arithmetic& narrowest =
+      *std::ranges::lower_bound(kArithmetics, problem.scale.bits, {}, &Arithmetic::bits);
   const bool has_origin = std::min(grid.rows(), grid.columns()) >= grid.origin();
   Tally tally;
   Alignment result =
-      has_origin ? arithmetic.solve(problem, tally, workspace) : forced_alignment(grid, workspace);
+      has_origin ? narrowest.solve(problem, tally, workspace) : forced_alignment(grid, workspace);
   counts.cells += tally.cells;
   counts.add("box_size", box_size);
   counts.add("boxes", tally.boxes);
   counts.add("signatures", tally.signatures);
   counts.add("coordinates", tally.coordinates);
   counts.add("monge_entries", tally.monge_entries);
-  counts.add("integer_bits", arithmetic.bits);
+  counts.add("integer_bits", narrowest.bits);
   return result;
 }
 

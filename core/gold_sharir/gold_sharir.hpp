@@ -6,7 +6,8 @@
 #include "core/measures/grid.hpp"
 
 // Omer Gold and Micha Sharir, "Dynamic Time Warping and Geometric Edit Distance: Breaking the
-// Quadratic Barrier", in exact arithmetic. docs/gold-sharir.md maps the paper to these files.
+// Quadratic Barrier", in exact arithmetic. Sections, lemmas and equations in this folder are that
+// paper's, and docs/internals/gold-sharir.md maps it to these files.
 //
 // `box_size` is the paper's g, or 0 for the default. Either series may be empty. A radius, and a
 // metric that is not polyhedral, are refused.

@@ -7,9 +7,9 @@
 
 namespace timewarp::gold_sharir {
 
-// The paper's M^LR, of the cumulative costs of a box's admissible pairs. Its rows are L and its
-// columns are R. Two paths that cross can swap their ends, so it is Monge, and the minimum of a
-// column is that position's minimal pair. The shape is no larger than kLargest.
+// The paper's M^LR, for a box no larger than kLargest: entry (v, w) is the cost of reaching w on R
+// through v on L. The v of a column's minimum makes the "minimal pair" of w. Best paths need not
+// cross (Lemma 4.1), so that v never falls as w grows: the matrix is Monge (Observation 4.2).
 template <class Int, BoxShape kLargest = kLargestBox>
 struct MongeMatrix {
   using Value = Int;

@@ -8,7 +8,7 @@
 #include "core/gold_sharir/boxes.hpp"
 #include "core/gold_sharir/staircase_paths.hpp"
 
-// The paper's rows-cost and columns-cost of a path: the shares that A_i and B_j have in its cost.
+// Equation (7): a path costs its "rows-cost", a sum over A_i, less its "columns-cost" over B_j.
 namespace timewarp::gold_sharir {
 
 // The costs of a box's shortest paths, by BoxShape::pair.
@@ -24,11 +24,26 @@ struct PathCosts {
 // listed once, and run for every block that has the signature.
 class CostProgram {
  public:
-  explicit CostProgram(Workspace& workspace) : steps_(&workspace), parts_(&workspace) {}
+  explicit CostProgram(Workspace& workspace) : edges_(&workspace), parts_(&workspace) {}
 
-  void compile(const StaircasePaths& paths, Side side);
+  void compile(const StaircasePaths& paths, Side side) {
+    const BoxShape shape = paths.shape();
+    const auto place = [shape](Position cell) { return cell.on_l() ? kAtL : shape.cell(cell) + 1; };
+    edges_.clear();
+    parts_.clear();
+    for (const auto& [v, cell] : paths.choices()) {
+      const Move move = paths.move(v, cell);
+      paths.for_each_term(side, cell, move, [this](int term, int sign) {
+        parts_.push_back({term, sign});
+      });
+      edges_.push_back({.from = place(cell.before(move)),
+                        .to = place(cell),
+                        .pair = shape.on_r(cell) ? shape.pair(v, shape.r_index(cell)) : kNotOnR,
+                        .parts_end = static_cast<int>(parts_.size())});
+    }
+  }
 
-  [[nodiscard]] int64_t work() const { return std::ssize(steps_) + std::ssize(parts_); }
+  [[nodiscard]] int64_t work() const { return std::ssize(edges_) + std::ssize(parts_); }
   [[nodiscard]] static int scratch_size(BoxShape shape) { return shape.cell_count() + 1; }
 
   // Writes the cost of each admissible pair.
@@ -36,11 +51,12 @@ class CostProgram {
   void run(const Int* terms, Int* scratch, Int* costs) const {
     scratch[kAtL] = 0;
     const Part* part = parts_.data();
-    for (const Step& step : steps_) {
-      Int cost = scratch[step.from];
-      for (; part != parts_.data() + step.parts_end; ++part) cost += terms[part->term] * part->sign;
-      scratch[step.to] = cost;
-      if (step.pair != kNotOnR) costs[step.pair] = cost;
+    for (const Edge& edge : edges_) {
+      Int cost = scratch[edge.from];
+      for (; part != parts_.data() + edge.parts_end; ++part)
+        cost += terms[part->term] * part->multiple;
+      scratch[edge.to] = cost;
+      if (edge.pair != kNotOnR) costs[edge.pair] = cost;
     }
   }
 
@@ -48,19 +64,15 @@ class CostProgram {
   static constexpr int kAtL = 0;
   static constexpr int kNotOnR = -1;
 
-  // Extends a path by one edge. `from` and `to` are places in the scratch array.
-  struct Step {
+  // Extends a path. `from` and `to` are places in the scratch array.
+  struct Edge {
     int from;
     int to;
     int pair;
     int parts_end;
   };
-  struct Part {
-    int term;
-    int sign;
-  };
 
-  std::pmr::vector<Step> steps_;
+  std::pmr::vector<Edge> edges_;
   std::pmr::vector<Part> parts_;
 };
 

@@ -16,7 +16,7 @@
 #include "core/gold_sharir/reported_boxes.hpp"
 #include "core/gold_sharir/signatures.hpp"
 
-// The paper's first stage.
+// Section 4, "First Stage": find each box's signature, so that no path need be summed again.
 namespace timewarp::gold_sharir {
 
 // What both stages did. Work that is done again is counted again.
@@ -106,7 +106,7 @@ class Preprocessing final : TileSearch<Int> {
   [[nodiscard]] BoxShape shape() const { return shape_; }
 
   // Valid until the next call.
-  [[nodiscard]] std::span<const PathCosts<Int>> costs_in_row(int64_t row) {
+  [[nodiscard]] std::span<const PathCosts<Int>> costs_in_row(int64_t row) const {
     const int64_t pairs = shape_.pair_count();
     PathCosts<Int>* out = row_.data();
     reported_.for_each_in_row(row, [&](int32_t signature, int32_t row_slot) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <initializer_list>
@@ -9,8 +10,8 @@
 #include "core/base/workspace.hpp"
 #include "core/measures/grid.hpp"
 
-// The paper's Real RAM adds and compares without error. Every float is an integer times a power of
-// two, so one scale turns all the numbers of a call into integers, which do the same.
+// The Real RAM of Section 3 adds and compares without error. Every float is an integer times a
+// power of two, so one scale turns all the numbers of a call into integers, which do the same.
 namespace timewarp::gold_sharir {
 
 // The method takes only measures that have them.
@@ -73,17 +74,11 @@ struct Scale {
  private:
   template <class Int>
   [[nodiscard]] int bit_length(const Int& magnitude) const {
-    int low = 0;
-    int high = bits - 1;
-    while (low < high) {
-      const int middle = (low + high) / 2;
-      if ((magnitude >> middle) == 0) {
-        high = middle;
-      } else {
-        low = middle + 1;
-      }
+    int length = 0;
+    for (auto step = static_cast<int>(std::bit_floor<unsigned>(bits)); step > 0; step /= 2) {
+      if (length + step < bits && (magnitude >> (length + step - 1)) != 0) length += step;
     }
-    return low;
+    return length;
   }
 };
 

@@ -10,10 +10,10 @@
 
 namespace timewarp::gold_sharir {
 
-// The paper's sigma, which makes each distance in a box linear in its two points. A facet here is
-// an axis with a sign: 2 * axis for p - q, and one more for q - p. Under l1 a cell chooses one for
-// each axis. Under linf and polyhedral metrics it chooses one of them all: the facet of the unit
-// ball that the ray through p - q hits. Either way the right facet has the largest value.
+// The sigma of Section 4: the sign of each difference in a box, which rids its distances of their
+// absolute values. A facet here is an axis with a sign: 2 * axis for p - q, and one more for q - p.
+// Under l1 a cell chooses one for each axis. Otherwise it chooses one of them all: the facet of the
+// unit ball that the ray through p - q hits (Section 4.1). The right one has the largest value.
 class SignAssignment {
  public:
   SignAssignment(BoxShape shape, const TermLayout& layout, Workspace& workspace)

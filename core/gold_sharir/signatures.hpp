@@ -7,9 +7,9 @@
 #include "core/gold_sharir/sign_assignment.hpp"
 #include "core/gold_sharir/staircase_paths.hpp"
 
-// A signature is a sign assignment with a shortest path for every admissible pair. The paper lists
-// them all and runs a dominance query for each. Here they are the leaves of a tree of choices,
-// which share the coordinates of their common prefix, and a branch without boxes is never built.
+// A box's signature is its sign assignment and a shortest path for every admissible pair. Section 4
+// lists all that could be, and runs a dominance query for each. Here they are the leaves of a tree
+// of choices. They share the tests of their common prefix, and a branch without boxes is not built.
 namespace timewarp::gold_sharir {
 
 // The part of the search that sees numbers.

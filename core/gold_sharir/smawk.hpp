@@ -5,8 +5,8 @@
 #include <bit>
 #include <cstdint>
 
-// The SMAWK algorithm: the first minimum of each column of a totally monotone matrix, from a number
-// of entries linear in its sides. A Matrix has at most 64 rows, about as many columns, and offers:
+// SMAWK, as in Section 4, "A Further Improvement": the first minimum of each column of a Monge
+// matrix, from a number of entries linear in its sides. It has at most 64 rows, and offers:
 //
 //   Value, kMostColumns, rows(), columns()
 //   first_row(column), last_row(column)  the rows that have an entry; neither ever decreases

@@ -17,7 +17,7 @@ struct Problem {
   bool wants_steps;
 };
 
-// The whole algorithm, in integers that hold the scale's bits.
+// The whole algorithm of Sections 4 and 5, in integers that hold the scale's bits.
 template <class Int>
 Alignment solve(const Problem& problem, Tally& tally, Workspace& workspace) {
   const ExactGrid<Int> grid(problem.grid, problem.scale, workspace);
@@ -25,7 +25,7 @@ Alignment solve(const Problem& problem, Tally& tally, Workspace& workspace) {
   if (problem.wants_steps) return BackwardTracer<Int>(grid, boxes, tally, workspace).align();
   TileRunner<Int> runner(grid, boxes, boxes.whole().box_count(), tally, workspace);
   runner.cross(boxes.whole());
-  return {grid.round(runner.frontier().last_value()), {}};
+  return {grid.round(runner.boundaries().last_value()), {}};
 }
 
 // Defined apart, so that one file alone reads Boost.

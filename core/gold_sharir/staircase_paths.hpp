@@ -16,9 +16,9 @@ namespace timewarp::gold_sharir {
 
 inline constexpr std::array kMoves{Move::kDiagonal, Move::kAlongA, Move::kAlongB};
 
-// One staircase path for every admissible pair. The paths from one position of L form a tree, so
-// they are kept as the move by which each enters each cell. They leave L at once: the values on L
-// are already the least, so a step along it gains nothing.
+// For every admissible pair, one path across the box: a "staircase path" of Section 4, with the
+// edges of Section 5 for GED. Those from one position of L form a tree, so they are kept as the
+// move into each cell. They leave L at once, since the values on L are already the least.
 class StaircasePaths {
  public:
   // How the paths from L(v) enter a cell. Choices come in an order where all that a path passes
@@ -48,7 +48,7 @@ class StaircasePaths {
   // Whether the first shortest path could end with this move, whatever the points.
   [[nodiscard]] bool is_candidate(const Choice& choice, Move move) const;
 
-  // Adds "the path that ends with the holder costs no more than the challenger's".
+  // Adds equation (4): "the path that ends with the holder costs no more than the challenger's".
   void compare(const Choice& choice, Move holder, Move challenger, Inequality& inequality) const;
 
   // Calls `visit(term, sign)` for one block's share of an edge's weight, which is a's share less

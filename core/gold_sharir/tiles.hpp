@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/base/error.hpp"
-#include "core/base/workspace.hpp"
+#include "core/base/pieces.hpp"
 #include "core/gold_sharir/boxes.hpp"
 #include "core/gold_sharir/compact_dynamic_programming.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
@@ -16,14 +16,33 @@
 // its minimal pairs, so no result depends on the memory limit.
 namespace timewarp::gold_sharir {
 
-// Decides which tiles to take whole. The memory that a tile needs depends on its points, so the
-// only way to know is to try, and to halve the tiles from then on if that fails.
-class Tiling {
+template <class Int>
+class TileRunner {
  public:
-  explicit Tiling(const Boxes& boxes) : boxes_(boxes) {}
+  // Progress is reported as a share of `expected_boxes`.
+  TileRunner(const ExactGrid<Int>& grid, const Boxes& boxes, int64_t expected_boxes, Tally& tally,
+             Workspace& workspace)
+      : grid_(grid),
+        boxes_(boxes),
+        expected_boxes_(static_cast<double>(expected_boxes)),
+        tally_(tally),
+        workspace_(workspace),
+        boundaries_(grid, boxes, workspace) {}
 
-  // Calls `work()` unless the tile must be split, and tells whether that ran to its end. `work`
-  // must allocate all that it needs before it changes anything.
+  [[nodiscard]] Boundaries<Int>& boundaries() { return boundaries_; }
+
+  // Moves the boundaries from the L of a tile of any size to its R.
+  void cross(const Tile& tile) {  // Recurses to logarithmic depth.
+    if (tile.box_count() == 0) return;
+    if (attempt(tile, [&] { second_stage(tile, first_stage(tile), nullptr); })) return;
+    const auto [first, second] = split(tile);
+    cross(first);
+    cross(second);
+  }
+
+  // Calls `work()` unless the tile must be split, and tells whether that ran to its end. The memory
+  // that a tile needs depends on its points, so the only way to know is to try, and to take smaller
+  // tiles from then on if that fails. `work` must allocate all it needs before it changes anything.
   template <class Work>
   bool attempt(const Tile& tile, Work work) {
     if (tile.box_count() > most_boxes_ || std::max(tile.a.count, tile.b.count) > kMaxBlocks ||
@@ -52,6 +71,34 @@ class Tiling {
                                         : cut(tile, &Tile::b, tile.b.count / 2);
   }
 
+  // The two stages are for a tile that is taken whole.
+  [[nodiscard]] Preprocessing<Int> first_stage(const Tile& tile) {
+    return {grid_, boxes_, tile, tally_, workspace_};
+  }
+
+  // Keeps the minimal pairs if there is a place for them.
+  void second_stage(const Tile& tile, const Preprocessing<Int>& preprocessing,
+                    uint8_t* minimal_pairs) {
+    const BoxShape shape = preprocessing.shape();
+    Int* const along_a = boundaries_.along(tile, Side::kA).data();
+    Int* const along_b = boundaries_.along(tile, Side::kB).data();
+    for (int64_t i = 0; i < tile.a.count; ++i) {
+      const std::span<const PathCosts<Int>> costs = preprocessing.costs_in_row(i);
+      in_pieces<1 << 10>(tile.b.count, workspace_, [&](int64_t j, int64_t count) {
+        const int64_t entries = cross_boxes<Int>(
+            shape, {costs.subspan(j, count), along_a + i * boundaries_.stride(Side::kA),
+                    along_b + j * boundaries_.stride(Side::kB), minimal_pairs});
+        if (minimal_pairs != nullptr) minimal_pairs += count * shape.r_size();
+        tally_.boxes += count;
+        tally_.cells += count * shape.r_size();
+        tally_.monge_entries += entries;
+        workspace_.spend(entries * kWorkPerSum<Int>);
+      });
+      workspace_.report_progress(
+          "crossing boxes", std::min(static_cast<double>(tally_.boxes) / expected_boxes_, 1.0));
+    }
+  }
+
  private:
   static std::pair<Tile, Tile> cut(const Tile& tile, Blocks Tile::*side, int64_t count) {
     std::pair parts{tile, tile};
@@ -60,76 +107,13 @@ class Tiling {
     return parts;
   }
 
-  const Boxes& boxes_;
-  int64_t most_boxes_ = kMaxBlocks * kMaxBlocks;
-};
-
-template <class Int>
-class TileRunner {
- public:
-  // Progress is reported as a share of `expected_boxes`.
-  TileRunner(const ExactGrid<Int>& grid, const Boxes& boxes, int64_t expected_boxes, Tally& tally,
-             Workspace& workspace)
-      : grid_(grid),
-        boxes_(boxes),
-        expected_boxes_(static_cast<double>(expected_boxes)),
-        tally_(tally),
-        workspace_(workspace),
-        tiling_(boxes),
-        frontier_(grid, boxes, workspace) {}
-
-  [[nodiscard]] Frontier<Int>& frontier() { return frontier_; }
-  [[nodiscard]] Tiling& tiling() { return tiling_; }
-
-  // Moves the frontier from the L boundary of a tile of any size to its R boundary.
-  void cross(const Tile& tile) {  // Recurses to logarithmic depth.
-    if (tile.box_count() == 0) return;
-    if (tiling_.attempt(tile, [&] { run_stages(tile, nullptr, [](const auto&) {}); })) return;
-    const auto [first, second] = tiling_.split(tile);
-    cross(first);
-    cross(second);
-  }
-
-  // The same for a tile that is taken whole. Keeps the minimal pairs if there is a place for them,
-  // and ends with `finish(preprocessing)`.
-  template <class Finish>
-  void run_stages(const Tile& tile, uint8_t* minimal_pairs, Finish finish) {
-    Preprocessing<Int> preprocessing(grid_, boxes_, tile, tally_, workspace_);
-    second_stage(tile, preprocessing, minimal_pairs);
-    finish(preprocessing);
-  }
-
- private:
-  void second_stage(const Tile& tile, Preprocessing<Int>& preprocessing, uint8_t* minimal_pairs) {
-    constexpr int64_t kPiece = 1 << 10;
-    const BoxShape shape = preprocessing.shape();
-    Int* const along_a = frontier_.along(tile, Side::kA).data();
-    Int* const along_b = frontier_.along(tile, Side::kB).data();
-    for (int64_t i = 0; i < tile.a.count; ++i) {
-      const std::span<const PathCosts<Int>> costs = preprocessing.costs_in_row(i);
-      for (int64_t j = 0; j < tile.b.count; j += kPiece) {
-        const int64_t count = std::min(kPiece, tile.b.count - j);
-        const int64_t entries = cross_boxes<Int>(
-            shape, {costs.subspan(j, count), along_a + i * frontier_.stride(Side::kA),
-                    along_b + j * frontier_.stride(Side::kB), minimal_pairs});
-        if (minimal_pairs != nullptr) minimal_pairs += count * shape.r_size();
-        tally_.boxes += count;
-        tally_.cells += count * shape.r_size();
-        tally_.monge_entries += entries;
-        workspace_.spend(entries * kWorkPerSum<Int>);
-      }
-      workspace_.report_progress(
-          "crossing boxes", std::min(static_cast<double>(tally_.boxes) / expected_boxes_, 1.0));
-    }
-  }
-
   const ExactGrid<Int>& grid_;
   const Boxes& boxes_;
   double expected_boxes_;
   Tally& tally_;
   Workspace& workspace_;
-  Tiling tiling_;
-  Frontier<Int> frontier_;
+  int64_t most_boxes_ = kMaxBlocks * kMaxBlocks;
+  Boundaries<Int> boundaries_;
 };
 
 }  // namespace timewarp::gold_sharir

@@ -23,7 +23,7 @@ Axis::Axis(double middle, double width, double from, double to, double least_ste
     : middle_(middle), middle_pixel_((from + to) / 2), pixels_per_unit_((to - from) / width) {
   // Narrower than two neighbouring float4 values are apart, so there is only one value to name.
   if (width < std::abs(middle) * 1e-8) {
-    ticks_.at(tick_count_++) = {middle_pixel_, Number::rounded(middle, 7)};
+    ticks_.at(tick_count_++) = {middle_pixel_, Numeral::rounded(middle, 7)};
     return;
   }
   const auto step_for = [&](double pixels) {
@@ -40,7 +40,7 @@ void Axis::place_ticks(double width, double step) {
   tick_count_ = 0;
   for (int64_t k = first; k <= last; ++k) {
     const double value = static_cast<double>(k) * step;
-    ticks_.at(tick_count_++) = {pixel(value), Number::rounded(value, 12)};
+    ticks_.at(tick_count_++) = {pixel(value), Numeral::rounded(value, 12)};
   }
 }
 

@@ -26,7 +26,7 @@ struct Extent {
 
 struct Tick {
   double pixel = 0;
-  Number label;
+  Numeral label;
 };
 
 // Lays values along a stretch of pixels.

@@ -28,22 +28,22 @@ Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& work
 // What to show around a value that never changes.
 double width_around(double value) { return value == 0 ? 2 : std::abs(value); }
 
-double left_of_box(const Axis& up) { return kMargin + std::max(up.label_width(), 16.0) + 8; }
+double left_of_frame(const Axis& up) { return kMargin + std::max(up.label_width(), 16.0) + 8; }
 
 Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
   const Extent x = extent_of(grid, 0, 1, workspace);
   const Extent y = extent_of(grid, 1, 1, workspace);
-  // The labels of the vertical axis decide the box's width, so the scale allows for the longest.
-  constexpr double kLeastBoxWidth = 740;
+  // The labels of the vertical axis decide the frame's width, so the scale allows for the longest.
+  constexpr double kLeastFrameWidth = 740;
   constexpr double kHeight = kBottom - kTop;
-  double per_pixel = kPadding * std::max(x.width() / kLeastBoxWidth, y.width() / kHeight);
+  double per_pixel = kPadding * std::max(x.width() / kLeastFrameWidth, y.width() / kHeight);
   if (per_pixel == 0) {
     per_pixel = width_around(std::max(std::abs(x.middle()), std::abs(y.middle()))) / kHeight;
   }
   const Axis up(y.middle(), per_pixel * kHeight, kBottom, kTop);
-  const Box box{left_of_box(up), kTop, kRight, kBottom};
-  const Axis across(x.middle(), per_pixel * (box.right - box.left), box.left, box.right);
-  return {{grid.a(), true, box, across, up}, {grid.b(), true, box, across, up}};
+  const Frame frame{left_of_frame(up), kTop, kRight, kBottom};
+  const Axis across(x.middle(), per_pixel * (frame.right - frame.left), frame.left, frame.right);
+  return {{grid.a(), true, frame, across, up}, {grid.b(), true, frame, across, up}};
 }
 
 Layout lay_out_values(const Grid& grid, Workspace& workspace) {
@@ -52,13 +52,14 @@ Layout lay_out_values(const Grid& grid, Workspace& workspace) {
   const int64_t longest = std::max(grid.rows(), grid.columns());
   const auto panel = [&](const Series& series, double top) -> Panel {
     const Axis up(values.middle(), width * kPadding, top + kPanelHeight, top);
-    const Box box{left_of_box(up), top, kRight, top + kPanelHeight};
+    const Frame frame{left_of_frame(up), top, kRight, top + kPanelHeight};
     // One scale of positions shows shifts truly, but would squeeze a far shorter series.
     const bool own_scale = !series.empty() && series.length * 3 < longest;
     const auto points =
         static_cast<double>(std::max<int64_t>(own_scale ? series.length : longest, 1));
-    const Axis across((points + 1) / 2, std::max(points - 1, 1.0) * 1.02, box.left, box.right, 1);
-    return {series, false, box, across, up};
+    const Axis across((points + 1) / 2, std::max(points - 1, 1.0) * 1.02, frame.left, frame.right,
+                      1);
+    return {series, false, frame, across, up};
   };
   return {panel(grid.a(), kTop), panel(grid.b(), kBottom - kPanelHeight)};
 }

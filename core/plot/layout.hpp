@@ -19,7 +19,7 @@ inline int64_t coordinates_drawn(const Grid& grid) {
   return std::min(grid.coordinates(), kMostCoordinatesDrawn);
 }
 
-struct Box {
+struct Frame {
   double left;
   double top;
   double right;
@@ -31,7 +31,7 @@ struct Panel {
   Series series;
   // A track in the plane, or else values against position.
   bool track;
-  Box box;
+  Frame frame;
   Axis across;
   Axis up;
 
@@ -48,7 +48,7 @@ struct Layout {
   Panel b;
 };
 
-// Two coordinates make tracks in one box, at equal scale on both axes. Any other number makes a
+// Two coordinates make tracks in one frame, at equal scale on both axes. Any other number makes a
 // panel for a above one for b, with one scale of values.
 Layout lay_out(const Grid& grid, Workspace& workspace);
 

@@ -24,6 +24,8 @@ constexpr std::array<std::string_view, kMostCoordinatesDrawn - 1> kFurtherCoordi
 constexpr std::string_view kCentred = R"(text-anchor="middle")";
 constexpr std::string_view kFlushRight = R"(text-anchor="end")";
 constexpr std::string_view kSeparator = " &#183; ";
+// A stroke of no length with round ends.
+constexpr std::string_view kDot = "h0";
 constexpr int kDigitsShown = 7;
 // Up to this length, each point gets a dot.
 constexpr int64_t kMostDots = 100;
@@ -45,8 +47,8 @@ class Picture {
     write_heading();
     write_legend(layout_.a, marks_of_a_, "a", kColourOfA, 34);
     write_legend(layout_.b, marks_of_b_, "b", kColourOfB, 54);
-    if (!tracks()) draw_axes(layout_.a, layout_.a.box.top - 7);
-    draw_axes(layout_.b, layout_.b.box.bottom + 17);
+    if (!tracks()) draw_axes(layout_.a, layout_.a.frame.top - 7);
+    draw_axes(layout_.b, layout_.b.frame.bottom + 17);
     draw_links();
     draw_series(layout_.a, "series-a", kColourOfA);
     draw_series(layout_.b, "series-b", kColourOfB);
@@ -71,19 +73,25 @@ class Picture {
     svg_ << count << " " << noun << (count == 1 ? "" : "s");
   }
 
+  void write_note(std::string_view start, int64_t drawn, int64_t count, std::string_view noun) {
+    svg_ << kSeparator << start;
+    if (drawn < count) svg_ << drawn << " of ";
+    write_count(count, noun);
+  }
+
   void open() {
     svg_ << R"(<svg xmlns="http://www.w3.org/2000/svg" width=")" << kPictureWidth << R"(" height=")"
          << kPictureHeight << R"(" viewBox="0 0 )" << Spot{kPictureWidth, kPictureHeight}
          << R"(" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12")"
          << R"( fill="#57606a" stroke-linecap="round" stroke-linejoin="round">)"
-         << "\n<title>" << title() << " distance " << Number::exact(distance_) << "</title>\n"
+         << "\n<title>" << title() << " distance " << Numeral::exact(distance_) << "</title>\n"
          << R"(<rect x="0.5" y="0.5" width=")" << kPictureWidth - 1 << R"(" height=")"
          << kPictureHeight - 1 << R"(" rx="8" fill="#fff" stroke=")" << kFrameColour << "\"/>\n";
   }
 
   void write_heading() {
     svg_.open_text({kMargin, 36}, R"(font-size="19" font-weight="bold" fill="#1f2328")")
-        << title() << " distance " << Number::rounded(distance_, kDigitsShown) << "</text>\n";
+        << title() << " distance " << Numeral::rounded(distance_, kDigitsShown) << "</text>\n";
     svg_.open_text({kMargin, 56}) << "metric " << name(grid_.metric().kind);
     const Measure& measure = grid_.measure();
     const auto write_numbers = [&](bool arguments) {
@@ -93,7 +101,7 @@ class Picture {
         if (parameter.is_argument() != arguments || (!arguments && value == parameter.usual))
           continue;
         svg_ << kSeparator << in_words(parameter.name) << " "
-             << Number::rounded(value, kDigitsShown);
+             << Numeral::rounded(value, kDigitsShown);
       }
     };
     write_numbers(true);
@@ -108,34 +116,34 @@ class Picture {
 
   void write_legend(const Panel& panel, const Marks& marks, std::string_view label,
                     std::string_view colour, double y) {
-    svg_.open_text({panel.box.right - 28, y}, kFlushRight) << label << ": ";
+    svg_.open_text({panel.frame.right - 28, y}, kFlushRight) << label << ": ";
     write_count(panel.series.length, "point");
     if (grid_.measure().has_gaps()) svg_ << ", " << marks.unmatched_count << " unmatched";
     svg_ << "</text>\n";
     svg_.open_path("legend", colour, R"(stroke-width="3")")
-        << "M" << Spot{panel.box.right - 20, y - 4} << "h19";
+        << "M" << Spot{panel.frame.right - 20, y - 4} << "h19";
     svg_.close_path();
   }
 
   void draw_axes(const Panel& panel, double labels_y) {
-    const Box& box = panel.box;
+    const Frame& frame = panel.frame;
     svg_.open_path("grid", kGridColour);
     for (const Tick& tick : panel.across.ticks()) {
-      svg_ << "M" << Spot{tick.pixel, box.top} << "V" << box.bottom;
+      svg_ << "M" << Spot{tick.pixel, frame.top} << "V" << frame.bottom;
     }
     for (const Tick& tick : panel.up.ticks()) {
-      svg_ << "M" << Spot{box.left, tick.pixel} << "H" << box.right;
+      svg_ << "M" << Spot{frame.left, tick.pixel} << "H" << frame.right;
     }
     svg_.close_path();
-    svg_.open_path("axes", kFrameColour) << "M" << Spot{box.left, box.top} << "H" << box.right
-                                         << "V" << box.bottom << "H" << box.left << "z";
+    svg_.open_path("axes", kFrameColour) << "M" << Spot{frame.left, frame.top} << "H" << frame.right
+                                         << "V" << frame.bottom << "H" << frame.left << "z";
     svg_.close_path();
     for (const Tick& tick : panel.across.ticks()) {
       const bool fits = tick.pixel + panel.across.label_width() / 2 < kPictureWidth;
       if (fits) svg_.open_text({tick.pixel, labels_y}, kCentred) << tick.label << "</text>\n";
     }
     for (const Tick& tick : panel.up.ticks()) {
-      svg_.open_text({box.left - 8, tick.pixel + 4}, kFlushRight) << tick.label << "</text>\n";
+      svg_.open_text({frame.left - 8, tick.pixel + 4}, kFlushRight) << tick.label << "</text>\n";
     }
   }
 
@@ -155,12 +163,12 @@ class Picture {
         spots.push_back(panel.spot(index));
       }
       svg_.open_path("points", colour, R"(stroke-width="5")");
-      write_dots(spots);
+      write_path(spots, kDot);
     }
     if (panel.track) return draw_track(panel, path_name, colour);
     for (int64_t c = coordinates_drawn(grid_) - 1; c > 0; --c) {
       svg_.open_path(path_name, kFurtherCoordinateColours.at(c - 1), R"(stroke-opacity="0.7")");
-      write_line(outline_values(panel, c, workspace_));
+      write_path(outline_values(panel, c, workspace_));
     }
     draw_line(outline_values(panel, 0, workspace_), path_name, colour);
   }
@@ -170,7 +178,7 @@ class Picture {
       draw_line(*spots, path_name, colour);
     } else {
       svg_.open_path(path_name, colour, R"(stroke-width="2.4" stroke-opacity="0.75")");
-      write_dots(scatter_track(panel, workspace_));
+      write_path(scatter_track(panel, workspace_), kDot);
     }
     const Spot start = panel.spot(0);
     svg_ << R"(<circle class="start" cx=")" << start.x << R"(" cy=")" << start.y
@@ -180,25 +188,13 @@ class Picture {
   void draw_line(const Spots& spots, std::string_view path_name, std::string_view colour) {
     const bool dense = spots.size() > 1000;
     svg_.open_path(path_name, colour, dense ? R"(stroke-width="1.2")" : R"(stroke-width="1.8")");
-    write_line(spots);
+    write_path(spots);
   }
 
-  void write_line(const Spots& spots) {
-    std::string_view command = "M";
+  // Draws the shape at each spot. With none, it draws a line through them.
+  void write_path(const Spots& spots, std::string_view shape = "") {
     for (const Spot& spot : spots) {
-      svg_ << command << spot;
-      command = "L";
-      workspace_.spend(64);
-    }
-    svg_.close_path();
-  }
-
-  // A stroke of no length with round ends is a dot.
-  void write_dots(const Spots& spots) { write_at_each(spots, "h0"); }
-
-  void write_at_each(const Spots& spots, std::string_view shape) {
-    for (const Spot& spot : spots) {
-      svg_ << "M" << spot << shape;
+      svg_ << (shape.empty() && &spot != spots.data() ? "L" : "M") << spot << shape;
       workspace_.spend(64);
     }
     svg_.close_path();
@@ -207,7 +203,7 @@ class Picture {
   void draw_marks(const Marks& marks, std::string_view path_name) {
     if (marks.drawn.empty()) return;
     svg_.open_path(path_name, kMarkColour, R"(stroke-width="1.6")");
-    write_at_each(marks.drawn, "m-3.5 -3.5l7 7m0 -7l-7 7");
+    write_path(marks.drawn, "m-3.5 -3.5l7 7m0 -7l-7 7");
   }
 
   // They say what was left out.
@@ -216,20 +212,13 @@ class Picture {
     svg_ << (tracks() ? "coordinate 2 against coordinate 1, starting at the rings"
                       : "value against position");
     if (grid_.coordinates() > 2) {
-      svg_ << kSeparator;
-      if (grid_.coordinates() > kMostCoordinatesDrawn) svg_ << kMostCoordinatesDrawn << " of ";
-      svg_ << grid_.coordinates() << " coordinates, links on the first";
+      write_note("", coordinates_drawn(grid_), grid_.coordinates(), "coordinate");
+      svg_ << ", links on the first";
     }
-    svg_ << kSeparator;
-    if (std::ssize(links_.drawn) < links_.pair_count) svg_ << std::ssize(links_.drawn) << " of ";
-    write_count(links_.pair_count, "link");
+    write_note("", std::ssize(links_.drawn), links_.pair_count, "link");
     const int64_t unmatched = marks_of_a_.unmatched_count + marks_of_b_.unmatched_count;
-    if (unmatched > 0) {
-      const int64_t drawn = std::ssize(marks_of_a_.drawn) + std::ssize(marks_of_b_.drawn);
-      svg_ << kSeparator << "crosses mark ";
-      if (drawn < unmatched) svg_ << drawn << " of ";
-      write_count(unmatched, "unmatched point");
-    }
+    const int64_t drawn = std::ssize(marks_of_a_.drawn) + std::ssize(marks_of_b_.drawn);
+    if (unmatched > 0) write_note("crosses mark ", drawn, unmatched, "unmatched point");
     svg_ << "</text>\n";
   }
 

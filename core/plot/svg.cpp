@@ -5,8 +5,8 @@
 
 namespace timewarp::plot {
 
-Number Number::exact(double value) {
-  Number number;
+Numeral Numeral::exact(double value) {
+  Numeral number;
   if (std::isinf(value)) {
     const std::string_view word = value > 0 ? "Infinity" : "-Infinity";
     number.size_ = word.copy(number.text_.data(), word.size());
@@ -22,7 +22,7 @@ Number Number::exact(double value) {
   return number;
 }
 
-Number Number::rounded(double value, int digits) {
+Numeral Numeral::rounded(double value, int digits) {
   std::array<char, 32> text{};
   const auto written = std::to_chars(text.data(), text.data() + text.size(), value,
                                      std::chars_format::scientific, digits - 1);
@@ -31,7 +31,9 @@ Number Number::rounded(double value, int digits) {
   return exact(value);
 }
 
-Svg& Svg::operator<<(double pixels) { return *this << Number::exact(std::round(pixels * 10) / 10); }
+Svg& Svg::operator<<(double pixels) {
+  return *this << Numeral::exact(std::round(pixels * 10) / 10);
+}
 
 Svg& Svg::open_text(Spot spot, std::string_view attributes) {
   return *this << "<text x=\"" << spot.x << "\" y=\"" << spot.y << "\""

@@ -12,11 +12,11 @@
 namespace timewarp::plot {
 
 // A number as text, whatever the locale.
-class Number {
+class Numeral {
  public:
   // As the server prints a float8.
-  static Number exact(double value);
-  static Number rounded(double value, int digits);
+  static Numeral exact(double value);
+  static Numeral rounded(double value, int digits);
 
   [[nodiscard]] std::string_view text() const { return {text_.data(), size_}; }
 
@@ -40,8 +40,8 @@ class Svg {
     text_ += markup;
     return *this;
   }
-  Svg& operator<<(const Number& number) { return *this << number.text(); }
-  Svg& operator<<(int64_t count) { return *this << Number::exact(static_cast<double>(count)); }
+  Svg& operator<<(const Numeral& number) { return *this << number.text(); }
+  Svg& operator<<(int64_t count) { return *this << Numeral::exact(static_cast<double>(count)); }
   // To a tenth of a pixel.
   Svg& operator<<(double pixels);
   Svg& operator<<(Spot spot) { return *this << spot.x << " " << spot.y; }

@@ -14,7 +14,7 @@
 namespace timewarp::test {
 namespace {
 
-using plot::Number;
+using plot::Numeral;
 using plot::Panel;
 using plot::Spot;
 
@@ -23,10 +23,10 @@ std::string drawn(const Case& input) {
   return std::string(plot::draw(input.grid(), align(input.grid(), workspace), workspace));
 }
 
-bool inside(const plot::Box& box, Spot spot) {
+bool inside(const plot::Frame& frame, Spot spot) {
   constexpr double kSlack = 0.01;
-  return spot.x > box.left - kSlack && spot.x < box.right + kSlack && spot.y > box.top - kSlack &&
-         spot.y < box.bottom + kSlack;
+  return spot.x > frame.left - kSlack && spot.x < frame.right + kSlack &&
+         spot.y > frame.top - kSlack && spot.y < frame.bottom + kSlack;
 }
 
 // Any pattern, at times on a level so high that neighbouring values are one ulp apart.
@@ -47,7 +47,8 @@ Case awkward_case(Inputs& inputs) {
 
 void expect_sound(const Panel& panel, int64_t coordinates) {
   for (int64_t index = 0; index < panel.series.length; ++index) {
-    for (int64_t c = 0; c < coordinates; ++c) EXPECT_TRUE(inside(panel.box, panel.spot(index, c)));
+    for (int64_t c = 0; c < coordinates; ++c)
+      EXPECT_TRUE(inside(panel.frame, panel.spot(index, c)));
   }
   ASSERT_FALSE(panel.across.ticks().empty() || panel.up.ticks().empty());
   for (const plot::Axis* axis : {&panel.across, &panel.up}) {
@@ -139,16 +140,16 @@ TEST(Thinning, SpreadsLinksFromTheFirstPairToTheLast) {
   }
 }
 
-TEST(Number, IsWrittenAsTheServerWritesIt) {
-  EXPECT_EQ(Number::exact(-0.0).text(), "0");
-  EXPECT_EQ(Number::exact(0.1 + 0.2).text(), "0.30000000000000004");
-  EXPECT_EQ(Number::exact(1e14).text(), "100000000000000");
-  EXPECT_EQ(Number::exact(1e15).text(), "1e+15");
-  EXPECT_EQ(Number::exact(-0.00001).text(), "-1e-05");
-  EXPECT_EQ(Number::rounded(0.1 + 0.2, 7).text(), "0.3");
-  EXPECT_EQ(Number::rounded(123456789, 7).text(), "123456800");
-  EXPECT_EQ(Number::rounded(kInfinity, 7).text(), "Infinity");
-  EXPECT_EQ(Number::rounded(1.7976931348623157e308, 2).text(), "1.7976931348623157e+308");
+TEST(Numeral, IsWrittenAsTheServerWritesIt) {
+  EXPECT_EQ(Numeral::exact(-0.0).text(), "0");
+  EXPECT_EQ(Numeral::exact(0.1 + 0.2).text(), "0.30000000000000004");
+  EXPECT_EQ(Numeral::exact(1e14).text(), "100000000000000");
+  EXPECT_EQ(Numeral::exact(1e15).text(), "1e+15");
+  EXPECT_EQ(Numeral::exact(-0.00001).text(), "-1e-05");
+  EXPECT_EQ(Numeral::rounded(0.1 + 0.2, 7).text(), "0.3");
+  EXPECT_EQ(Numeral::rounded(123456789, 7).text(), "123456800");
+  EXPECT_EQ(Numeral::rounded(kInfinity, 7).text(), "Infinity");
+  EXPECT_EQ(Numeral::rounded(1.7976931348623157e308, 2).text(), "1.7976931348623157e+308");
 }
 
 TEST(Plot, IgnoresTheLocale) {
