@@ -13,6 +13,7 @@ PG_CONFIG ?= pg_config
 # The core's objects serve every server. These are compiled against one.
 SERVER_BUILD := $(BUILD)/pg$(shell $(PG_CONFIG) --version | sed -E 's/^[^ ]+ ([0-9]+).*/\1/')
 UNIT_extension := $(sort $(wildcard extension/*.cpp extension/*/*.cpp))
+LEVEL_release_extension := -O2
 EXTENSION_OBJECTS := $(SERVER_BUILD)/extension.o
 
 OBJS = $(CORE_OBJECTS) $(EXTENSION_OBJECTS)
@@ -30,7 +31,7 @@ SERVER_CPPFLAGS = $(filter-out -D_FORTIFY_SOURCE%,$(CPPFLAGS)) -isystem $(includ
 
 $(EXTENSION_OBJECTS): build/units/extension.cpp core/core.mk
 	@mkdir -p $(@D)
-	$(COMPILE) $(SERVER_CPPFLAGS) -fno-strict-aliasing -fwrapv -c $< -o $@
+	$(COMPILE) $(SERVER_CPPFLAGS) $(LEVEL_$(VARIANT)_extension) -fno-strict-aliasing -fwrapv -c $< -o $@
 
 -include $(EXTENSION_OBJECTS:.o=.d)
 

@@ -4,7 +4,7 @@
 VARIANT ?= release
 BUILD := build/$(VARIANT)
 
-FLAGS_release := -O2 -ftree-vectorize $(if $(DEBUG),-g) -fstack-protector-strong -D_FORTIFY_SOURCE=2
+FLAGS_release := -O3 $(if $(DEBUG),-g) -fstack-protector-strong -D_FORTIFY_SOURCE=2
 # Under the sanitizers GCC warns of uninitialised values that are not.
 FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -U_FORTIFY_SOURCE \
 	-Wno-maybe-uninitialized
@@ -22,7 +22,6 @@ CORE_SOURCES := $(sort $(wildcard core/*/*.cpp))
 UNIT_kernels := $(shell grep -l each_target.hpp $(CORE_SOURCES))
 UNIT_rarely_run := core/gold_sharir/multiprecision.cpp
 UNIT_core := $(filter-out $(UNIT_kernels) $(UNIT_rarely_run),$(CORE_SOURCES))
-LEVEL_release_kernels := -O3
 LEVEL_release_rarely_run := -O1
 CORE_OBJECTS := $(patsubst %,$(BUILD)/%.o,kernels core rarely_run)
 

@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/base/pieces.hpp"
+#include "core/base/workspace.hpp"
 
 namespace timewarp {
 

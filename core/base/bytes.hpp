@@ -8,7 +8,7 @@
 #include <type_traits>
 
 #include "core/base/error.hpp"
-#include "core/base/pieces.hpp"
+#include "core/base/workspace.hpp"
 
 // Numbers in network byte order, for the formats that are stored or sent.
 namespace timewarp {

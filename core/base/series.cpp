@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "core/base/limits.hpp"
-#include "core/base/pieces.hpp"
 
 #include "core/base/each_target.hpp"
 

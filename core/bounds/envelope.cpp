@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/base/pieces.hpp"
-
 #include "core/base/each_target.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,38 +14,19 @@ void widen_boxes(float* lower, float* upper, bool first_pass, int64_t count, int
                  int64_t far) {
   const hn::CappedTag<float, 16> d;
   const auto lanes = static_cast<int64_t>(hn::Lanes(d));
-  if (first_pass) {
-    for (int64_t i = 0; i < count; i += lanes) {
-      const auto x = hn::Load(d, lower + i);
-      const auto y = hn::LoadU(d, lower + i + near);
-      const auto z = hn::LoadU(d, lower + i + far);
-      hn::Store(hn::Min(hn::Min(x, y), z), d, lower + i);
-      hn::Store(hn::Max(hn::Max(x, y), z), d, upper + i);
-    }
-    return;
-  }
+  const float* highs = first_pass ? lower : upper;
   for (int64_t i = 0; i < count; i += lanes) {
     const auto least = hn::Min(hn::Load(d, lower + i), hn::LoadU(d, lower + i + near));
-    const auto most = hn::Max(hn::Load(d, upper + i), hn::LoadU(d, upper + i + near));
+    const auto most = hn::Max(hn::Load(d, highs + i), hn::LoadU(d, highs + i + near));
+    hn::Store(hn::Max(most, hn::LoadU(d, highs + i + far)), d, upper + i);
     hn::Store(hn::Min(least, hn::LoadU(d, lower + i + far)), d, lower + i);
-    hn::Store(hn::Max(most, hn::LoadU(d, upper + i + far)), d, upper + i);
   }
 }
 
+// The compiler vectorises this for the target.
 void clamp_values(const float* values, const float* lower, const float* upper, int64_t count,
-                  float* out) {
-  const hn::CappedTag<float, 16> d;
-  const auto lanes = static_cast<int64_t>(hn::Lanes(d));
-  if (count < lanes) {
-    for (int64_t i = 0; i < count; ++i) out[i] = std::clamp(values[i], lower[i], upper[i]);
-    return;
-  }
-  for (int64_t next = 0; next < count; next += lanes) {
-    const int64_t i = std::min(next, count - lanes);
-    hn::StoreU(
-        hn::Clamp(hn::LoadU(d, values + i), hn::LoadU(d, lower + i), hn::LoadU(d, upper + i)), d,
-        out + i);
-  }
+                  float* HWY_RESTRICT out) {
+  for (int64_t i = 0; i < count; ++i) out[i] = std::min(std::max(values[i], lower[i]), upper[i]);
 }
 
 }  // namespace timewarp::HWY_NAMESPACE
@@ -62,20 +41,11 @@ HWY_EXPORT(clamp_values);
 
 constexpr int64_t kWidestVector = 16;
 
-// With its end points repeated, the series holds the columns of every row.
-struct Padding {
-  Padding(const Window& window, int64_t coordinates)
-      : before(-window.lowest),
-        after(window.rows + window.highest - window.columns),
-        values((before + window.columns + after) * coordinates),
-        room((values / kWidestVector + 2) * kWidestVector) {}
-
-  int64_t before;
-  int64_t after;
-  int64_t values;
-  // For one corner, with a vector to spare.
-  int64_t room;
-};
+// With its end points repeated, a series holds the columns of every row. This is room for one
+// corner of so many points, with a vector to spare.
+int64_t room_for(const Window& window, int64_t coordinates) {
+  return ((window.rows + window.width() - 1) * coordinates / kWidestVector + 2) * kWidestVector;
+}
 
 void repeat_point(const float* point, int64_t coordinates, int64_t times, float* out,
                   Workspace& workspace) {
@@ -93,7 +63,7 @@ void repeat_point(const float* point, int64_t coordinates, int64_t times, float*
 }  // namespace
 
 size_t Envelope::bytes_needed(const Window& window, int64_t coordinates) {
-  return 2 * Padding(window, coordinates).room * sizeof(float);
+  return 2 * room_for(window, coordinates) * sizeof(float);
 }
 
 // Each pass triples the run of points that a box covers. Lemire's running minimum would take fewer
@@ -101,19 +71,19 @@ size_t Envelope::bytes_needed(const Window& window, int64_t coordinates) {
 template <class Write>
 void Envelope::build(const Series& series, const Window& window, Workspace& workspace,
                      Write write) {
-  const Padding padding(window, series.coordinates);
-  lower_ = storage_.reserve(2 * padding.room, home_);
-  upper_ = lower_ + padding.room;
+  const int64_t room = room_for(window, series.coordinates);
+  lower_ = storage_.reserve(2 * room, home_);
+  upper_ = lower_ + room;
 
   const int64_t stride = series.coordinates;
-  float* start = lower_ + padding.before * stride;
+  float* start = lower_ - window.lowest * stride;
   float* end = start + series.value_count();
   write(start);
-  repeat_point(start, stride, padding.before, lower_, workspace);
-  repeat_point(end - stride, stride, padding.after, end, workspace);
-  std::fill_n(lower_ + padding.values, kWidestVector, 0);
+  repeat_point(start, stride, -window.lowest, lower_, workspace);
+  repeat_point(end - stride, stride, window.rows + window.highest - window.columns, end, workspace);
+  int64_t valid = (window.rows + window.width() - 1) * stride;
+  std::fill_n(lower_ + valid, kWidestVector, 0);
 
-  int64_t valid = padding.values;
   int64_t covered = 1;
   do {
     const int64_t gain = std::min(2 * covered, window.width() - covered);

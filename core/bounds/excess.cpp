@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "core/base/pieces.hpp"
-
 #include "core/base/each_target.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -38,20 +36,18 @@ HWY_INLINE float sum_vectors(D d, const float* values, const Intervals& interval
   return hn::GetLane(hn::SumOfLanes(d, total));
 }
 
-template <class D>
-HWY_INLINE float sum_with(D d, const float* values, const Intervals& intervals) {
-  if (intervals.cap < FLT_MAX) {
-    return intervals.squared ? sum_vectors<true, true>(d, values, intervals)
-                             : sum_vectors<false, true>(d, values, intervals);
-  }
-  return intervals.squared ? sum_vectors<true, false>(d, values, intervals)
-                           : sum_vectors<false, false>(d, values, intervals);
-}
-
 float sum_excess(const float* values, const Intervals& intervals) {
+  const auto sum = [&](auto d) HWY_ATTR {
+    if (intervals.cap < FLT_MAX) {
+      return intervals.squared ? sum_vectors<true, true>(d, values, intervals)
+                               : sum_vectors<false, true>(d, values, intervals);
+    }
+    return intervals.squared ? sum_vectors<true, false>(d, values, intervals)
+                             : sum_vectors<false, false>(d, values, intervals);
+  };
   const hn::ScalableTag<float> d;
-  if (intervals.count >= static_cast<int64_t>(hn::Lanes(d))) return sum_with(d, values, intervals);
-  return sum_with(hn::CappedTag<float, 1>(), values, intervals);
+  return intervals.count >= static_cast<int64_t>(hn::Lanes(d)) ? sum(d)
+                                                               : sum(hn::CappedTag<float, 1>());
 }
 
 }  // namespace timewarp::HWY_NAMESPACE

@@ -37,54 +37,46 @@ bool may_be_negative(const Grid& grid) {
   return grid.measure().properties.linear->may_be_negative();
 }
 
-// point_distance on intervals. It rounds in the same order and rounding is monotone, so the result
-// is at most the computed distance to any point of the box.
-template <MetricKind kKind>
-double box_distance(const Metric& metric, const float* p, const float* lower, const float* upper,
-                    int64_t coordinates) {
+// At most the computed distance from a point to any point of a box. It is point_distance's own
+// sequence of operations on intervals, and rounding is monotone.
+double polyhedral_distance(const Metric& metric, const float* p, const float* lower,
+                           const float* upper) {
+  const int64_t coordinates = metric.facet_coordinates();
   double result = 0;
-  if constexpr (kKind == MetricKind::kPolyhedral) {
-    const double* facet = metric.facets.data();
-    for (int64_t f = 0; f < metric.facet_count; ++f, facet += coordinates) {
-      double least = 0;
-      double most = 0;
-      for (int64_t c = 0; c < coordinates; ++c) {
-        const double to_lower = facet[c] * (double{p[c]} - double{lower[c]});
-        const double to_upper = facet[c] * (double{p[c]} - double{upper[c]});
-        least += std::min(to_lower, to_upper);
-        most += std::max(to_lower, to_upper);
-      }
-      result = std::max(result, std::max(least, -most));
+  for (int64_t f = 0; f < metric.facet_count; ++f) {
+    const double* facet = &metric.facets[f * coordinates];
+    double least = 0;
+    double most = 0;
+    for (int64_t c = 0; c < coordinates; ++c) {
+      const double to_lower = facet[c] * (double{p[c]} - double{lower[c]});
+      const double to_upper = facet[c] * (double{p[c]} - double{upper[c]});
+      least += std::min(to_lower, to_upper);
+      most += std::max(to_lower, to_upper);
     }
-    return result;
+    result = std::max({result, least, -most});
   }
-  for (int64_t c = 0; c < coordinates; ++c) {
-    const double excess = double{p[c]} - double{std::min(std::max(p[c], lower[c]), upper[c])};
-    if constexpr (kKind == MetricKind::kL1) {
-      result += std::abs(excess);
-    } else if constexpr (kKind == MetricKind::kLinf) {
-      result = std::max(result, std::abs(excess));
-    } else {
-      result += excess * excess;
-    }
-  }
-  return kKind == MetricKind::kL2 ? std::sqrt(result) : result;
+  return result;
 }
 
 // Adds up `charge(point, distance to its box)` over a.
 template <class Charge>
 double sum_over_boxes(const Grid& grid, const Envelope& of_b, Workspace& workspace, Charge charge) {
   const Series& a = grid.a();
-  return with_metric_kind(grid.metric().kind, [&]<MetricKind kKind>() {
-    double total = 0;
-    for (int64_t at = 0; at < a.value_count(); at += a.coordinates) {
-      total +=
-          charge(a.values + at, box_distance<kKind>(grid.metric(), a.values + at, of_b.lower() + at,
-                                                    of_b.upper() + at, a.coordinates));
-      workspace.spend(grid.work_per_cell());
-    }
-    return total;
-  });
+  const Metric& metric = grid.metric();
+  std::array<float, kMaxCoordinates> nearest;
+  double total = 0;
+  for (int64_t at = 0; at < a.value_count(); at += a.coordinates) {
+    const float* p = a.values + at;
+    const float* lower = of_b.lower() + at;
+    const float* upper = of_b.upper() + at;
+    for (int64_t c = 0; c < a.coordinates; ++c)
+      nearest[c] = std::min(std::max(p[c], lower[c]), upper[c]);
+    total += charge(p, metric.facet_count != 0
+                           ? polyhedral_distance(metric, p, lower, upper)
+                           : point_distance(metric, p, nearest.data(), a.coordinates));
+    workspace.spend(grid.work_per_cell());
+  }
+  return total;
 }
 
 // Terms of both signs cancel, so each is lowered by itself.

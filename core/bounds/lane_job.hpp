@@ -14,9 +14,6 @@ inline constexpr int64_t kBatch = 16;
 template <class T>
 using PerLane = std::array<T, kBatch>;
 
-// Writes word k of each of the arrays to out[k * kBatch + lane], for the first `count` of 32 bits.
-void transpose(const PerLane<const void*>& arrays, int64_t count, void* out);
-
 // A gap's cost as two numbers that are never negative: it is `charge` - `credit`.
 template <class T>
 struct Gap {
@@ -70,17 +67,25 @@ struct IntegerScale {
   float factor = 0;
 };
 
-// Multiplies by `scale`, and moves what is then too large towards 0. The count is of whole batches.
-void scale_points(float* values, int64_t count, float scale);
-// To the nearest integers.
-void round_values(const float* values, int64_t count, IntegerScale scale, int16_t* out);
-// Each box grows by enough for its own rounding and for that of the query.
-void round_boxes(const LaneJob<float>& job, IntegerScale scale, int16_t* out);
+template <class T>
+using LaneKernel = PerLane<T> (*)(const LaneJob<T>&, Workspace&);
 
-PerLane<float> sweep_lanes(const LaneJob<float>& job, Workspace& workspace);
-// For boxes on the line, without squares.
-PerLane<int16_t> sweep_lanes(const LaneJob<int16_t>& job, Workspace& workspace);
-// Whether the instruction set in use has that for the measure.
-bool has_integer_kernel(const Measure& measure);
+struct LaneKernels {
+  // Writes word k of each of the arrays to out[k * kBatch + lane], for the first `count` of 32
+  // bits.
+  void (*transpose)(const PerLane<const void*>& arrays, int64_t count, void* out);
+  // Multiplies whole batches by `scale`, and moves what is then too large towards 0.
+  void (*scale_points)(float* values, int64_t count, float scale);
+  // To the nearest integers.
+  void (*round_values)(const float* values, int64_t count, IntegerScale scale, int16_t* out);
+  // Each box grows by enough for its own rounding and for that of the query.
+  void (*round_boxes)(const LaneJob<float>& job, IntegerScale scale, int16_t* out);
+  LaneKernel<float> (*float_kernel)(const LaneJob<float>& job);
+  // For the line, without squares. Null if there is none for the measure.
+  LaneKernel<int16_t> (*integer_kernel)(const Measure& measure, bool points);
+};
+
+// For the instruction set in use.
+const LaneKernels& lane_kernels();
 
 }  // namespace timewarp

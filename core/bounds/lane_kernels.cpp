@@ -104,24 +104,25 @@ struct BlockAssignment : Rule {
   }
 };
 
-template <class T>
-using LaneKernel = PerLane<T> (*)(const LaneJob<T>&, Workspace&);
+template <class T, class R, Border kBorder, bool kSquared>
+LaneKernel<T> line_kernel(bool points) {
+  return points ? LaneRecurrence<T, R, kBorder, LineDistances<T, kSquared, true>>::run
+                : LaneRecurrence<T, R, kBorder, LineDistances<T, kSquared, false>>::run;
+}
 
 template <class R, Border kBorder>
 LaneKernel<float> float_kernel(const LaneJob<float>& job) {
   if constexpr (kHasVectors && R::kInlinesDistances) {
-    const bool squared = job.query.metric() == MetricKind::kSquaredEuclidean;
-    // Points save one operation in six over boxes. That is worth its compile time for one rule.
+    const bool on_line = job.query.series().coordinates == 1;
+    if (on_line && job.query.metric() != MetricKind::kSquaredEuclidean) {
+      return line_kernel<float, R, kBorder, false>(job.are_points);
+    }
+    // Points save one operation in six over boxes, which for squares is compiled only for plain
+    // DTW.
     if constexpr (std::is_same_v<R, Dtw::Plain>) {
-      if (job.query.series().coordinates == 1 && job.are_points) {
-        return squared ? LaneRecurrence<float, R, kBorder, LineDistances<float, true, true>>::run
-                       : LaneRecurrence<float, R, kBorder, LineDistances<float, false, true>>::run;
-      }
+      if (on_line) return line_kernel<float, R, kBorder, true>(job.are_points);
     }
-    if (job.query.series().coordinates == 1) {
-      return squared ? LaneRecurrence<float, R, kBorder, LineDistances<float, true, false>>::run
-                     : LaneRecurrence<float, R, kBorder, LineDistances<float, false, false>>::run;
-    }
+    if (on_line) return LaneRecurrence<float, R, kBorder, LineDistances<float, true, false>>::run;
   }
   return LaneRecurrence<float, R, kBorder, TabledDistances>::run;
 }
@@ -135,17 +136,20 @@ LaneKernel<float> choose_float_kernel(const LaneJob<float>& job) {
   });
 }
 
-LaneKernel<int16_t> choose_integer_kernel(const Measure& measure) {
+LaneKernel<int16_t> choose_integer_kernel(const Measure& measure, bool points) {
   return with_measure(measure, [&]<class M>(M) {
-    return M::with_rule(measure.parameters, []<class R>(R) -> LaneKernel<int16_t> {
-      if constexpr (kHasVectors && R::kFitsIntegers) {
-        return LaneRecurrence<int16_t, R, M::kType.border,
-                              LineDistances<int16_t, false, false>>::run;
-      }
+    return M::with_rule(measure.parameters, [&]<class R>(R) -> LaneKernel<int16_t> {
+      if constexpr (kHasVectors && R::kFitsIntegers)
+        return line_kernel<int16_t, R, M::kType.border, false>(points);
       return nullptr;
     });
   });
 }
+
+constexpr LaneKernels kLaneKernels{transpose_words, scale_lanes,         round_run,
+                                   round_lanes,     choose_float_kernel, choose_integer_kernel};
+
+const LaneKernels* lane_kernel_table() { return &kLaneKernels; }
 
 }  // namespace
 }  // namespace timewarp::HWY_NAMESPACE
@@ -154,40 +158,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace timewarp {
 
-HWY_EXPORT(transpose_words);
-HWY_EXPORT(scale_lanes);
-HWY_EXPORT(round_run);
-HWY_EXPORT(round_lanes);
-HWY_EXPORT(choose_float_kernel);
-HWY_EXPORT(choose_integer_kernel);
+HWY_EXPORT(lane_kernel_table);
 
-void transpose(const PerLane<const void*>& arrays, int64_t count, void* out) {
-  HWY_DYNAMIC_DISPATCH(transpose_words)(arrays, count, out);
-}
-
-void scale_points(float* values, int64_t count, float scale) {
-  HWY_DYNAMIC_DISPATCH(scale_lanes)(values, count, scale);
-}
-
-void round_values(const float* values, int64_t count, IntegerScale scale, int16_t* out) {
-  HWY_DYNAMIC_DISPATCH(round_run)(values, count, scale, out);
-}
-
-void round_boxes(const LaneJob<float>& job, IntegerScale scale, int16_t* out) {
-  HWY_DYNAMIC_DISPATCH(round_lanes)(job, scale, out);
-}
-
-PerLane<float> sweep_lanes(const LaneJob<float>& job, Workspace& workspace) {
-  return HWY_DYNAMIC_DISPATCH(choose_float_kernel)(job)(job, workspace);
-}
-
-PerLane<int16_t> sweep_lanes(const LaneJob<int16_t>& job, Workspace& workspace) {
-  return HWY_DYNAMIC_DISPATCH(choose_integer_kernel)(job.query.measure())(job, workspace);
-}
-
-bool has_integer_kernel(const Measure& measure) {
-  return HWY_DYNAMIC_DISPATCH(choose_integer_kernel)(measure) != nullptr;
-}
+const LaneKernels& lane_kernels() { return *HWY_DYNAMIC_DISPATCH(lane_kernel_table)(); }
 
 }  // namespace timewarp
 #endif

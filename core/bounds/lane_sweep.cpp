@@ -21,6 +21,11 @@ constexpr float kHeadroom = 1.25;
 
 int64_t whole_batches(int64_t count) { return (count + kBatch - 1) / kBatch * kBatch; }
 
+// A sum of distances can take the rounding of points off at the end, which is quicker than boxes.
+bool rounds_to_points(const LaneJob<float>& job) {
+  return job.are_points && job.query.measure().properties.linear;
+}
+
 // At most the gap of any point in a scaled box, as the measure rounds it.
 double least_gap(const ScaledQuery& query, const float* low, const float* high, int64_t stride) {
   const LinearCosts& costs = *query.measure().properties.linear;
@@ -64,7 +69,7 @@ LaneSweep::LaneSweep(const ScaledQuery& query, Workspace& workspace)
       workspace.spend(8 * series.coordinates);
     }
   }
-  if (query.metric() == MetricKind::kL1 && series.coordinates == 1 && has_integer_kernel(measure)) {
+  if (query.metric() == MetricKind::kL1 && series.coordinates == 1) {
     const auto [least, most] = std::ranges::minmax(std::span(series.values, series.length));
     const float half_range = std::max((most - least) / 2, 0x1p-20F);
     widest_scale_ = {least + (most - least) / 2, IntegerScale::kReach / kHeadroom / half_range};
@@ -82,13 +87,13 @@ PerLane<double> LaneSweep::bound(std::span<const Series> batch, double limit, Pr
   const int64_t common = batch.front().value_count();
   const int64_t values = batch.back().value_count();
   float* points = boxes_.reserve(values * kBatch, workspace_);
-  transpose(arrays, common, points);
+  lane_kernels().transpose(arrays, common, points);
   std::fill(points + common * kBatch, points + values * kBatch, 0);
   for (size_t lane = 0; lane < batch.size(); ++lane) {
     for (int64_t k = common; k < batch[lane].value_count(); ++k)
       points[k * kBatch + lane] = batch[lane].values[k];
   }
-  scale_points(points, values * kBatch, std::ldexp(1.0F, -query_.exponent()));
+  lane_kernels().scale_points(points, values * kBatch, std::ldexp(1.0F, -query_.exponent()));
   workspace_.spend(4 * values);
   LaneJob<float> job = describe(std::span(lengths).first(batch.size()), 1);
   job.are_points = true;
@@ -143,11 +148,14 @@ PerLane<double> LaneSweep::run(LaneJob<float>& job, double limit, Precision prec
   }
   PerLane<double> bounds{};
   if (precision == Precision::kCoarse && fit_integers(job, job.limits[0])) {
-    std::ranges::transform(
-        sweep_integers(job), bounds.begin(),
-        [&, unit = 1.0 / scale_.factor](int16_t sum) { return margins[0].bound(sum * unit); });
+    // Each of a pair's values was rounded by a little over half a unit.
+    const double error = rounds_to_points(job) ? 1.01 * static_cast<double>(steps) : 0;
+    const double unit = 1.0 / scale_.factor;
+    std::ranges::transform(sweep_integers(job, static_cast<int>(error) + 2), bounds.begin(),
+                           [&](int16_t sum) { return margins[0].bound((sum - error) * unit); });
   } else {
-    std::ranges::transform(margins, sweep_lanes(job, workspace_), bounds.begin(), &Margin::bound);
+    std::ranges::transform(margins, lane_kernels().float_kernel(job)(job, workspace_),
+                           bounds.begin(), &Margin::bound);
   }
   return bounds;
 }
@@ -180,13 +188,15 @@ void LaneSweep::bound_gaps(LaneJob<float>& job, PerLane<Margin>& margins) {
   job.column_gaps = column_gaps_.data();
 }
 
-// Whether integers are precise enough. If so, the query and its envelope are ready in them.
+// Whether integers are precise enough, and the instruction set of the moment has them. If so, the
+// query and its envelope are ready in them.
 bool LaneSweep::fit_integers(const LaneJob<float>& job, float limit) {
   const int64_t rows = job.rows.back();
   const int64_t columns = job.window.columns;
-  const float factor = std::min(kLargestSum / limit, widest_scale_.factor);
+  const float factor = std::min((kLargestSum - 1.01F * static_cast<float>(rows + columns)) / limit,
+                                widest_scale_.factor);
   if (!(factor * limit >= kLeastPrecision * static_cast<double>(rows + columns)) ||
-      job.least_weight != 1)
+      job.least_weight != 1 || lane_kernels().integer_kernel(query_.measure(), false) == nullptr)
     return false;
   const int64_t size = whole_batches(columns) + 2 * whole_batches(rows) + 2 * rows * kBatch;
   if (scale_.factor <= factor && factor <= 1.1F * scale_.factor && size <= integers_.size())
@@ -194,34 +204,39 @@ bool LaneSweep::fit_integers(const LaneJob<float>& job, float limit) {
   scale_ = {};
   int16_t* out = integers_.reserve(size, workspace_);
   scale_ = {widest_scale_.centre, factor};
-  round_values(job.columns, columns, scale_, out);
+  lane_kernels().round_values(job.columns, columns, scale_, out);
   if (job.lower != nullptr) {
-    round_values(job.lower, rows, scale_, out += whole_batches(columns));
-    round_values(job.upper, rows, scale_, out + whole_batches(rows));
+    lane_kernels().round_values(job.lower, rows, scale_, out += whole_batches(columns));
+    lane_kernels().round_values(job.upper, rows, scale_, out + whole_batches(rows));
   }
   return true;
 }
 
-PerLane<int16_t> LaneSweep::sweep_integers(const LaneJob<float>& job) {
+PerLane<int16_t> LaneSweep::sweep_integers(const LaneJob<float>& job, int leeway) {
   const auto integer = [&](float scaled) {
     return static_cast<int16_t>(std::min<double>(double{scaled} * scale_.factor, kLargestSum));
   };
   int16_t* lower = integers_.data() + whole_batches(job.window.columns);
   int16_t* upper = lower + whole_batches(job.rows.back());
   int16_t* boxes = upper + whole_batches(job.rows.back());
-  round_boxes(job, scale_, boxes);
+  if (rounds_to_points(job)) {
+    lane_kernels().round_values(job.boxes, job.rows.back() * kBatch, scale_, boxes);
+  } else {
+    lane_kernels().round_boxes(job, scale_, boxes);
+  }
   LaneJob<int16_t> rounded{.query = query_,
                            .window = job.window,
                            .rows = job.rows,
                            .boxes = boxes,
+                           .are_points = rounds_to_points(job),
                            .columns = integers_.data(),
                            .numbers = {integer(job.numbers[0]), integer(job.numbers[1])},
                            .lower = job.lower != nullptr ? lower : nullptr,
                            .upper = upper,
                            .cap = integer(job.cap),
                            .scratch = reinterpret_cast<int16_t*>(job.scratch)};
-  std::fill_n(rounded.limits.begin(), job.rows.size(), integer(job.limits[0]) + 1);
-  return sweep_lanes(rounded, workspace_);
+  std::fill_n(rounded.limits.begin(), job.rows.size(), integer(job.limits[0]) + leeway);
+  return lane_kernels().integer_kernel(query_.measure(), rounded.are_points)(rounded, workspace_);
 }
 
 bool LaneFilter::suits(const Series& series) const {

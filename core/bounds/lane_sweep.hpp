@@ -18,8 +18,7 @@ class LaneSweep {
     // float4: within a part in a thousand or so of the distance.
     kFine,
     // 16-bit integers where the rule and the limit allow them. A bound may fall short by a twelfth
-    // of
-    // the limit, and need not go far above it.
+    // of the limit, and need not go far above it.
     kCoarse,
   };
 
@@ -57,7 +56,7 @@ class LaneSweep {
   PerLane<double> run(LaneJob<float>& job, double limit, Precision precision);
   void bound_gaps(LaneJob<float>& job, PerLane<Margin>& margins);
   bool fit_integers(const LaneJob<float>& job, float limit);
-  PerLane<int16_t> sweep_integers(const LaneJob<float>& job);
+  PerLane<int16_t> sweep_integers(const LaneJob<float>& job, int leeway);
 
   const ScaledQuery& query_;
   Workspace& workspace_;
@@ -72,7 +71,7 @@ class LaneSweep {
   // The sum of the query's gaps that are negative.
   double negative_gaps_ = 0;
 
-  // The greatest factor that the query's range allows; 0 if there are no integers.
+  // The greatest factor that the query's range allows; 0 if integers do not suit the metric.
   IntegerScale widest_scale_;
   // That of `integers_`, which holds the query, its envelope and then the boxes.
   IntegerScale scale_;

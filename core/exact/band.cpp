@@ -13,7 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::sweep::HWY_NAMESPACE {
 namespace {
 
-// Each size is compiled for each rule and kind of distance, so the scalar target makes do with fewer.
+// Each size is compiled for each rule and kind of distance, so the scalar target makes do with
+// fewer.
 constexpr int64_t kFewestVectors = kLanes == 1 ? 4 : 1;
 constexpr int64_t kMostVectors = 8;
 // The rounds between two looks at the limit.
@@ -270,10 +271,6 @@ class BandSweep {
   double* b_chunk_;
 };
 
-}  // namespace
-
-bool band_fits(const Grid& grid) { return vectors_needed(grid) <= kMostVectors; }
-
 double band_distance(const Grid& grid, double limit, Workspace& workspace) {
   return BandSweep(grid, workspace).distance(limit);
 }
@@ -282,26 +279,22 @@ Alignment band_alignment(const Grid& grid, Workspace& workspace) {
   return BandSweep(grid, workspace).align();
 }
 
+const BandKernel* choose_band_kernel(const Grid& grid) {
+  static constexpr BandKernel kKernel{band_distance, band_alignment};
+  return !grid.measure().gaps_vary() && vectors_needed(grid) <= kMostVectors ? &kKernel : nullptr;
+}
+
+}  // namespace
 }  // namespace timewarp::sweep::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace timewarp::sweep {
 
-HWY_EXPORT(band_fits);
-HWY_EXPORT(band_distance);
-HWY_EXPORT(band_alignment);
+HWY_EXPORT(choose_band_kernel);
 
-bool fits_in_registers(const Grid& grid) {
-  return !grid.measure().gaps_vary() && HWY_DYNAMIC_DISPATCH(band_fits)(grid);
-}
-
-double sweep_band(const Grid& grid, double limit, Workspace& workspace) {
-  return HWY_DYNAMIC_DISPATCH(band_distance)(grid, limit, workspace);
-}
-
-Alignment align_band(const Grid& grid, Workspace& workspace) {
-  return HWY_DYNAMIC_DISPATCH(band_alignment)(grid, workspace);
+const BandKernel* band_kernel(const Grid& grid) {
+  return HWY_DYNAMIC_DISPATCH(choose_band_kernel)(grid);
 }
 
 }  // namespace timewarp::sweep

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/base/pieces.hpp"
 #include "core/measures/registry.hpp"
 
 namespace timewarp::sweep {

@@ -3,14 +3,9 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "core/base/workspace.hpp"
-#include "core/measures/grid.hpp"
+#include "core/base/limits.hpp"
 
 namespace timewarp::sweep {
-
-// The least that a side step adds to a path's value. If it is negative, a dear cell can still lie
-// on a cheap path, and nothing may be pruned.
-double least_side_cost(const Grid& grid, Workspace& workspace);
 
 // A cell that a sweep is heading for, and the most that its value may be. Another cell is live if
 // a path through it could get there within that limit. Skipping the others is the pruning of Silva

@@ -4,11 +4,26 @@
 
 #include "core/exact/band.hpp"
 #include "core/exact/frontier.hpp"
-#include "core/exact/traceback.hpp"
-#include "core/exact/upper_bound.hpp"
 
 namespace timewarp::sweep {
 namespace {
+
+// The least that a side step adds to a path's value. If it is negative, a dear cell can still lie
+// on a cheap path, and nothing may be pruned.
+double least_side_cost(const Grid& grid, Workspace& workspace) {
+  const Measure& measure = grid.measure();
+  if (!measure.properties.never_falls) return -kInfinity;
+  if (!measure.has_gaps()) return measure.properties.linear.value_or(LinearCosts()).side_cost;
+  if (!measure.gaps_vary()) return measure.gap(grid.a().values);
+  double least = kInfinity;
+  for (const Series& series : {grid.a(), grid.b()}) {
+    for (int64_t k = 0; k < series.length; ++k) {
+      least = std::min(least, measure.gap(series.point(k)));
+      workspace.spend(series.coordinates);
+    }
+  }
+  return least;
+}
 
 // Infinity if the goal is out of reach.
 double sweep_strips(const Grid& grid, const Goal& goal, Workspace& workspace, Counts& counts) {
@@ -32,8 +47,8 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
   const double side_cost = least_side_cost(grid, workspace);
   const bool prunes = tuning.prune && side_cost >= 0;
   double found = 0;
-  if (fits_in_registers(grid)) {
-    found = sweep_band(grid, prunes ? limit : kInfinity, workspace);
+  if (const BandKernel* band = band_kernel(grid)) {
+    found = band->distance(grid, prunes ? limit : kInfinity, workspace);
     counts.cells += grid.corridor().cell_count();
   } else if (prunes) {
     const double bound = upper_bound(grid, limit, side_cost, tuning, workspace, counts);
@@ -47,19 +62,15 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
 }
 
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {
-  if (fits_in_registers(grid)) {
+  if (const BandKernel* band = band_kernel(grid)) {
     counts.cells += grid.corridor().cell_count();
-    return align_band(grid, workspace);
+    return band->align(grid, workspace);
   }
-  std::optional<Pruning> pruning;
   const double side_cost = least_side_cost(grid, workspace);
-  if (tuning.prune && side_cost >= 0) {
-    pruning = {upper_bound(grid, kInfinity, side_cost, tuning, workspace, counts), side_cost};
-  }
-  const size_t row_bytes = static_cast<size_t>(grid.columns()) * sizeof(double);
-  return trace_alignment(grid, pruning,
-                         std::max(tuning.checkpoint_bytes, tuning.checkpoint_rows * row_bytes),
-                         workspace, counts);
+  const bool prunes = tuning.prune && side_cost >= 0;
+  const double bound =
+      prunes ? upper_bound(grid, kInfinity, side_cost, tuning, workspace, counts) : kInfinity;
+  return trace_alignment(grid, bound, prunes ? side_cost : -1, tuning, workspace, counts);
 }
 
 }  // namespace timewarp::sweep

@@ -38,4 +38,13 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
 
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts);
 
+// The value of some cheaply found path, or `ceiling` if that is less. Rounding is monotone, so no
+// path's value is below the distance. No side step adds less than `side_cost`.
+double upper_bound(const Grid& grid, double ceiling, double side_cost, const Tuning& tuning,
+                   Workspace& workspace, Counts& counts);
+
+// The distance must not exceed `bound`. Nothing is pruned if `side_cost` is negative.
+Alignment trace_alignment(const Grid& grid, double bound, double side_cost, const Tuning& tuning,
+                          Workspace& workspace, Counts& counts);
+
 }  // namespace timewarp::sweep

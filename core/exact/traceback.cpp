@@ -1,4 +1,6 @@
-#include "core/exact/traceback.hpp"
+// The textbook's alignment in memory near-linear in the lengths. The walk back needs the cells
+// around it, and gets them by sweeping forward again from saved rows. That repeats the very same
+// sums, where meeting a backward sweep halfway, as Hirschberg does, would round differently.
 
 #include <algorithm>
 #include <memory_resource>
@@ -6,6 +8,7 @@
 #include <vector>
 
 #include "core/exact/frontier.hpp"
+#include "core/exact/sweep.hpp"
 
 namespace timewarp::sweep {
 namespace {
@@ -121,11 +124,13 @@ class Checkpoints {
 
 class Tracer {
  public:
-  Tracer(const Grid& grid, std::optional<Pruning> pruning, size_t checkpoint_bytes,
+  Tracer(const Grid& grid, double bound, double side_cost, const Tuning& tuning,
          Workspace& workspace, Counts& counts)
       : grid_(grid),
-        pruning_(pruning),
-        checkpoint_bytes_(checkpoint_bytes),
+        bound_(bound),
+        side_cost_(side_cost),
+        checkpoint_bytes_(std::max(tuning.checkpoint_bytes,
+                                   tuning.checkpoint_rows * grid.columns() * sizeof(double))),
         workspace_(workspace),
         frontier_(grid, workspace, counts),
         walk_(grid, workspace) {}
@@ -140,8 +145,8 @@ class Tracer {
  private:
   // The walk's cell. Once the walk has begun its value is known, which is the best of bounds.
   [[nodiscard]] Goal goal() const {
-    if (!pruning_) return {walk_.i(), walk_.j()};
-    return {walk_.i(), walk_.j(), pruning_->upper_bound, pruning_->least_side_cost};
+    return side_cost_ < 0 ? Goal(walk_.i(), walk_.j())
+                          : Goal(walk_.i(), walk_.j(), bound_, side_cost_);
   }
 
   // NOLINTNEXTLINE(misc-no-recursion): each level cuts the rows by a third at the least
@@ -165,13 +170,14 @@ class Tracer {
   void walk_through_strip(const Goal& target) {
     StripReplay replay(frontier_, target, workspace_);
     while (walk_.i() > frontier_.row()) walk_.step_back(replay.predecessors(walk_.i(), walk_.j()));
-    if (pruning_) pruning_->upper_bound = frontier_.at(walk_.j());
+    bound_ = frontier_.at(walk_.j());
     workspace_.report_progress(
         "tracing the path", 1 - static_cast<double>(walk_.i()) / static_cast<double>(grid_.rows()));
   }
 
   const Grid& grid_;
-  std::optional<Pruning> pruning_;
+  double bound_;
+  double side_cost_;
   size_t checkpoint_bytes_;
   Workspace& workspace_;
   Frontier frontier_;
@@ -180,9 +186,9 @@ class Tracer {
 
 }  // namespace
 
-Alignment trace_alignment(const Grid& grid, std::optional<Pruning> pruning, size_t checkpoint_bytes,
+Alignment trace_alignment(const Grid& grid, double bound, double side_cost, const Tuning& tuning,
                           Workspace& workspace, Counts& counts) {
-  return Tracer(grid, pruning, checkpoint_bytes, workspace, counts).trace();
+  return Tracer(grid, bound, side_cost, tuning, workspace, counts).trace();
 }
 
 }  // namespace timewarp::sweep

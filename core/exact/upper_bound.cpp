@@ -1,8 +1,7 @@
-#include "core/exact/upper_bound.hpp"
-
 #include <algorithm>
 
 #include "core/exact/frontier.hpp"
+#include "core/exact/sweep.hpp"
 
 namespace timewarp::sweep {
 namespace {
@@ -29,41 +28,32 @@ double straight_path_value(const Grid& grid, double ceiling, Workspace& workspac
 }
 
 // The mean of each run of `factor` points.
-class CoarseSeries {
- public:
-  CoarseSeries(const Series& fine, int64_t factor, Workspace& workspace)
-      : coordinates_(fine.coordinates),
-        values_((fine.length + factor - 1) / factor * coordinates_, workspace) {
-    float* out = values_.data();
-    for (int64_t first = 0; first < fine.length; first += factor) {
-      const int64_t count = std::min(factor, fine.length - first);
-      for (int64_t c = 0; c < coordinates_; ++c) {
-        double sum = 0;
-        for (int64_t k = 0; k < count; ++k) sum += fine.point(first + k)[c];
-        *out++ = static_cast<float>(sum / static_cast<double>(count));
-      }
-      workspace.spend(count * coordinates_);
+Buffer<float> coarsen(const Series& fine, int64_t factor, Workspace& workspace) {
+  Buffer<float> means((fine.length + factor - 1) / factor * fine.coordinates, workspace);
+  float* out = means.data();
+  for (int64_t first = 0; first < fine.length; first += factor) {
+    const int64_t count = std::min(factor, fine.length - first);
+    for (int64_t c = 0; c < fine.coordinates; ++c) {
+      double sum = 0;
+      for (int64_t k = 0; k < count; ++k) sum += fine.point(first + k)[c];
+      *out++ = static_cast<float>(sum / static_cast<double>(count));
     }
+    workspace.spend(count * fine.coordinates);
   }
-
-  [[nodiscard]] Series view() const {
-    return {values_.data(), values_.size() / coordinates_, coordinates_};
-  }
-
- private:
-  int64_t coordinates_;
-  Buffer<float> values_;
-};
+  return means;
+}
 
 // For each coarse row from 0, the last coarse column that the coarse alignment visits in it.
 // NOLINTNEXTLINE(misc-no-recursion): each level is a fixed share of the one before
 Buffer<int64_t> coarse_route(const Grid& grid, const Tuning& tuning, Workspace& workspace,
                              Counts& counts) {
-  const CoarseSeries a(grid.a(), tuning.coarsening, workspace);
-  const CoarseSeries b(grid.b(), tuning.coarsening, workspace);
+  const Buffer<float> a = coarsen(grid.a(), tuning.coarsening, workspace);
+  const Buffer<float> b = coarsen(grid.b(), tuning.coarsening, workspace);
   Comparison comparison = grid.comparison();
   comparison.radius /= tuning.coarsening;
-  const Grid coarse(a.view(), b.view(), comparison);
+  const int64_t size = grid.coordinates();
+  const Grid coarse({a.data(), a.size() / size, size}, {b.data(), b.size() / size, size},
+                    comparison);
   const Alignment alignment = align(coarse, tuning, workspace, counts);
   Buffer<int64_t> route(coarse.rows() + 1, 0, workspace);
   int64_t i = 0;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <span>
 
 #include "core/base/each_target.hpp"
@@ -12,7 +11,7 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::find::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Tag = hn::CappedTag<float, Stretch::kPadding>;
+using Tag = hn::CappedTag<float, kBatch>;
 using Vector = hn::Vec<Tag>;
 using Term = SlidingKeogh::Term;
 
@@ -38,7 +37,7 @@ uint32_t surviving_windows(const Stretch& stretch, int64_t first, std::span<cons
   const Tag d;
   const int64_t terms_a_coordinate = std::ssize(terms) / coordinates;
   uint32_t survivors = 0;
-  for (int64_t lane = 0; lane < Stretch::kPadding; lane += static_cast<int64_t>(hn::Lanes(d))) {
+  for (int64_t lane = 0; lane < kBatch; lane += static_cast<int64_t>(hn::Lanes(d))) {
     Vector sum = hn::LoadU(d, stretch.distrust() + first + lane);
     auto alive = hn::Not(sum > hn::Set(d, limit));
     for (int64_t done = 0; done < terms_a_coordinate && !hn::AllFalse(d, alive);
@@ -67,7 +66,6 @@ namespace {
 
 HWY_EXPORT(surviving_windows);
 
-constexpr float kFloatInfinity = std::numeric_limits<float>::infinity();
 // Any of the terms make a bound. A cap keeps their sort quick and their float4 sum accurate.
 constexpr int64_t kMostTerms = 1 << 14;
 
@@ -88,12 +86,10 @@ SlidingKeogh::SlidingKeogh(const Query& query, const Envelope& envelope, double 
       stride_((query.series.value_count() - 1) / kMostTerms + 1),
       terms_a_coordinate_(((query.series.length - 1) / stride_ + kRun) / kRun * kRun),
       squared_(query.comparison.metric.kind == MetricKind::kSquaredEuclidean),
-      terms_(coordinates_ * terms_a_coordinate_, {0, -kFloatInfinity, kFloatInfinity}, workspace),
+      terms_(coordinates_ * terms_a_coordinate_, {0, -HUGE_VALF, HUGE_VALF}, workspace),
       margin_(terms_.size(), static_cast<double>(terms_.size() + 16) * 0x1p-148,
               least_point_distance(query.comparison.metric, coordinates_) *
-                  query.comparison.measure.properties.linear->least_weight()),
-      limit_(kInfinity),
-      sum_limit_(kFloatInfinity) {
+                  query.comparison.measure.properties.linear->least_weight()) {
   for (int64_t c = 0; c < coordinates_; ++c) choose_terms(query, envelope, c, error);
 }
 
@@ -108,8 +104,8 @@ void SlidingKeogh::choose_terms(const Query& query, const Envelope& envelope, in
   double total = 0;
   for (int64_t i = 0; i < series.length; i += stride_) {
     const int64_t at = i * coordinates_ + coordinate;
-    *end++ = {static_cast<int32_t>(i), widened(envelope.lower()[at], -kFloatInfinity),
-              widened(envelope.upper()[at], kFloatInfinity)};
+    *end++ = {static_cast<int32_t>(i), widened(envelope.lower()[at], -HUGE_VALF),
+              widened(envelope.upper()[at], HUGE_VALF)};
     total += series.values[at];
   }
   const double typical = total / static_cast<double>(end - begin);
@@ -123,9 +119,9 @@ uint32_t SlidingKeogh::survivors(const Stretch& stretch, int64_t first, double l
   if (limit != limit_) {
     limit_ = limit;
     const float sum = margin_.sum_over(limit + DBL_MIN);
-    sum_limit_ = sum < FLT_MAX / 2 ? sum : kFloatInfinity;
+    sum_limit_ = sum < FLT_MAX / 2 ? sum : HUGE_VALF;
   }
-  if (sum_limit_ == kFloatInfinity) return ~uint32_t{0};
+  if (sum_limit_ == HUGE_VALF) return ~uint32_t{0};
   int64_t work = 0;
   const uint32_t bits = HWY_DYNAMIC_DISPATCH(surviving_windows)(
       stretch, first, terms_.span(), coordinates_, squared_, sum_limit_, work);

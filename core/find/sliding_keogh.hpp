@@ -20,7 +20,7 @@ class SlidingKeogh {
   // `error` is the stretches' own.
   SlidingKeogh(const Query& query, const Envelope& envelope, double error, Workspace& workspace);
 
-  // Of the Stretch::kPadding windows from `first`, a bit for each whose distance may be at most
+  // Of the kBatch windows from `first`, a bit for each whose distance may be at most
   // `limit`. Bits past the stretch's last window mean nothing.
   uint32_t survivors(const Stretch& stretch, int64_t first, double limit);
 
@@ -44,8 +44,8 @@ class SlidingKeogh {
   // For each coordinate, those likeliest to be large first.
   Buffer<Term> terms_;
   Margin margin_;
-  double limit_;
-  float sum_limit_;
+  double limit_ = kInfinity;
+  float sum_limit_ = HUGE_VALF;
 };
 
 }  // namespace timewarp::find

@@ -1,4 +1,4 @@
-#include "core/find/spans.hpp"
+#include "core/find/find.hpp"
 
 #include <algorithm>
 #include <optional>

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/base/limits.hpp"
-#include "core/base/pieces.hpp"
 
 #include "core/base/each_target.hpp"
 
@@ -62,7 +61,7 @@ HWY_EXPORT(normalise_roughly);
 int64_t capacity_for(int64_t window_count, int64_t window_length) {
   constexpr int64_t kLeast = 512;
   const int64_t windows = std::min(window_count, std::max(kLeast, 4 * window_length));
-  return (windows + Stretch::kPadding - 1) / Stretch::kPadding * Stretch::kPadding;
+  return (windows + kBatch - 1) / kBatch * kBatch;
 }
 
 }  // namespace

@@ -2,8 +2,7 @@
 
 #include <cstdint>
 
-#include "core/base/buffer.hpp"
-#include "core/base/series.hpp"
+#include "core/bounds/lane_job.hpp"
 
 namespace timewarp::find {
 
@@ -12,12 +11,10 @@ namespace timewarp::find {
 //   (value - mean) * scale - shift
 //
 // `shift` makes up for the rounding of the mean, so a large level costs no precision. The sums
-// behind these start afresh in each stretch, which bounds their error.
+// behind these start afresh in each stretch, which bounds their error. Kernels may read a batch of
+// windows past the last.
 class Stretch {
  public:
-  // Kernels may read this many windows past the last.
-  static constexpr int64_t kPadding = 16;
-
   // Without `normalise`, values stay as they are.
   Stretch(const Series& series, int64_t window_length, bool normalise, Workspace& workspace);
 

@@ -1,4 +1,4 @@
-#include "core/find/windows.hpp"
+#include "core/find/find.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -153,9 +153,9 @@ class WindowScan {
     SlidingKeogh keogh(query_, envelope_, stretch_.error(), workspace_);
     for (int64_t first = 0; first < window_count_; first += stretch_.count()) {
       stretch_.load(first);
-      for (int64_t block = 0; block < stretch_.count(); block += Stretch::kPadding) {
+      for (int64_t block = 0; block < stretch_.count(); block += kBatch) {
         uint32_t bits = keogh.survivors(stretch_, block, cutoff_.value());
-        bits &= (uint32_t{1} << std::min(Stretch::kPadding, stretch_.count() - block)) - 1;
+        bits &= (uint32_t{1} << std::min(kBatch, stretch_.count() - block)) - 1;
         for (; bits != 0; bits &= bits - 1) examine(block + std::countr_zero(bits));
         if (std::ssize(leads_) >= thin_at_) thin_leads();
       }

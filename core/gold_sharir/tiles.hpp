@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "core/base/error.hpp"
-#include "core/base/pieces.hpp"
 #include "core/gold_sharir/boxes.hpp"
 #include "core/gold_sharir/compact_dynamic_programming.hpp"
 #include "core/gold_sharir/exact_grid.hpp"

@@ -1,4 +1,4 @@
-#include "core/index/dequantise.hpp"
+#include "core/index/quantised.hpp"
 
 #include "core/base/each_target.hpp"
 #include "core/index/quantisers-inl.hpp"

@@ -106,8 +106,8 @@ void Filter::check_summaries(const Alike& alike, double limit) {
   SlotMask slots = alike.slots;
   PerLane<float> sums;
   if (plan.envelope) {
-    slots &= sum_summaries(alike.group, query_, *plan.envelope,
-                           plan.envelope->margin.sum_over(limit), sums);
+    slots &= paa_kernels().sum_summaries(alike.group, query_, *plan.envelope,
+                                         plan.envelope->margin.sum_over(limit), sums);
   }
   for_each_slot(slots, [&](int slot) {
     double bound = plan.shape_bound;
@@ -167,11 +167,11 @@ double Filter::guess_limit(int64_t count, const SlotSet& among) {
     if (!plan.envelope || !plan.uses_quantised) return;
     const float worst = likely.full() ? likely.worst().unlikeness : HUGE_VALF;
     PerLane<float> guesses;
-    const SlotMask slots =
-        alike.slots & guess_summaries(alike.group, query_, *plan.envelope, worst, guesses);
+    const SlotMask slots = alike.slots & paa_kernels().guess_summaries(
+                                             alike.group, query_, *plan.envelope, worst, guesses);
     if (slots == 0) return;
     PerLane<float> sums;
-    sum_summaries(alike.group, query_, *plan.envelope, HUGE_VALF, sums);
+    paa_kernels().sum_summaries(alike.group, query_, *plan.envelope, HUGE_VALF, sums);
     for_each_slot(slots, [&](int slot) {
       const double bound = std::max(plan.shape_bound, plan.envelope->margin.bound(sums[slot]));
       likely.offer({guesses[slot], alike.entry(slot, bound)});

@@ -227,7 +227,7 @@ SlotMask sum_group(const SummaryGroup& group, const ScaledQuery& query, const Pa
 }
 
 SlotMask sum_batch(const QuantisedBatch& batch, const ScaledQuery& query,
-                   const PaaEnvelope& envelope, float limit, float* scratch, PerLane<float>& sums) {
+                   const PaaEnvelope& envelope, float limit, PerLane<float>& sums, float* scratch) {
   return sum_rows<QuantisedSource>(batch, query, envelope, limit, scratch, sums);
 }
 
@@ -248,6 +248,10 @@ SlotMask guess_group(const SummaryGroup& group, const ScaledQuery& query,
   return under;
 }
 
+constexpr index::PaaKernels kPaaKernels{sum_group, guess_group, sum_batch};
+
+const index::PaaKernels* paa_kernel_table() { return &kPaaKernels; }
+
 }  // namespace
 }  // namespace timewarp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -255,27 +259,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace timewarp {
 
-HWY_EXPORT(sum_group);
-HWY_EXPORT(sum_batch);
-HWY_EXPORT(guess_group);
+HWY_EXPORT(paa_kernel_table);
 
-index::SlotMask index::sum_summaries(const SummaryGroup& group, const ScaledQuery& query,
-                                     const PaaEnvelope& envelope, float limit,
-                                     PerLane<float>& sums) {
-  return HWY_DYNAMIC_DISPATCH(sum_group)(group, query, envelope, limit, sums);
-}
-
-index::SlotMask index::guess_summaries(const SummaryGroup& group, const ScaledQuery& query,
-                                       const PaaEnvelope& envelope, float limit,
-                                       PerLane<float>& guesses) {
-  return HWY_DYNAMIC_DISPATCH(guess_group)(group, query, envelope, limit, guesses);
-}
-
-index::SlotMask index::sum_quantised(const QuantisedBatch& batch, const ScaledQuery& query,
-                                     const PaaEnvelope& envelope, float limit, float* scratch,
-                                     PerLane<float>& sums) {
-  return HWY_DYNAMIC_DISPATCH(sum_batch)(batch, query, envelope, limit, scratch, sums);
-}
+const index::PaaKernels& index::paa_kernels() { return *HWY_DYNAMIC_DISPATCH(paa_kernel_table)(); }
 
 }  // namespace timewarp
 #endif

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/bounds/lane_job.hpp"
-#include "core/index/dequantise.hpp"
 #include "core/index/paa_envelope.hpp"
+#include "core/index/quantised.hpp"
 
 // LB_Improved (Lemire, 2009) from the range and the mean of each segment of a row, in one
 // coordinate, with one row a lane. The sums are for the envelope's margin, and one that reaches
@@ -10,19 +10,22 @@
 // returns the lanes whose result is under the limit.
 namespace timewarp::index {
 
-SlotMask sum_summaries(const SummaryGroup& group, const ScaledQuery& query,
-                       const PaaEnvelope& envelope, float limit, PerLane<float>& sums);
-
-// How unlike the query each row looks. This is a guess, and bounds nothing.
-SlotMask guess_summaries(const SummaryGroup& group, const ScaledQuery& query,
-                         const PaaEnvelope& envelope, float limit, PerLane<float>& guesses);
-
 // A segment of a fine quantised series is one word.
 inline constexpr int64_t kPointsPerWord = 4;
 
-// `scratch` has room for a box for each segment.
-SlotMask sum_quantised(const QuantisedBatch& batch, const ScaledQuery& query,
-                       const PaaEnvelope& envelope, float limit, float* scratch,
-                       PerLane<float>& sums);
+struct PaaKernels {
+  template <class Rows, class... More>
+  using Sum = SlotMask (*)(const Rows& rows, const ScaledQuery& query, const PaaEnvelope& envelope,
+                           float limit, PerLane<float>& sums, More...);
+
+  Sum<SummaryGroup> sum_summaries;
+  // How unlike the query each row looks. This is a guess, and bounds nothing.
+  Sum<SummaryGroup> guess_summaries;
+  // It also takes scratch space for a box for each segment.
+  Sum<QuantisedBatch, float*> sum_quantised;
+};
+
+// For the instruction set in use.
+const PaaKernels& paa_kernels();
 
 }  // namespace timewarp::index

@@ -32,6 +32,8 @@ struct QuantisedLayout {
     return kept + (chunk * kept + coordinate) * (fine ? kFineWords : 1);
   }
   [[nodiscard]] int64_t points_per_box() const { return fine ? 1 : block; }
+  // With those that pad the last chunk.
+  [[nodiscard]] int64_t boxes() const { return chunks * 2 * block / points_per_box(); }
 
   int64_t kept;
   bool fine = true;
@@ -48,5 +50,15 @@ inline int64_t quantised_words(Shape shape) {
 // `quantised`.
 Summary encode(const Series& series, std::span<uint32_t, kMaxQuantisedWords> quantised,
                Workspace& workspace);
+
+// Quantised series with their words transposed: word k of a lane is at [k * kBatch + lane].
+struct QuantisedBatch {
+  // That of the longest. All have blocks of one size.
+  Shape shape;
+  const int32_t* words;
+};
+
+// Writes a box for each point, or each block, as LaneSweep takes them.
+void dequantise(const QuantisedBatch& batch, const ScaledQuery& query, float* boxes);
 
 }  // namespace timewarp::index

@@ -4,8 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "core/base/pieces.hpp"
-
 namespace timewarp::index {
 namespace {
 

@@ -54,7 +54,7 @@ QuantisedBatch Refiner::transposed(std::span<const Entry> batch, const uint32_t*
   for (size_t lane = 0; lane < kBatch; ++lane)
     arrays[lane] = words + batch[std::min(lane, batch.size() - 1)].first_word;
   const int64_t count = batch.back().words;
-  transpose(arrays, count, words_.reserve(count * kBatch, workspace_));
+  lane_kernels().transpose(arrays, count, words_.reserve(count * kBatch, workspace_));
   workspace_.spend(16 * count);
   return {batch.back().shape, words_.data()};
 }
@@ -76,7 +76,8 @@ void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words,
   while (!entries.empty()) {
     const std::span<Entry> batch = entries.first(std::min<size_t>(entries.size(), kBatch));
     PerLane<float> sums;
-    sum_quantised(transposed(batch, words), query_, *envelope_, enough, scratch, sums);
+    paa_kernels().sum_quantised(transposed(batch, words), query_, *envelope_, enough, sums,
+                                scratch);
     for (size_t lane = 0; lane < batch.size(); ++lane)
       batch[lane].bound = std::max(batch[lane].bound, margin.bound(sums[lane]));
     entries = entries.subspan(batch.size());
@@ -96,7 +97,7 @@ void Refiner::sweep(std::span<Entry> entries, const uint32_t* words, double limi
     PerLane<int32_t> lengths{};
     std::ranges::transform(batch, lengths.begin(), length_of);
     dequantise(transposed(batch, words), query_,
-               lanes_->boxes(dequantised_rows(layout_of(batch.back().shape))));
+               lanes_->boxes(layout_of(batch.back().shape).boxes()));
     const PerLane<double> bounds =
         lanes_->bound_boxes(std::span(lengths).first(batch.size()), points_per_box, limit);
     for (size_t lane = 0; lane < batch.size(); ++lane)

@@ -5,8 +5,8 @@
 #include <span>
 
 #include "core/bounds/lane_sweep.hpp"
-#include "core/index/dequantise.hpp"
 #include "core/index/paa_envelope.hpp"
+#include "core/index/quantised.hpp"
 #include "core/index/store.hpp"
 
 namespace timewarp::index {

@@ -19,8 +19,8 @@ constexpr int64_t kSurvivorsBeforeBatching = 16;
 Nearest::Nearest(Neighbors neighbors, const IdOrder& order)
     : neighbors_(std::move(neighbors)),
       order_(order),
-      waiting_(neighbors_.home()),
-      waiting_ids_(neighbors_.home()) {}
+      waiting_(&neighbors_.home()),
+      waiting_ids_(&neighbors_.home()) {}
 
 void Nearest::set_query(std::shared_ptr<PreparedQuery> query, Workspace& batch_memory,
                         Workspace& workspace) {
@@ -49,16 +49,16 @@ void Nearest::add(std::string_view id, const Series& series, Workspace& workspac
 
 void Nearest::add_bounded(std::string_view id, const Series& series, double bound,
                           Workspace& workspace) {
-  Survivor row{bound, series, 0};
-  if (!make_room(series, workspace))
-    return settle<std::string_view>({&row, 1}, {&id, 1}, workspace);
-  float* copy = &waiting_values_[values_used_];
-  std::copy_n(series.values, series.value_count(), copy);
-  values_used_ += series.value_count();
-  row.series.values = copy;
-  row.tag = std::ssize(waiting_ids_);
+  const bool waits = make_room(series, workspace);
+  Series kept = series;
+  if (waits) {
+    kept.values = &waiting_values_[values_used_];
+    std::copy_n(series.values, series.value_count(), &waiting_values_[values_used_]);
+    values_used_ += series.value_count();
+  }
   waiting_ids_.emplace_back(id);
-  waiting_.push_back(row);
+  waiting_.push_back({bound, kept, std::ssize(waiting_)});
+  if (!waits) flush(workspace);
 }
 
 // Whether the row may wait.
@@ -81,27 +81,14 @@ bool Nearest::make_room(const Series& series, Workspace& workspace) {
 }
 
 void Nearest::flush(Workspace& workspace) {
-  if (!waiting_.empty()) settle<std::pmr::string>(waiting_, waiting_ids_, workspace);
+  if (!waiting_.empty()) prepared_->settle(waiting_, *this, workspace);
   waiting_.clear();
   waiting_ids_.clear();
   values_used_ = 0;
 }
 
-template <class Id>
-void Nearest::settle(std::span<Survivor> rows, std::span<const Id> ids, Workspace& workspace) {
-  struct ByIds final : Collector {
-    ByIds(Nearest& nearest, std::span<const Id> ids, Workspace& workspace)
-        : nearest(nearest), ids(ids), workspace(workspace) {}
-    [[nodiscard]] double limit() const override { return nearest.limit(); }
-    void take(int64_t tag, double distance) override {
-      nearest.neighbors_.offer(ids[tag], distance, nearest.order_, workspace);
-    }
-
-    Nearest& nearest;
-    std::span<const Id> ids;
-    Workspace& workspace;
-  } collector(*this, ids, workspace);
-  prepared_->settle(rows, collector, workspace);
+void Nearest::take(int64_t tag, double distance) {
+  neighbors_.offer(waiting_ids_[tag], distance, order_, neighbors_.home());
 }
 
 }  // namespace timewarp

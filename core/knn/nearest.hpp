@@ -14,7 +14,7 @@ namespace timewarp {
 
 // Finds the k nearest of the rows that it is given, one at a time. It copies those that the quick
 // bound leaves, until it has enough for the lanes.
-class Nearest {
+class Nearest final : private Collector {
  public:
   // `order` must outlast it.
   Nearest(Neighbors neighbors, const IdOrder& order);
@@ -28,7 +28,7 @@ class Nearest {
 
   [[nodiscard]] int64_t k() const { return neighbors_.k(); }
   void require_k(int64_t k) const { neighbors_.require_k(k); }
-  [[nodiscard]] double limit() const { return neighbors_.limit(); }
+  [[nodiscard]] double limit() const override { return neighbors_.limit(); }
 
   // Takes a validated series.
   void add(std::string_view id, const Series& series, Workspace& workspace);
@@ -40,8 +40,7 @@ class Nearest {
  private:
   bool make_room(const Series& series, Workspace& workspace);
   void flush(Workspace& workspace);
-  template <class Id>
-  void settle(std::span<Survivor> rows, std::span<const Id> ids, Workspace& workspace);
+  void take(int64_t tag, double distance) override;
 
   Neighbors neighbors_;
   const IdOrder& order_;

@@ -40,7 +40,8 @@ bool fits(IdKind kind, size_t bytes) {
 
 }  // namespace
 
-Neighbors::Neighbors(IdKind kind, int64_t k, Workspace& home) : kind_(kind), top_(k, home) {
+Neighbors::Neighbors(IdKind kind, int64_t k, Workspace& home)
+    : kind_(kind), home_(home), top_(k, home) {
   if (k < 1) throw Error(ErrorKind::kInvalidParameter, "k must be 1 or more, not %" PRId64, k);
   if (k > kMaxNeighbors) {
     throw Error(ErrorKind::kLimitExceeded, "k is %" PRId64 ", the limit is %" PRId64, k,
@@ -58,7 +59,7 @@ void Neighbors::offer(std::string_view id, double distance, const IdOrder& order
                       Workspace& workspace) {
   const Nearer nearer{order, workspace};
   if (top_.full() && !nearer(distance, id, top_.worst())) return;
-  top_.offer({distance, std::pmr::string(id, home())}, nearer);
+  top_.offer({distance, std::pmr::string(id, &home_)}, nearer);
 }
 
 void Neighbors::merge(const Neighbors& other, const IdOrder& order, Workspace& workspace) {

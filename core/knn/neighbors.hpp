@@ -37,9 +37,7 @@ class Neighbors {
 
   [[nodiscard]] IdKind kind() const { return kind_; }
   [[nodiscard]] int64_t k() const { return top_.k(); }
-  [[nodiscard]] std::pmr::memory_resource* home() const {
-    return top_.heap().get_allocator().resource();
-  }
+  [[nodiscard]] Workspace& home() const { return home_; }
   // The distance that a row must not exceed to have a chance.
   [[nodiscard]] double limit() const { return top_.full() ? top_.worst().distance : kInfinity; }
   void require_k(int64_t k) const {
@@ -61,6 +59,7 @@ class Neighbors {
   [[noreturn]] void refuse_other_k(int64_t k) const;
 
   IdKind kind_;
+  Workspace& home_;
   TopK<Neighbor> top_;
 };
 

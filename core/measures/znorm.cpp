@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "core/base/pieces.hpp"
-
 namespace timewarp {
 namespace {
 

@@ -2,8 +2,9 @@
 //
 //   uint8    version, measure (in the registry's order), metric (in the order of MetricKind)
 //   float8   radius, and the measure's two numbers; 0 and 1 stand for those that it lacks
-//   uint32   rows and columns of the facets, of the measure's vector and of the series; 0 and 0 if
-//   absent float8   the facets, then the measure's vector float4   the series
+//   uint32   rows and columns of the facets, the measure's vector and the series; 0s if absent
+//   float8   the facets, then the measure's vector
+//   float4   the series
 
 #include "core/query/query.hpp"
 

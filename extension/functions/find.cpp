@@ -2,8 +2,7 @@
 
 #include <array>
 
-#include "core/find/spans.hpp"
-#include "core/find/windows.hpp"
+#include "core/find/find.hpp"
 #include "core/measures/dtw.hpp"
 #include "extension/arguments/comparison.hpp"
 #include "extension/arguments/repeated.hpp"

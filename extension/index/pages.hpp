@@ -14,7 +14,7 @@ extern "C" {
 #include <utils/rel.h>
 }
 
-// The pages of an index, which docs/index.md describes. This is a stored format.
+// The pages of an index, which docs/internals/formats.md describes. This is a stored format.
 //
 // Code in this folder is written in the server's manner unless it says otherwise: it may ereport,
 // holds nothing with a destructor, and reaches the core through call_cpp.

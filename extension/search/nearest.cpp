@@ -183,8 +183,9 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
 }
 
 // A page holds its rows from the end backwards, which the processor does not foresee. Elsewhere the
-// guess is wrong but harmless, since a prefetch never faults.
-void prefetch_next_row(const Series& series) {
+// guess is wrong but harmless, since a prefetch never faults. Unless it is inlined, GCC takes it
+// for a function with no effect, and drops the call.
+[[gnu::always_inline]] inline void prefetch_next_row(const Series& series) {
   constexpr uintptr_t kLine = 64;
   constexpr int kSecondLevelCache = 2;
   const uintptr_t end = reinterpret_cast<uintptr_t>(series.values) - kLine;

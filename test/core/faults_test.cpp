@@ -7,8 +7,7 @@
 
 #include "core/exact/methods.hpp"
 #include "core/exact/sweep.hpp"
-#include "core/find/spans.hpp"
-#include "core/find/windows.hpp"
+#include "core/find/find.hpp"
 #include "core/measures/znorm.hpp"
 #include "core/query/query.hpp"
 #include "test/core/inputs.hpp"

@@ -45,11 +45,12 @@ void check_options(std::string_view input, Workspace& workspace) {
   const std::string json(input.substr(input.empty() ? 0 : 1));
   const auto arguments = pg::call_server([&] {
     pg_verifymbstr(json.data(), static_cast<int>(json.size()), false);
-    return pg::CommonArguments{*Measure::types()[((choice & 1) + (choice >> 2 & 2)) % Measure::types().size()],
-                               {1},
-                               kInfinity,
-                               CStringGetTextDatum((choice & 2) != 0 ? "polyhedral" : "l1"),
-                               DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str()))};
+    return pg::CommonArguments{
+        *Measure::types()[((choice & 1) + (choice >> 2 & 2)) % Measure::types().size()],
+        {1},
+        kInfinity,
+        CStringGetTextDatum((choice & 2) != 0 ? "polyhedral" : "l1"),
+        DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str()))};
   });
   pg::Call call;
   Method method{MethodKind::kGoldSharir};

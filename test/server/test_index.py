@@ -185,7 +185,10 @@ def test_a_cursor_outlives_vacuum_and_reuse(db, connect):
         )
         found = reader.execute("FETCH 3 FROM c").fetchall()
         db.execute("VACUUM t")
-        assert scalar(db, "SELECT reltuples FROM pg_class WHERE relname = 't_index'") == 500
+        # PostgreSQL 14 leaves the dead rows of the page that the cursor has pinned.
+        assert scalar(db, "SELECT reltuples FROM pg_class WHERE relname = 't_index'") in range(
+            500, 550
+        )
         insert_walks(db, 1000)
         found += reader.execute("FETCH ALL FROM c").fetchall()
     assert found == expected

@@ -6,9 +6,8 @@
 
 #include "core/base/simd.hpp"
 #include "core/exact/textbook.hpp"
-#include "core/find/spans.hpp"
+#include "core/find/find.hpp"
 #include "core/find/stretch.hpp"
-#include "core/find/windows.hpp"
 #include "core/measures/znorm.hpp"
 #include "test/core/fixture.hpp"
 

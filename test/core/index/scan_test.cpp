@@ -267,6 +267,23 @@ TEST(IndexScan, ReadsEveryRowInLittleMemory) {
   check_nearest(search, search.distances(), 32, 400'000);
 }
 
+// A cursor may stay open while timewarp.simd changes.
+TEST(IndexScan, OutlastsAChangeOfInstructionSet) {
+  Search search = walks(900, 40, 1, {.radius = 3});
+  const std::vector<InstructionSet> sets = usable_instruction_sets();
+  const std::vector<double> distances = search.distances();
+  Workspace workspace;
+  index::NearestScan scan(search.store, search.query.view(), search.comparison.view(),
+                          index::SlotSet::everything(workspace), 4, workspace);
+  size_t rows = 0;
+  for (; const std::optional<Candidate> next = scan.next(); ++rows) {
+    ASSERT_LE(next->bound, distances[next->row]);
+    limit_instruction_set(rows < 30 ? sets.front() : sets[rows % sets.size()]);
+  }
+  EXPECT_EQ(rows, 900);
+  limit_instruction_set(sets.back());
+}
+
 TEST(IndexScan, FailsCleanly) {
   Search search = walks(12, 9, 2, {.ged = true, .rho = 1, .radius = 3});
   expect_clean_faults(

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/find/matches.hpp"
+#include "core/measures/comparison.hpp"
+
+// The spans of a long series that are nearest to a query under DTW. Each is the best that overlaps
+// none before it.
+namespace timewarp::find {
+
+// Those as long as the query; among equals, the earliest. With `normalise`, the query and each
+// window go through znorm first.
+Matches find_windows(const Series& series, const Series& query, const Comparison& comparison,
+                     bool normalise, Wanted wanted, Workspace& workspace);
+
+// Those of any length, with no radius; among equals, the one that ends first, then the shortest.
+Matches find_spans(const Series& series, const Series& query, const Comparison& comparison,
+                   Wanted wanted, Workspace& workspace);
+
+}  // namespace timewarp::find
