@@ -1,13 +1,15 @@
 #pragma once
 
 #include "core/measures/dtw.hpp"
+#include "core/measures/frechet.hpp"
 #include "core/measures/ged.hpp"
 
 // Every measure, by its name in SQL and its class. Their order is a stored format: add at the end.
 // clang-format off
 #define TIMEWARP_MEASURES(ENTRY) \
   ENTRY(dtw, Dtw) \
-  ENTRY(ged, Ged)
+  ENTRY(ged, Ged) \
+  ENTRY(frechet, Frechet)
 
 // clang-format on
 

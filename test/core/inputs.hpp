@@ -41,11 +41,14 @@ struct OwnedComparison {
   std::vector<double> facets = {};
   int64_t facet_count = 0;
   int64_t radius = kNoRadius;
+  // In place of DTW.
+  bool frechet = false;
   // As if its measure declared no properties.
   bool promises_nothing = false;
 
   [[nodiscard]] Comparison view() const {
     Measure measure = ged ? ged_measure(rho, gap_slope) : dtw_measure(penalty, diagonal_weight);
+    if (frechet) measure = {Frechet::kType, {}};
     if (promises_nothing) measure.properties = {};
     return {measure, {metric, facets, facet_count}, radius};
   }
@@ -59,10 +62,11 @@ struct Case {
   [[nodiscard]] Grid grid() const { return {a.view(), b.view(), comparison.view()}; }
   [[nodiscard]] std::string describe() const {
     std::ostringstream text;
-    text << (comparison.ged ? "ged " : "dtw ") << a.view().length << " x " << b.view().length
-         << " x " << a.coordinates << ' ' << name(comparison.metric) << " radius "
-         << comparison.radius << " rho " << comparison.rho << " penalty " << comparison.penalty
-         << " weight " << comparison.diagonal_weight << " slope " << comparison.gap_slope.size()
+    text << comparison.view().measure.type().name << ' ' << a.view().length << " x "
+         << b.view().length << " x " << a.coordinates << ' ' << name(comparison.metric)
+         << " radius " << comparison.radius << " rho " << comparison.rho << " penalty "
+         << comparison.penalty << " weight " << comparison.diagonal_weight << " slope "
+         << comparison.gap_slope.size()
          << (comparison.promises_nothing ? " with no properties" : "");
     return text.str();
   }
@@ -114,6 +118,8 @@ class Inputs {
       made.rho = number(one_in(4) ? -2 : 0, 3);
       const bool sloped = one_in(3);
       for (int64_t c = 0; sloped && c < coordinates; ++c) made.gap_slope.push_back(number(-1, 1));
+    } else if (one_in(4)) {
+      made.frechet = true;
     } else {
       if (one_in(3)) made.penalty = number(0, 2);
       if (one_in(3)) made.diagonal_weight = number(0, 2.5);

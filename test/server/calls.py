@@ -23,6 +23,8 @@ CALLS = {
     "dtw polyhedral": Call("""dtw(a, b, 1e5, 'polyhedral', '{"facets": [[1], [-2]]}')"""),
     "dtw gold_sharir": Call("dtw(a, b, method => 'gold_sharir')", (30_000, 30_000)),
     "ged": Call("ged(a, b, 0.5)"),
+    "frechet": Call("frechet(a, b, method => 'wavefront')"),
+    "frechet_query": Call("a <~> frechet_query(b)"),
     "dtw_path": Call(path("dtw_path(a, b)")),
     "dtw_path textbook": Call(path("dtw_path(a, b, method => 'textbook')"), (30_000, 30_000)),
     "ged_path": Call(path("ged_path(a, b, 0.5)")),

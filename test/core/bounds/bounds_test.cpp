@@ -90,6 +90,7 @@ TEST_P(Bounds, AreTightAtRadiusZero) {
                inputs_.series(length, coordinates, Pattern::kNoise),
                inputs_.comparison(coordinates, 0)};
     input.comparison.radius = 0;
+    input.comparison.frechet = false;
     input.comparison.diagonal_weight = 1;
     input.comparison.gap_slope.clear();
     SCOPED_TRACE(input.describe());

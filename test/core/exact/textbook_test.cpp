@@ -9,6 +9,10 @@
 namespace timewarp::test {
 namespace {
 
+double extended(const OwnedComparison& how, double total, double cost) {
+  return how.frechet ? std::max(total, cost) : total + cost;
+}
+
 // Lists every coupling or matching, straight from the manual's definitions. It shares no code with
 // the core, and knows nothing of corridors.
 class Listing {
@@ -68,7 +72,8 @@ class Listing {
     const OwnedComparison& how = input_.comparison;
     if (i == 0 && j == 0) {
       double total = 0;
-      for (auto step = backwards_.rbegin(); step != backwards_.rend(); ++step) total += step->cost;
+      for (auto step = backwards_.rbegin(); step != backwards_.rend(); ++step)
+        total = extended(how, total, step->cost);
       if (total < distance) steps.assign(backwards_.rbegin(), backwards_.rend());
       distance = std::min(distance, total);
     } else if (how.ged) {
@@ -105,7 +110,8 @@ TEST(Textbook, FindsTheLeastOfAllPaths) {
     const Alignment alignment = align(input.grid(), kTextbook, workspace, counts);
     ASSERT_EQ(alignment.distance, expected);
     double total = 0;
-    for (const Step& step : alignment.steps.span()) total += step.cost;
+    for (const Step& step : alignment.steps.span())
+      total = extended(input.comparison, total, step.cost);
     ASSERT_EQ(total, std::isfinite(expected) ? expected : 0);
   }
 }
@@ -114,9 +120,11 @@ TEST(Textbook, BreaksTiesByTheDiagonalThenAThenB) {
   Inputs inputs(2);
   for (int round = 0; round < 1500; ++round) {
     const int64_t coordinates = inputs.integer(1, 2);
-    const Case input{inputs.series(inputs.integer(0, 6), coordinates, Pattern::kFewValues),
-                     inputs.series(inputs.integer(0, 6), coordinates, Pattern::kFewValues),
-                     inputs.comparison(coordinates, 1, true)};
+    Case input{inputs.series(inputs.integer(0, 6), coordinates, Pattern::kFewValues),
+               inputs.series(inputs.integer(0, 6), coordinates, Pattern::kFewValues),
+               inputs.comparison(coordinates, 1, true)};
+    // Under a maximum, a best path need not be best for each of its beginnings.
+    input.comparison.frechet = false;
     SCOPED_TRACE(input.describe());
     Workspace workspace;
     Counts counts;

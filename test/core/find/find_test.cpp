@@ -61,7 +61,8 @@ void expect_prefixes_of(const std::vector<Match>& all, Inputs& inputs, Search se
 
 Case dtw_case(Inputs& inputs, int64_t length, int64_t query_length) {
   Case input = inputs.pair(length, query_length, inputs.pick({1, 1, 1, 2, 3}));
-  while (input.comparison.ged) input.comparison = inputs.comparison(input.a.coordinates, 8);
+  while (input.comparison.ged || input.comparison.frechet)
+    input.comparison = inputs.comparison(input.a.coordinates, 8);
   return input;
 }
 

@@ -13,6 +13,7 @@ namespace timewarp::test {
 inline OwnedComparison polyhedral_comparison(Inputs& inputs, int64_t coordinates,
                                              bool exact = false) {
   OwnedComparison made = inputs.comparison(coordinates, 0, exact);
+  made.frechet = false;
   made.radius = kNoRadius;
   if (made.metric == MetricKind::kL2) made.metric = MetricKind::kLinf;
   if (made.metric == MetricKind::kSquaredEuclidean) made.metric = MetricKind::kL1;

@@ -224,6 +224,7 @@ TEST(IndexScan, BoundsAreTight) {
       {1, {.penalty = 0.5, .diagonal_weight = 2, .radius = 5}},
       {1, {.ged = true, .rho = 1, .radius = 0}},
       {1, {.ged = true, .rho = 1, .gap_slope = {0.5}, .radius = 5}},
+      {1, {.radius = 5, .frechet = true}},
       {2, {.metric = MetricKind::kL2, .radius = 5}},
       {2, {.ged = true, .rho = 1, .metric = MetricKind::kLinf}},
       {2, {.metric = MetricKind::kPolyhedral, .facets = {1, 1, 1, -1}, .facet_count = 2}},
