@@ -39,7 +39,8 @@ CORE_CPPFLAGS += $(if $(findstring aarch64,$(shell $(CXX) -dumpmachine)),-DTOOLC
 
 CORE_LIBS := -lhwy
 
-COMPILE = $(CXX) $(CORE_CPPFLAGS) $(CORE_CXXFLAGS) $(COPT) -MMD -MP
+# -MMD would miss the kernels' headers, which are included from a system header of Highway's.
+COMPILE = $(CXX) $(CORE_CPPFLAGS) $(CORE_CXXFLAGS) $(COPT) -MD -MP
 
 # Written again only when its list of files changes.
 build/units/%.cpp: FORCE
