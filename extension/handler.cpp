@@ -3,7 +3,6 @@
 #include "extension/index/access_method.hpp"
 #include "extension/index/key.hpp"
 #include "extension/planner/index_cost.hpp"
-#include "extension/planner/index_paths.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
@@ -77,10 +76,7 @@ IndexAmRoutine* describe_access_method() {
 extern "C" {
 PG_FUNCTION_INFO_V1(timewarp_handler);
 
-// The planner opens a table's indexes before it makes paths, so the hook is in place in time, and
-// only in sessions that have met a timewarp index.
 Datum timewarp_handler(FunctionCallInfo /*fcinfo*/) {
-  timewarp::pg::install_path_hook();
   PG_RETURN_POINTER(timewarp::pg::describe_access_method());
 }
 }

@@ -1,3 +1,4 @@
+#include "extension/planner/hooks.hpp"
 #include "extension/server/postgres.hpp"
 #include "extension/server/settings.hpp"
 
@@ -5,5 +6,8 @@ extern "C" {
 PG_MODULE_MAGIC;
 
 // NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming): the server's name
-PGDLLEXPORT void _PG_init() { timewarp::pg::define_settings(); }
+PGDLLEXPORT void _PG_init() {
+  timewarp::pg::define_settings();
+  timewarp::pg::install_planner_hooks();
+}
 }

@@ -1,3 +1,6 @@
+-- The access method by itself, as plans with row locks and cursors use it. nodes.sql has the rest.
+SET timewarp.enable_nodes = off;
+
 -- Runs a query with and without an index. The plans differ between server versions, so it shows only
 -- whether an index was scanned, how many rows came, and whether they were the same, in order.
 CREATE FUNCTION pg_temp.compare(query text, OUT indexed boolean, OUT rows int, OUT same boolean)

@@ -1,3 +1,4 @@
+SET timewarp.enable_nodes = off;
 CREATE FUNCTION pg_temp.plan(query text) RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
     found_plan jsonb;

@@ -66,7 +66,7 @@ class BoxReader {
   int64_t high_;
 };
 
-// The two sources of distances for LaneRecurrence. Rows and columns count from 1.
+// The three sources of distances for LaneRecurrence. Rows and columns count from 1.
 
 // On the line a distance is two or three operations, and is computed where it is needed.
 template <class T, bool kSquared, bool kPoints>
@@ -102,6 +102,28 @@ class LineDistances {
   const T* columns_;
 };
 
+// Exact, with a query of its own in each lane.
+template <bool kSquared>
+class PairDistances {
+ public:
+  using Row = LaneVector<double>;
+  static constexpr bool kAnyOrder = true;
+
+  HWY_INLINE PairDistances(const LaneJob<double>& job, int64_t first_lane, Workspace& /*workspace*/)
+      : rows_(job.boxes + first_lane), columns_(job.columns + first_lane) {}
+
+  [[nodiscard]] HWY_INLINE Row row(int64_t i) const { return load(rows_ + (i - 1) * kBatch); }
+  HWY_INLINE int64_t prepare(Row /*row*/, Columns columns) const { return columns.last; }
+  [[nodiscard]] HWY_INLINE Number<LaneTag<double>> to_column(Row row, int64_t j) const {
+    const Row apart = hn::Sub(row, load(columns_ + (j - 1) * kBatch));
+    return {kSquared ? hn::Mul(apart, apart) : hn::Abs(apart)};
+  }
+
+ private:
+  const double* rows_;
+  const double* columns_;
+};
+
 // For any metric and number of coordinates. Distances go through a small table, a run of one row at
 // a time, so that metrics and rules do not multiply into kernels.
 class TabledDistances {
@@ -110,7 +132,7 @@ class TabledDistances {
   static constexpr bool kAnyOrder = false;
 
   HWY_INLINE TabledDistances(const LaneJob<float>& job, int64_t first_lane, Workspace& workspace)
-      : boxes_(job, first_lane), query_(job.query), workspace_(workspace) {}
+      : boxes_(job, first_lane), query_(*job.query), workspace_(workspace) {}
 
   [[nodiscard]] HWY_INLINE Row row(int64_t i) const { return i; }
   // Returns the last column that is ready.

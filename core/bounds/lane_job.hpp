@@ -27,7 +27,8 @@ struct LaneJob {
   // Rows between two chances to give up.
   static constexpr int64_t kStage = 8;
 
-  const ScaledQuery& query;
+  // Null in float8, which is exact and needs no scale.
+  const ScaledQuery* query;
   // It holds every lane's, and its rows are points.
   Window window;
   // Of each lane that is used, ascending. In the last two fields a row is a box, which may be a
@@ -38,6 +39,7 @@ struct LaneJob {
   const T* boxes = nullptr;
   bool are_points = false;
 
+  // The query. In float8 each lane has its own, laid out like the points.
   const T* columns = nullptr;
   Numbers<T> numbers = {};
   // For LB_Keogh, if the measure allows it: the query's envelope, and ScaledQuery's two numbers.
@@ -83,6 +85,9 @@ struct LaneKernels {
   LaneKernel<float> (*float_kernel)(const LaneJob<float>& job);
   // For the line, without squares. Null if there is none for the measure.
   LaneKernel<int16_t> (*integer_kernel)(const Measure& measure, bool points);
+  // For pairs of points on the line. Null if there is none for the measure.
+  LaneKernel<double> (*exact_kernel)(const Measure& measure, bool squared);
+  void (*widen)(const float* values, int64_t count, double* out);
 };
 
 // For the instruction set in use.

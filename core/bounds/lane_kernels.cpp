@@ -113,8 +113,8 @@ LaneKernel<T> line_kernel(bool points) {
 template <class R, Border kBorder>
 LaneKernel<float> float_kernel(const LaneJob<float>& job) {
   if constexpr (kHasVectors && R::kInlinesDistances) {
-    const bool on_line = job.query.series().coordinates == 1;
-    if (on_line && job.query.metric() != MetricKind::kSquaredEuclidean) {
+    const bool on_line = job.query->series().coordinates == 1;
+    if (on_line && job.query->metric() != MetricKind::kSquaredEuclidean) {
       return line_kernel<float, R, kBorder, false>(job.are_points);
     }
     // Points save one operation in six over boxes, which for squares is compiled only for plain
@@ -129,7 +129,7 @@ LaneKernel<float> float_kernel(const LaneJob<float>& job) {
 
 LaneKernel<float> choose_float_kernel(const LaneJob<float>& job) {
   if (job.points_per_box > 1) return float_kernel<BlockAssignment, Border::kGaps>(job);
-  const Measure& measure = job.query.measure();
+  const Measure& measure = job.query->measure();
   return with_measure(measure, [&]<class M>(M) {
     return M::with_rule(measure.parameters,
                         [&]<class R>(R) { return float_kernel<R, M::kType.border>(job); });
@@ -146,8 +146,26 @@ LaneKernel<int16_t> choose_integer_kernel(const Measure& measure, bool points) {
   });
 }
 
-constexpr LaneKernels kLaneKernels{transpose_words, scale_lanes,         round_run,
-                                   round_lanes,     choose_float_kernel, choose_integer_kernel};
+LaneKernel<double> choose_exact_kernel(const Measure& measure, bool squared) {
+  return with_measure(measure, [&]<class M>(M) {
+    return M::with_rule(measure.parameters, [&]<class R>(R) -> LaneKernel<double> {
+      if constexpr (kHasVectors && R::kInlinesDistances) {
+        return squared ? LaneRecurrence<double, R, M::kType.border, PairDistances<true>>::run
+                       : LaneRecurrence<double, R, M::kType.border, PairDistances<false>>::run;
+      }
+      return nullptr;
+    });
+  });
+}
+
+// The compiler vectorises this for the target.
+void widen_values(const float* values, int64_t count, double* out) {
+  std::copy_n(values, count, out);
+}
+
+constexpr LaneKernels kLaneKernels{transpose_words,     scale_lanes,         round_run,
+                                   round_lanes,         choose_float_kernel, choose_integer_kernel,
+                                   choose_exact_kernel, widen_values};
 
 const LaneKernels* lane_kernel_table() { return &kLaneKernels; }
 

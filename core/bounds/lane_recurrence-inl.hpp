@@ -41,6 +41,7 @@ class LaneRecurrence {
   static constexpr int64_t kLanes = kLanesOf<T>;
   static constexpr int64_t kStage = LaneJob<T>::kStage;
   static constexpr int kRowsAtOnce = 4;
+  static constexpr bool kBounds = !std::is_same_v<T, double>;
 
   static_assert(!Distances::kAnyOrder || !R::kReadsGaps, "gaps that vary need the table");
 
@@ -65,10 +66,10 @@ class LaneRecurrence {
         job_.rows.subspan(first_lane_).first(std::min(kLanes, std::ssize(job_.rows) - first_lane_));
     const int64_t shortest = rows.front();
     const LaneVector<T> limits = hn::LoadU(LaneTag<T>(), &job_.limits[first_lane_]);
-    sum_tails(shortest);
+    if constexpr (kBounds) sum_tails(shortest);
     start();
     for (int64_t i = 0, lane = 0; lane < std::ssize(rows);) {
-      if (i % kStage == 0 && i < shortest) {
+      if (kBounds && i % kStage == 0 && i < shortest) {
         const N bound = least_in_row(i) + N{load(tails_ + i / kStage * kLanes)};
         if (hn::AllFalse(LaneTag<T>(), hn::Lt(bound.lanes, limits)))
           return store(bound.lanes, sums);

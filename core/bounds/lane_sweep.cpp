@@ -23,7 +23,7 @@ int64_t whole_batches(int64_t count) { return (count + kBatch - 1) / kBatch * kB
 
 // A sum of distances can take the rounding of points off at the end, which is quicker than boxes.
 bool rounds_to_points(const LaneJob<float>& job) {
-  return job.are_points && job.query.measure().properties.linear;
+  return job.are_points && job.query->measure().properties.linear;
 }
 
 // At most the gap of any point in a scaled box, as the measure rounds it.
@@ -110,7 +110,7 @@ LaneJob<float> LaneSweep::describe(std::span<const int32_t> lengths, int64_t poi
   const Series& series = query_.series();
   std::ranges::transform(lengths, rows_.begin(),
                          [=](int32_t length) { return (length - 1) / points_per_box + 1; });
-  LaneJob<float> job{query_, query_.comparison().window(lengths.back(), series.length),
+  LaneJob<float> job{&query_, query_.comparison().window(lengths.back(), series.length),
                      std::span(rows_).first(lengths.size()), points_per_box, boxes_.data()};
   job.window.highest = query_.comparison().window(lengths.front(), series.length).highest;
   job.columns = series.values;
@@ -224,7 +224,7 @@ PerLane<int16_t> LaneSweep::sweep_integers(const LaneJob<float>& job, int leeway
   } else {
     lane_kernels().round_boxes(job, scale_, boxes);
   }
-  LaneJob<int16_t> rounded{.query = query_,
+  LaneJob<int16_t> rounded{.query = &query_,
                            .window = job.window,
                            .rows = job.rows,
                            .boxes = boxes,

@@ -19,7 +19,7 @@ constexpr int32_t kWordsAtOnce = 1 << 16;
 constexpr double kFar = 1e300;
 
 constexpr size_t kMaxPlans = 2048;
-// How many likely rows guess_limit refines for each that it is asked for.
+// How many likely rows likely_rows gives for each that it is asked for.
 constexpr int64_t kGuessesPerRow = 3;
 constexpr int64_t kGroupsPerThinning = 256;
 
@@ -100,8 +100,10 @@ void Filter::read_group(const SlotSet& among, Visit visit) {
   ++next_group_;
 }
 
-void Filter::check_summaries(const Alike& alike, double limit) {
+void Filter::check_summaries(const Alike& alike, double limit, bool refines) {
   const Plan& plan = alike.plan;
+  tally_.read += std::popcount(alike.slots);
+  tally_.by_summary += std::popcount(alike.slots);
   if (plan.shape_bound >= limit) return;
   SlotMask slots = alike.slots;
   PerLane<float> sums;
@@ -114,7 +116,8 @@ void Filter::check_summaries(const Alike& alike, double limit) {
     if (plan.envelope) bound = std::max(bound, plan.envelope->margin.bound(sums[slot]));
     if (bound >= limit) return;
     const Entry entry = alike.entry(slot, bound);
-    if (plan.uses_quantised) return want_quantised(entry);
+    --tally_.by_summary;
+    if (refines && plan.uses_quantised) return want_quantised(entry);
     passed_.push_back(entry);
   });
 }
@@ -141,6 +144,7 @@ void Filter::refine(double limit) {
   refiner_.refine(wanted_, words_.data(), limit);
   for (const Entry& entry : wanted_) {
     if (entry.bound < limit) passed_.push_back(entry);
+    tally_.by_quantised += entry.bound < limit ? 0 : 1;
   }
   wanted_.clear();
   wanted_words_ = 0;
@@ -149,13 +153,19 @@ void Filter::refine(double limit) {
 std::span<const Candidate> Filter::next(double limit, const SlotSet& among) {
   passed_.clear();
   while (!at_end_ && !has_enough_to_refine() && passed_.size() < kEntriesAtOnce) {
-    read_group(among, [&](const Alike& alike) { check_summaries(alike, limit); });
+    read_group(among, [&](const Alike& alike) { check_summaries(alike, limit, true); });
   }
   refine(limit);
   return passed_;
 }
 
-double Filter::guess_limit(int64_t count, const SlotSet& among) {
+std::span<const Candidate> Filter::skim(double limit, const SlotSet& among) {
+  passed_.clear();
+  read_group(among, [&](const Alike& alike) { check_summaries(alike, limit, false); });
+  return passed_;
+}
+
+std::span<Candidate> Filter::likely_rows(int64_t count, const SlotSet& among) {
   struct Guess {
     float unlikeness;
     Entry entry;
@@ -186,7 +196,7 @@ double Filter::guess_limit(int64_t count, const SlotSet& among) {
     read_group(among, keep_likely);
   }
   // With so few rows, the pass itself costs no more than refining the guesses would.
-  if (!likely.full()) return kInfinity;
+  if (!likely.full()) return {};
 
   passed_.clear();
   for (const Guess& guess : likely.heap()) {
@@ -194,9 +204,8 @@ double Filter::guess_limit(int64_t count, const SlotSet& among) {
     if (has_enough_to_refine()) refine(kInfinity);
   }
   refine(kInfinity);
-  if (std::ssize(passed_) < count) return kInfinity;
-  std::ranges::nth_element(passed_, passed_.begin() + count - 1, {}, &Candidate::bound);
-  return std::nextafter(passed_[count - 1].bound, kInfinity);
+  std::ranges::sort(passed_, {}, &Candidate::bound);
+  return passed_;
 }
 
 }  // namespace timewarp::index

@@ -15,6 +15,19 @@
 
 namespace timewarp::index {
 
+// What became of the entries that were read.
+struct Tally {
+  int64_t read = 0;
+  int64_t by_summary = 0;
+  int64_t by_quantised = 0;
+
+  void operator+=(const Tally& more) {
+    read += more.read;
+    by_summary += more.by_summary;
+    by_quantised += more.by_quantised;
+  }
+};
+
 // Passes over a store for one query, and lets through the rows that may be nearer than a limit:
 // first by shape, then by summary, then by quantised series. Its memory does not grow with the
 // store.
@@ -29,9 +42,14 @@ class Filter {
   // distance is at least `limit`, and no bound reaches that. They last until the next call.
   std::span<const Candidate> next(double limit, const SlotSet& among);
 
-  // A limit that about `count` rows of `among` should pass, and few more. It takes a pass of its
-  // own, so a rewind must follow.
-  double guess_limit(int64_t count, const SlotSet& among);
+  // The same for the next group alone, by shape and summary.
+  std::span<const Candidate> skim(double limit, const SlotSet& among);
+
+  // A few times `count` rows of `among` that look most like the query, by ascending close bounds.
+  // There are none if the store is small. It takes a pass of its own, so a rewind must follow.
+  std::span<Candidate> likely_rows(int64_t count, const SlotSet& among);
+
+  Tally& tally() { return tally_; }
 
  private:
   // How rows of one shape are bounded.
@@ -65,7 +83,7 @@ class Filter {
   template <class Visit>
   void read_group(const SlotSet& among, Visit visit);
   const Plan& plan_for(Shape shape);
-  void check_summaries(const Alike& alike, double limit);
+  void check_summaries(const Alike& alike, double limit, bool refines);
   void want_quantised(Entry entry);
   [[nodiscard]] bool has_enough_to_refine() const;
   void refine(double limit);
@@ -79,6 +97,7 @@ class Filter {
   Shape last_shape_{};
   const Plan* last_plan_ = nullptr;
 
+  Tally tally_;
   int64_t next_group_ = 0;
   bool at_end_ = false;
   std::span<const SummaryGroup> unread_;

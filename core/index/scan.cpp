@@ -42,6 +42,38 @@ SlotSet RangeScan::collect() {
   return found;
 }
 
+GuidedScan::GuidedScan(Store& store, const Series& query, const Comparison& comparison,
+                       int64_t first_rows, Workspace& workspace)
+    : filter_(store, query, comparison, workspace),
+      left_(SlotSet::everything(workspace)),
+      ready_(&workspace) {
+  if (first_rows > 0) {
+    const std::span<const Candidate> likely =
+        filter_.likely_rows(std::min(first_rows, kLargestGuessedRound), left_);
+    ready_.assign(likely.rbegin(), likely.rend());
+    for (const Candidate& row : likely) left_.remove(row.position);
+    filter_.tally().read = std::ssize(likely);
+  }
+  filter_.rewind();
+}
+
+std::optional<Candidate> GuidedScan::next(double limit) {
+  while (ready_.empty() || ready_.back().bound > limit) {
+    filter_.tally().by_quantised += std::ssize(ready_);
+    ready_.clear();
+    if (filter_.at_end()) return std::nullopt;
+    // With no limit yet, refining would rule nothing out.
+    const std::span<const Candidate> found =
+        limit == kInfinity ? filter_.skim(limit, left_)
+                           : filter_.next(std::nextafter(limit, kInfinity), left_);
+    ready_.assign(found.begin(), found.end());
+    std::ranges::sort(ready_, std::greater(), &Candidate::bound);
+  }
+  const Candidate found = ready_.back();
+  ready_.pop_back();
+  return found;
+}
+
 NearestScan::NearestScan(Store& store, const Series& query, const Comparison& comparison,
                          SlotSet among, int64_t first_round, Workspace& workspace)
     : workspace_(workspace),
@@ -66,7 +98,11 @@ void NearestScan::run_round() {
       static_cast<int64_t>(workspace_.available_bytes() / (8 * sizeof(Candidate)));
   const auto held = static_cast<int64_t>(ready_.capacity());
   const int64_t size = std::min(round_size_, std::max({affordable, held, int64_t{1}}));
-  double limit = round_size_ <= kLargestGuessedRound ? filter_.guess_limit(size, left_) : kInfinity;
+  double limit = kInfinity;
+  if (round_size_ <= kLargestGuessedRound) {
+    const std::span<const Candidate> likely = filter_.likely_rows(size, left_);
+    if (std::ssize(likely) >= size) limit = std::nextafter(likely[size - 1].bound, kInfinity);
+  }
 
   TopK<Candidate> best(size, workspace_);
   best.heap() = std::move(ready_);

@@ -8,7 +8,7 @@
 
 #include "core/index/filter.hpp"
 
-// The two kinds of index scan. Each returns a row at most once, and leaves the exact distance to
+// The three kinds of index scan. Each returns a row at most once, and leaves the exact distance to
 // its caller. Rows that the comparison would refuse are returned too, for the caller to refuse.
 namespace timewarp::index {
 
@@ -29,6 +29,25 @@ class RangeScan {
   SlotSet everything_;
   double limit_;
   std::span<const Candidate> ready_;
+};
+
+// Every row within a limit that falls as the caller measures rows, and a few more. It takes one
+// pass, and the most promising rows of each stretch come first.
+class GuidedScan {
+ public:
+  // It begins with rows that are likely to be among the `first_rows` nearest, if that is not 0.
+  GuidedScan(Store& store, const Series& query, const Comparison& comparison, int64_t first_rows,
+             Workspace& workspace);
+
+  // Rows that are NULL come only while the limit is infinite.
+  std::optional<Candidate> next(double limit);
+  Tally& tally() { return filter_.tally(); }
+
+ private:
+  Filter filter_;
+  SlotSet left_;
+  // The best row is last.
+  std::pmr::vector<Candidate> ready_;
 };
 
 // Every row of a set, by ascending bound: refused rows first and NULL ones last.

@@ -11,11 +11,15 @@ namespace timewarp {
 void PreparedQuery::compute(const Survivor& survivor, bool bound_first, Collector& collector,
                             Workspace& workspace) {
   const double limit = collector.limit();
-  if (survivor.bound > limit) return;
   const Grid grid = query_.grid(survivor.series);
-  if (bound_first && cascade_.rules_out_slowly(grid, limit, workspace)) return;
-  if (const auto distance = distance_within(grid, limit, workspace))
-    collector.take(survivor.tag, *distance);
+  if (survivor.bound > limit ||
+      (bound_first && cascade_.rules_out_slowly(grid, limit, workspace))) {
+    ++(bound_first ? collector.by_improved : collector.by_lanes);
+  } else if (bound_first || !collector.take_unmeasured(survivor.tag)) {
+    const std::optional<double> distance = distance_within(grid, limit, workspace);
+    if (distance) return collector.take(survivor.tag, *distance);
+    ++collector.by_distance;
+  }
 }
 
 // The most promising go first, since each may lower the limit for the rest. Series with like bounds
@@ -43,6 +47,7 @@ void PreparedQuery::settle(std::span<Survivor> survivors, Collector& collector,
       for (size_t lane = 0; lane < count; ++lane) batch[lane].bound = (*bounds)[lane];
       end = std::remove_if(batch.begin(), end,
                            [=](const Survivor& each) { return each.bound > limit; });
+      collector.by_lanes += batch.end() - end;
       std::ranges::sort(batch.begin(), end, {}, &Survivor::bound);
     }
     for (auto each = batch.begin(); each != end; ++each)

@@ -28,6 +28,13 @@ class Collector {
  public:
   [[nodiscard]] virtual double limit() const = 0;
   virtual void take(int64_t tag, double distance) = 0;
+  // Offers a series that the lane sweep has left. One that is taken so gets no exact sweep.
+  virtual bool take_unmeasured(int64_t /*tag*/) { return false; }
+
+  // How many survivors each later step ruled out.
+  int64_t by_lanes = 0;
+  int64_t by_improved = 0;
+  int64_t by_distance = 0;
 
  protected:
   ~Collector() = default;

@@ -53,6 +53,23 @@ std::span<const float> values_of(const Series& series) {
 
 }  // namespace
 
+OwnedQuery OwnedQuery::copy_of(const Query& query, Workspace& home) {
+  const auto copy = [&]<class T>(std::span<const T> from, Buffer<T>& to) {
+    in_pieces(std::ssize(from), home,
+              [&, out = to.reserve(std::ssize(from), home)](int64_t first, int64_t count) {
+                std::copy_n(&from[first], count, out + first);
+              });
+    return to.span();
+  };
+  OwnedQuery owned{query, {}, {}, {}};
+  auto& [measure, metric, radius] = owned.comparison;
+  owned.series.values = copy(values_of(query.series), owned.values).data();
+  metric.facets = copy(metric.facets, owned.facets);
+  measure = Measure(measure.type(),
+                    {measure.parameters.numbers, copy(measure.parameters.vector, owned.vector)});
+  return owned;
+}
+
 void validate(const Query& query, Workspace& workspace) {
   validate(query.comparison.metric, workspace);
   validate(query.series, "query", workspace);

@@ -27,6 +27,8 @@ struct Query {
 
 // A query with the memory that it points into.
 struct OwnedQuery : Query {
+  static OwnedQuery copy_of(const Query& query, Workspace& home);
+
   Buffer<float> values;
   Buffer<double> facets;
   Buffer<double> vector;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/simd.hpp"
+#include "extension/arguments/known_distance.hpp"
 #include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/pair.hpp"
 #include "extension/server/rows.hpp"
@@ -20,6 +21,10 @@ namespace {
 
 Datum return_distance(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
   const Pair pair = read_pair(fcinfo, call, type);
+  if (pair.method.kind == MethodKind::kAuto) {
+    if (const std::optional<double> known = KnownDistance::find(pair.grid))
+      PG_RETURN_FLOAT8(*known);
+  }
   Counts counts;
   PG_RETURN_FLOAT8(distance(pair.grid, pair.method, call.workspace(), counts));
 }

@@ -5,6 +5,7 @@
 #include "core/index/scan.hpp"
 #include "extension/index/access_method.hpp"
 #include "extension/index/exact_order.hpp"
+#include "extension/index/guide.hpp"
 #include "extension/index/page_store.hpp"
 #include "extension/search/query.hpp"
 #include "extension/server/lasting.hpp"
@@ -20,15 +21,23 @@ namespace {
 
 // A scan from one restart to the next. This is C++. It goes with its memory context, and no
 // destructor runs.
-class Search {
+class Scan {
  public:
   // `table` is null unless the scan is ordered.
-  Search(MemoryContext context, IndexScanDesc scan, TableReader* table, int64_t rows_last_time)
+  Scan(MemoryContext context, IndexScanDesc scan, TableReader* table, Guide* guide,
+       int64_t rows_last_time)
       : context_(context),
         arguments_(context),
         memory_(context, max_memory()),
         orders_(&arguments_.workspace()),
-        store_(scan->indexRelation, scan->xs_snapshot) {
+        store_(scan->indexRelation, scan->xs_snapshot),
+        guide_(guide) {
+    if (guide != nullptr) {
+      const Query* query = guide->query();
+      const Query used = query != nullptr ? *query : Query();
+      guided_.emplace(store_, used.series, used.comparison, guide->rows_needed(), workspace());
+      return;
+    }
     if (scan->numberOfKeys > 0) {
       // The executor applies every condition again, so the first is enough.
       const std::optional<Key> key = read(scan->keyData[0]);
@@ -53,6 +62,10 @@ class Search {
   std::optional<index::Address> next() {
     if (ordered_) return ordered_->next();
     std::optional<index::Candidate> found;
+    if (guided_) {
+      found = guided_->next(guide_->limit());
+      guide_->entries += std::exchange(guided_->tally(), {});
+    }
     if (nearest_) found = nearest_->next();
     if (range_) found = range_->next();
     return found ? std::optional(found->row) : std::nullopt;
@@ -87,6 +100,8 @@ class Search {
   std::pmr::vector<Key> orders_;
   bool key_is_bad_ = false;
   PageStore store_;
+  Guide* guide_;
+  std::optional<index::GuidedScan> guided_;
   std::optional<index::RangeScan> range_;
   std::optional<index::NearestScan> nearest_;
   std::optional<ExactOrder> ordered_;
@@ -95,8 +110,9 @@ class Search {
 struct ScanState {
   // Holds the search, and is reset at each restart.
   MemoryContext context;
-  Search* search;
+  Scan* search;
   TableReader* table;
+  Guide* guide;
   int64_t rows_returned;
   int64_t rows_last_time;
 };
@@ -123,7 +139,8 @@ void start_search(IndexScanDesc scan) {
     MemoryContextSwitchTo(caller);
   }
   state.search = call_cpp([&] {
-    return &make_in<Search>(state.context, state.context, scan, state.table, state.rows_last_time);
+    return &make_in<Scan>(state.context, state.context, scan, state.table, state.guide,
+                          state.rows_last_time);
   });
 }
 
@@ -134,6 +151,8 @@ std::optional<index::Address> next_address(IndexScanDesc scan) {
 }
 
 }  // namespace
+
+void set_guide(IndexScanDesc scan, Guide* guide) { state_of(scan).guide = guide; }
 
 IndexScanDesc tw_beginscan(Relation index, int key_count, int order_count) {
   IndexScanDesc scan = RelationGetIndexScan(index, key_count, order_count);

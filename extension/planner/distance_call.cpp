@@ -5,6 +5,7 @@
 #include "extension/planner/distance_call.hpp"
 
 extern "C" {
+#include <access/transam.h>
 #include <nodes/nodeFuncs.h>
 #include <utils/builtins.h>
 
@@ -35,6 +36,7 @@ struct MeasureFunctions {
 constexpr std::array kMeasureFunctions{TIMEWARP_MEASURES(TIMEWARP_LIST_FUNCTIONS)};
 
 PGFunction code_of(Oid function) {
+  if (function < FirstNormalObjectId) return nullptr;
   FmgrInfo info;
   fmgr_info(function, &info);
   return info.fn_addr;

@@ -71,6 +71,19 @@ class Passes {
 
 }  // namespace
 
+Cost guided_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
+                      double loops) {
+  const Passes passes(root, index, loops);
+  // A limit that lets a tenth of the rows through leaves the summaries little to rule out.
+  const double looseness = 1 + 20 * fetched / std::max(index->tuples, 1.0);
+  const double refined = index->tuples * std::min(looseness, 1 / work.unpruned_share());
+  double page_cost = 0;
+  get_tablespace_page_costs(index->rel->reltablespace, &page_cost, nullptr);
+  const double pages =
+      index_pages_fetched(fetched * loops, index->rel->pages, index->pages, root) / loops;
+  return passes.over_summaries() + passes.over_quantised(work, refined) + pages * page_cost;
+}
+
 void tw_costestimate(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
                      Cost* total_cost, Selectivity* selectivity, double* correlation,
                      double* pages) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "extension/server/postgres.hpp"
+#include "extension/planner/workload.hpp"
 
 extern "C" {
 #include <nodes/pathnodes.h>
@@ -12,6 +12,10 @@ namespace timewarp::pg {
 void tw_costestimate(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
                      Cost* total_cost, Selectivity* selectivity, double* correlation,
                      double* pages);
+
+// One of `loops` scans under a Guide, with the rows that it fetches from the table.
+Cost guided_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
+                      double loops);
 
 inline bool is_timewarp_index(const IndexOptInfo* index) {
   using Estimator = decltype(index->amcostestimate);

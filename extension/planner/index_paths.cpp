@@ -29,8 +29,6 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-set_rel_pathlist_hook_type earlier_hook = nullptr;
-
 // Through the index, since the extension's schema may be any.
 std::optional<FormData_pg_amop> find_operator(const IndexOptInfo* index, Strategy strategy) {
   std::optional<FormData_pg_amop> found;
@@ -185,35 +183,21 @@ void add_ordered_path(PlannerInfo* root, RelOptInfo* relation, IndexOptInfo* ind
   }
 }
 
-void add_paths(PlannerInfo* root, RelOptInfo* relation, Index table, RangeTblEntry* entry) {
-  if (earlier_hook != nullptr) earlier_hook(root, relation, table, entry);
-  if (root->query_pathkeys == NIL || entry->rtekind != RTE_RELATION || entry->inh ||
-      entry->tablesample != nullptr || IS_DUMMY_REL(relation)) {
-    return;
-  }
-  for (int i = 0; i < list_length(relation->indexlist); ++i) {
+}  // namespace
+
+void add_ordered_paths(PlannerInfo* root, RelOptInfo* relation) {
+  for (int i = 0; root->query_pathkeys != NIL && i < list_length(relation->indexlist); ++i) {
     IndexOptInfo* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
-    if (is_timewarp_index(index) && (index->indpred == NIL || index->predOK)) {
+    if (is_timewarp_index(index) && (index->indpred == NIL || index->predOK))
       add_ordered_path(root, relation, index);
-    }
   }
 }
-
-}  // namespace
 
 Expr* within_condition(PlannerInfo* root, IndexOptInfo* index, Node* clause) {
   if (!is_timewarp_index(index)) return nullptr;
   const std::optional<DistanceCall> call = read_distance_call(clause);
   if (!call || call->result != Result::kWithin || call->is_operator) return nullptr;
   return as_operator(root, index, *call, kWithinKey);
-}
-
-void install_path_hook() {
-  static bool installed = false;
-  if (installed) return;
-  installed = true;
-  earlier_hook = set_rel_pathlist_hook;
-  set_rel_pathlist_hook = add_paths;
 }
 
 }  // namespace timewarp::pg

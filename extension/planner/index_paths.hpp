@@ -13,7 +13,7 @@ namespace timewarp::pg {
 // The index condition that a call of a _within function implies, or null.
 Expr* within_condition(PlannerInfo* root, IndexOptInfo* index, Node* clause);
 
-// Adds paths for ORDER BY dtw(...) and ged(...) from now on. It may be called again.
-void install_path_hook();
+// For ORDER BY dtw(...) and ged(...).
+void add_ordered_paths(PlannerInfo* root, RelOptInfo* relation);
 
 }  // namespace timewarp::pg

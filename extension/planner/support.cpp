@@ -1,8 +1,6 @@
 // The planner support function of dtw, ged, their paths, their queries, <~> and the _within
 // functions.
 
-#include <cmath>
-
 #include "extension/planner/index_paths.hpp"
 #include "extension/planner/workload.hpp"
 
@@ -13,11 +11,6 @@ extern "C" {
 
 namespace timewarp::pg {
 namespace {
-
-// Statistics say nothing of distances, and ANALYZE keeps no value over 1 kB. People choose a
-// threshold to keep few rows, so these are the server's guesses for an equality and a containment.
-constexpr Selectivity kSearchSelectivity = 0.005;
-constexpr Selectivity kJoinSelectivity = 0.001;
 
 // A path is a little longer than the longer series.
 constexpr double kStepsPerPoint = 1.25;
@@ -40,15 +33,8 @@ bool estimate_rows(SupportRequestRows* request) {
 bool estimate_selectivity(SupportRequestSelectivity* request) {
   const std::optional<DistanceCall> call = read_distance_call(request->funcid, request->args);
   if (!call || call->max_distance == nullptr) return false;
-  request->selectivity = request->is_join ? kJoinSelectivity : kSearchSelectivity;
-  if (const Const* limit =
-          as_constant(estimate_expression_value(request->root, call->max_distance))) {
-    const double max_distance = DatumGetFloat8(limit->constvalue);
-    if (std::isnan(max_distance) || max_distance == HUGE_VAL) request->selectivity = 1;
-    const std::span<const Parameter> parameters = Measure::types()[call->measure]->numbers;
-    if (max_distance < 0 && std::ranges::none_of(parameters, &Parameter::may_be_negative))
-      request->selectivity = 0;
-  }
+  request->selectivity =
+      cutoff_selectivity(request->root, call->max_distance, call->measure, request->is_join);
   return true;
 }
 

@@ -1,10 +1,12 @@
 #include <algorithm>
+#include <cmath>
 
 #include "extension/planner/workload.hpp"
 #include "extension/search/query.hpp"
 #include "extension/server/lasting.hpp"
 
 extern "C" {
+#include <catalog/pg_inherits.h>
 #include <optimizer/optimizer.h>
 #include <parser/parsetree.h>
 #include <utils/array.h>
@@ -23,9 +25,17 @@ constexpr double kFetchedValue = 1;
 constexpr double kVectorCell = 0.25;
 constexpr double kTextbookCell = 2.5;
 constexpr double kGoldSharirCell = 100;
+constexpr double kPair = 15;
+constexpr double kBoundedValue = 0.1;
+constexpr double kLaneCell = 0.06;
 constexpr double kPathStep = 100;
 // A path takes this many sweeps.
 constexpr double kPathSweeps = 3;
+
+// Statistics say nothing of distances, and ANALYZE keeps no value over 1 kB. People choose a
+// threshold to keep few rows, so these are the server's guesses for an equality and a containment.
+constexpr Selectivity kSearchSelectivity = 0.005;
+constexpr Selectivity kJoinSelectivity = 0.001;
 
 constexpr double kUsualValues = 256;
 constexpr double kUsualFetchedValues = 1024;
@@ -37,15 +47,28 @@ struct Extent {
   bool fetched = false;
 };
 
+// A partitioned table has no statistics of its own, so its first partition that has some speaks for
+// it.
+int average_width(const RangeTblEntry* entry, AttrNumber column) {
+  if (entry->rtekind != RTE_RELATION || column < 1) return 0;
+  int width = get_attavgwidth(entry->relid, column);
+  if (width != 0 || !entry->inh) return width;
+  const char* name = get_attname(entry->relid, column, true);
+  List* members = name != nullptr ? find_all_inheritors(entry->relid, NoLock, nullptr) : NIL;
+  for (int k = 0; width == 0 && k < list_length(members); ++k) {
+    const Oid member = list_nth_oid(members, k);
+    width = get_attavgwidth(member, get_attnum(member, name));
+  }
+  return width;
+}
+
 Extent column_extent(PlannerInfo* root, const Var* column) {
   const auto table = static_cast<int>(column->varno);
   if (root == nullptr || column->varlevelsup != 0 || table < 1 ||
       table > list_length(root->parse->rtable)) {
     return {};
   }
-  const RangeTblEntry* entry = rt_fetch(table, root->parse->rtable);
-  const int width =
-      entry->rtekind == RTE_RELATION ? get_attavgwidth(entry->relid, column->varattno) : 0;
+  const int width = average_width(rt_fetch(table, root->parse->rtable), column->varattno);
   if (width == 0) return {};
   // Only a TOAST pointer is narrower than an array's header.
   constexpr int kHeader = ARR_OVERHEAD_NONULLS(1);
@@ -110,8 +133,28 @@ Cost Workload::cost(const DistanceCall& call) const {
   double sweep = cells * coordinates * cell_time(call);
   if (call.result == Result::kWithin) sweep *= unpruned_share();
   if (call.result == Result::kPath) sweep = sweep * kPathSweeps + longer * kPathStep;
-  return cost_of_nanoseconds(kCall + values * kValue + sweep +
-                             fetches * (kFetch + values / 2 * kFetchedValue));
+  return cost_of_nanoseconds(kCall + values * kValue + sweep) + fetch_cost();
+}
+
+Cost Workload::search_cost() const {
+  return cost_of_nanoseconds(
+      kPair + (longer * kBoundedValue + cells * unpruned_share() * kLaneCell) * coordinates);
+}
+
+Cost Workload::fetch_cost() const {
+  return cost_of_nanoseconds(fetches *
+                             (kFetch + (shorter + longer) / 2 * coordinates * kFetchedValue));
+}
+
+Selectivity cutoff_selectivity(PlannerInfo* root, Node* cutoff, int measure, bool is_join) {
+  if (const Const* limit = as_constant(estimate_expression_value(root, cutoff))) {
+    const double max_distance = DatumGetFloat8(limit->constvalue);
+    if (std::isnan(max_distance) || max_distance == HUGE_VAL) return 1;
+    if (max_distance < 0 && measure >= 0 &&
+        std::ranges::none_of(Measure::types()[measure]->numbers, &Parameter::may_be_negative))
+      return 0;
+  }
+  return is_join ? kJoinSelectivity : kSearchSelectivity;
 }
 
 Cost cost_of_nanoseconds(double nanoseconds) { return nanoseconds / kOperator * cpu_operator_cost; }

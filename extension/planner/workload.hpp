@@ -15,6 +15,9 @@ struct Workload {
 
   // What computing the call once costs.
   [[nodiscard]] Cost cost(const DistanceCall& call) const;
+  // What the search engine takes for a pair that is at hand, and what it takes to have it so.
+  [[nodiscard]] Cost search_cost() const;
+  [[nodiscard]] Cost fetch_cost() const;
   // Of the rows, the share that cheap bounds leave to be swept.
   [[nodiscard]] double unpruned_share() const;
 
@@ -26,6 +29,9 @@ struct Workload {
   // How many of the two series have to be fetched from a TOAST table for each row.
   int fetches;
 };
+
+// The share of rows, or of pairs, that lie within a cutoff. `measure` may be -1.
+Selectivity cutoff_selectivity(PlannerInfo* root, Node* cutoff, int measure, bool is_join);
 
 // In the planner's units.
 Cost cost_of_nanoseconds(double nanoseconds);

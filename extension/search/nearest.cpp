@@ -182,19 +182,6 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
   return PointerGetDatum(group);
 }
 
-// A page holds its rows from the end backwards, which the processor does not foresee. Elsewhere the
-// guess is wrong but harmless, since a prefetch never faults. Unless it is inlined, GCC takes it
-// for a function with no effect, and drops the call.
-[[gnu::always_inline]] inline void prefetch_next_row(const Series& series) {
-  constexpr uintptr_t kLine = 64;
-  constexpr int kSecondLevelCache = 2;
-  const uintptr_t end = reinterpret_cast<uintptr_t>(series.values) - kLine;
-  for (uintptr_t at = end - series.value_count() * sizeof(float) - kLine; at < end; at += kLine) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside any object
-    __builtin_prefetch(reinterpret_cast<const void*>(at), 0, kSecondLevelCache);
-  }
-}
-
 // A row that is like the one before it: the same query and k, no NULL, and a plain array.
 std::optional<Series> routine_series(FunctionCallInfo fcinfo, const Nearest& nearest) {
   if (has_null_input(fcinfo) || nearest.k() != PG_GETARG_INT32(4) ||

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/exact/methods.hpp"
+#include "extension/arguments/known_distance.hpp"
 #include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/search/query.hpp"
@@ -68,7 +69,9 @@ class DistanceOperator {
       query_ = read_query(call, PointerGetDatum(value), memory_.workspace());
       key_.remember(value);
     }
-    return distance(query_.grid(series_.read(call, series, "series")), call.workspace());
+    const Grid grid = query_.grid(series_.read(call, series, "series"));
+    const std::optional<double> known = KnownDistance::find(grid);
+    return known ? *known : distance(grid, call.workspace());
   }
 
  private:

@@ -20,6 +20,7 @@ constexpr int kAnyInstructionSet = 100;
 
 int max_memory_kb = kDefaultMaxMemoryKb;
 int progress_interval_ms = 0;
+bool plan_nodes = true;
 int widest_instruction_set = kAnyInstructionSet;
 
 constexpr std::array<config_enum_entry, 7> kInstructionSets{{
@@ -51,6 +52,10 @@ void define_settings() {
                            "Results are the same on all of them.", &widest_instruction_set,
                            kAnyInstructionSet, kInstructionSets.data(), PGC_USERSET, 0, nullptr,
                            assign_instruction_set, nullptr);
+  DefineCustomBoolVariable("timewarp.enable_nodes",
+                           "Enables the planner's use of timewarp's own plan nodes.",
+                           "Results are the same without them.", &plan_nodes, true, PGC_USERSET,
+                           GUC_EXPLAIN, nullptr, nullptr, nullptr);
 #if PG_VERSION_NUM >= 150000
   MarkGUCPrefixReserved("timewarp");
 #else
@@ -61,6 +66,8 @@ void define_settings() {
 size_t max_memory() { return static_cast<size_t>(max_memory_kb) * 1024; }
 
 size_t work_memory() { return static_cast<size_t>(work_mem) * 1024; }
+
+bool nodes_are_enabled() { return plan_nodes; }
 
 int progress_interval() { return progress_interval_ms; }
 

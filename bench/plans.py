@@ -1,0 +1,115 @@
+"""What filters, partitions, dead rows and size cost a search in plain SQL."""
+
+from functools import partial
+from pathlib import Path
+
+from harness import data
+from harness.bench import SETTINGS, Bench, Timing, at_most, figure, in_turns, print_table
+from harness.sql import Connection, load_series, scalar
+
+QUERY = "(SELECT series FROM q WHERE id = 1)"
+DISTANCE = f"dtw(series, {QUERY}, 13)"
+
+
+def nearest(table: str, condition: str = "true", count: int = 10, key: str = DISTANCE) -> str:
+    return f"SELECT id FROM {table} WHERE {condition} ORDER BY {key} LIMIT {count}"
+
+
+def within(cutoff: float) -> str:
+    return f"dtw_within(series, {QUERY}, {cutoff}, 13)"
+
+
+def copy(db: Connection, table: str, source: str, partitions: int = 0, index: bool = True) -> None:
+    method = "PARTITION BY HASH (id)" if partitions else ""
+    db.execute(f"CREATE TABLE {table} (id bigint, device int, series real[]) {method}")
+    for n in range(partitions):
+        bounds = f"FOR VALUES WITH (MODULUS {partitions}, REMAINDER {n})"
+        db.execute(f"CREATE TABLE {table}_{n} PARTITION OF {table} {bounds}")
+    db.execute(f"INSERT INTO {table} SELECT id, id % 1000, series FROM {source}")
+    if index:
+        db.execute(f"CREATE INDEX ON {table} USING timewarp (series)")
+    db.execute(f"VACUUM (ANALYZE) {table}")
+
+
+def hindrances(bench: Bench) -> None:
+    db = bench.db
+    load_series(db, "walks", data.random_walks(30_000, 256))
+    load_series(db, "long_walks", data.random_walks(6000, 1024))
+    load_series(db, "q", [*data.random_walks(1, 256, seed=2), *data.random_walks(1, 1024, seed=2)])
+    copy(db, "t", "walks")
+    copy(db, "bare", "walks", index=False)
+    copy(db, "parts", "walks", 200)
+    copy(db, "updated", "walks")
+    copy(db, "long", "long_walks")
+    copy(db, "long_parts", "long_walks", 4)
+    first = scalar(db, nearest("t", count=1))
+    db.execute("CREATE INDEX by_id ON updated (id, device)")
+    for _ in range(3000):
+        db.execute("UPDATE updated SET device = device + 1 WHERE id = %s", [first])
+    db.execute("DROP INDEX by_id")
+    db.execute("VACUUM updated")
+    db.execute("CHECKPOINT")
+
+    wide, count = "dtw(series, (SELECT series FROM q WHERE id = 2), 300)", "SELECT count(*) FROM t"
+    few, none = (partial(nearest, condition=f"device = {n}", count=1) for n in (7, -1))
+    lines = []
+    for title, hindered, free, most in [
+        ("A filter that keeps 30 rows, against no index", few("t"), few("bare"), 2),
+        ("A filter that keeps none, against no index", none("t"), none("bare"), 2),
+        ("A loose cutoff beside the order", nearest("t", within(200)), nearest("t"), 2),
+        (
+            "Two cutoffs, the loose one first",
+            f"{count} WHERE {within(200)} AND {within(30)}",
+            f"{count} WHERE {within(30)} AND {within(200)}",
+            2,
+        ),
+        ("200 partitions", nearest("parts"), nearest("t"), 5),
+        ("3,000 updates of the nearest row", nearest("updated"), nearest("t"), 2),
+        (
+            "Partitions of 1,024 points a row, radius 300",
+            nearest("long_parts", key=wide),
+            nearest("long", key=wide),
+            2,
+        ),
+    ]:
+        slow, fast = in_turns(7, *(partial(bench.time_sql, s, repeat=1) for s in (hindered, free)))
+        if slow.result != fast.result:
+            raise ValueError(f"{title}: {slow.result} and {fast.result} differ")
+        lines.append([title, slow, fast, at_most(slow.seconds / fast.seconds, most)])
+    print_table("On 30,000 walks, with the index", ["Hindrance", "With", "Without", "Ratio"], lines)
+
+
+def private_megabytes(db: Connection) -> float:
+    """The backend's peak. Pages of shared memory that it has touched stay, and are taken off."""
+    lines = Path(f"/proc/{db.info.backend_pid}/status").read_text().splitlines()
+    sizes = {line.split(":")[0]: int(line.split()[1]) for line in lines if line.endswith(" kB")}
+    return (sizes["VmHWM"] - sizes["RssShmem"] - sizes["RssFile"]) / 1024
+
+
+def growth(bench: Bench) -> None:
+    small = bench.installation.server(SETTINGS | {"shared_buffers": "32MB"})
+    call = "dtw(b.series, a.series, 13)"
+    works = [
+        nearest("b", key=DISTANCE.replace(" q ", " a ")),
+        f"SELECT count(*) FROM a JOIN b ON {call} <= 30",
+        f"SELECT count(*) FROM a, LATERAL (SELECT id FROM b ORDER BY {call} LIMIT 3) near",
+    ]
+    lines = []
+    for server, rows in [(bench.server, 20_000), (bench.server, 200_000), (small, 200_000)]:
+        with server.connect() as db:
+            db.execute("DROP TABLE IF EXISTS a, b")
+            load_series(db, "a", data.random_walks(200, 256, seed=2))
+            load_series(db, "b", data.random_walks(rows, 256))
+            db.execute("CHECKPOINT")
+        with server.connect() as db:
+            timings: list[Timing] = [bench.time_sql(sql, repeat=3, db=db) for sql in works]
+            memory = f"{figure(private_megabytes(db))} MB"
+            lines.append([f"{rows:,}", scalar(db, "SHOW shared_buffers"), *timings, memory])
+    small.remove()
+    columns = ["Walks", "`shared_buffers`", "The 10 nearest", "Join of 200", "3 nearest of 200"]
+    print_table("With no index", [*columns, "Backend's memory"], lines)
+
+
+def run(bench: Bench) -> None:
+    hindrances(bench)
+    growth(bench)

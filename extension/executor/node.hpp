@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstddef>
+
+#include "extension/executor/plans.hpp"
+#include "extension/server/lasting.hpp"
+
+extern "C" {
+#include <commands/explain.h>
+#include <executor/executor.h>
+}
+
+// Code in this folder is C++. Its objects go with their memory contexts, and no destructor runs.
+namespace timewarp::pg {
+
+// A child's row that outlasts the child's next. It is one chunk of memory.
+struct HeldRow {
+  Datum* values;
+  bool* nulls;
+  // How many hold it, for those who share it.
+  int holders;
+};
+
+// What all three plan nodes are: a child, and rows of it that come out later.
+class PlanNode {
+ public:
+  PlanNode(CustomScanState* state, int flags);
+  PlanNode(const PlanNode&) = delete;
+  PlanNode& operator=(const PlanNode&) = delete;
+
+  // For CustomScanMethods. `Kind` derives from this.
+  template <class Kind>
+  static Node* create_state(CustomScan* plan);
+
+  [[nodiscard]] CustomScan* plan() const { return castNode(CustomScan, state_->ss.ps.plan); }
+  [[nodiscard]] EState* executor() const { return state_->ss.ps.state; }
+  [[nodiscard]] PlanState* child() const { return child_; }
+  [[nodiscard]] MemoryContext new_context() const;
+
+  // Null at the end. It frees what was evaluated for the row before.
+  TupleTableSlot* next_child_row();
+  void rescan_child();
+  // Copies the child's row into `context`.
+  HeldRow* hold(TupleTableSlot* row, MemoryContext context) const;
+  HeldRow* hold(const Datum* values, const bool* nulls, MemoryContext context) const;
+  // Makes it the node's scan tuple.
+  TupleTableSlot* store(const HeldRow& row) const;
+
+  // For the child's rows and for held ones alike.
+  ExprState* compile(Expr* expression) const;
+  NullableDatum evaluate(ExprState* expression, TupleTableSlot* row) const;
+  bool passes(ExprState* conditions, TupleTableSlot* row) const;
+  bool passes_qual(TupleTableSlot* row) const { return passes(state_->ss.ps.qual, row); }
+  void free_evaluated() const { ResetExprContext(state_->ss.ps.ps_ExprContext); }
+  void count_removed(int64_t rows) const { InstrCountFiltered1(state_, rows); }
+
+  // The rest are written in the server's manner.
+  void explain_expression(const char* label, void* expression, List* ancestors,
+                          ExplainState* output) const;
+  static void explain_count(const char* label, int64_t count, ExplainState* output);
+
+ protected:
+  ~PlanNode() = default;
+
+  // The next scan tuple, which has passed the qual; null at the end.
+  virtual TupleTableSlot* next() = 0;
+  virtual void rescan(const Bitmapset* changed_parameters) = 0;
+  // Before its memory goes, after an error too.
+  virtual void leave() {}
+  virtual void explain(List* /*ancestors*/, ExplainState* /*output*/) {}
+
+ private:
+  struct State {
+    CustomScanState scan;
+    PlanNode* node;
+    PlanNode* (*make)(CustomScanState*, int);
+  };
+  static Node* create_state(CustomScan* plan, PlanNode* (*make)(CustomScanState*, int));
+  static PlanNode& of(CustomScanState* state) { return *reinterpret_cast<State*>(state)->node; }
+  static const CustomExecMethods kMethods;
+
+  CustomScanState* state_;
+  PlanState* child_;
+  MemoryContext context_ = CurrentMemoryContext;
+  MemoryContextCallback on_delete_{};
+};
+
+template <class Kind>
+Node* PlanNode::create_state(CustomScan* plan) {
+  return create_state(plan, [](CustomScanState* state, int flags) -> PlanNode* {
+    return &make_in<Kind>(CurrentMemoryContext, state, flags);
+  });
+}
+
+}  // namespace timewarp::pg

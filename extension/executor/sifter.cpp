@@ -1,0 +1,78 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "extension/executor/sifter.hpp"
+
+namespace timewarp::pg {
+
+// NaN for a row that is an error.
+double Sifter::quick_bound(const SearchedRow& row, Workspace& workspace) {
+  if (row.bound) return *row.bound;
+  if (row.series.state != RowSeries::State::kValid)
+    return row.series.state == RowSeries::State::kNull ? kInfinity : NAN;
+  if (const std::optional<double> bound = prepared_.repeat_bound(row.series.series)) return *bound;
+  try {
+    return prepared_.quick_bound(row.series.series, limit(), workspace);
+  } catch (const Error&) {
+    return NAN;
+  }
+}
+
+void Sifter::sift(std::span<const SearchedRow> rows, const PlanArguments* filters,
+                  std::pmr::vector<KeptRow>& kept, PairCounts& counts, Workspace& workspace) {
+  rows_ = rows;
+  kept_ = &kept;
+  std::pmr::vector<Survivor> survivors(kept.get_allocator());
+  survivors.reserve(rows.size());
+  const double farthest = limit();
+  for (int64_t place = 0; place < std::ssize(rows); ++place) {
+    const SearchedRow& row = rows[place];
+    workspace.spend(16 + row.series.series.length / 8);
+    if (filters != nullptr) {
+      node_.free_evaluated();
+      if (!filters->passes_filters(node_.store(*row.row))) continue;
+    }
+    ++counts.seen;
+    const double bound = quick_bound(row, workspace);
+    if (bound > farthest) {
+      ++counts.by_keogh;
+    } else if (std::isnan(bound) || row.series.state == RowSeries::State::kNull ||
+               (farthest == kInfinity && reach_.count() == 0)) {
+      kept.push_back({place, NAN});
+    } else {
+      survivors.push_back({bound, row.series.series, place});
+    }
+  }
+  // Settling reorders and overwrites them.
+  std::pmr::vector<int64_t> places(survivors.size(), kept.get_allocator());
+  std::ranges::transform(survivors, places.begin(), &Survivor::tag);
+  const size_t settled_from = kept.size();
+  try {
+    prepared_.settle(survivors, *this, workspace);
+  } catch (const Error&) {
+    // Out of memory. The calls themselves will tell whether that is an error.
+    kept.resize(settled_from);
+    for (const int64_t place : places) kept.push_back({place, NAN});
+  }
+  counts.by_lanes += std::exchange(by_lanes, 0);
+  counts.by_improved += std::exchange(by_improved, 0);
+  counts.by_distance += std::exchange(by_distance, 0);
+}
+
+void Sifter::take(int64_t tag, double distance) {
+  if (reach_.count() > 0) {
+    node_.free_evaluated();
+    if (!node_.passes_qual(node_.store(*rows_[tag].row))) return node_.count_removed(1);
+    reach_.add(distance);
+  }
+  kept_->push_back({tag, distance});
+}
+
+// With only a cutoff, the qual is about to compute the distance anyway.
+bool Sifter::take_unmeasured(int64_t tag) {
+  if (reach_.count() == 0) kept_->push_back({tag, NAN});
+  return reach_.count() == 0;
+}
+
+}  // namespace timewarp::pg
