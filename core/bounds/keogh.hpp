@@ -52,6 +52,9 @@ class PreparedKeogh {
     return std::isfinite(sum) ? std::optional(margin_.bound(sum)) : std::nullopt;
   }
 
+  [[nodiscard]] const Intervals& intervals() const { return intervals_; }
+  [[nodiscard]] const Margin& margin() const { return margin_; }
+
  private:
   int64_t length_ = -1;
   int64_t coordinates_ = 0;

@@ -1,5 +1,7 @@
 #include "core/measures/comparison.hpp"
 
+#include <algorithm>
+#include <bit>
 #include <cinttypes>
 #include <cmath>
 
@@ -22,6 +24,18 @@ int64_t parse_radius(double radius) {
   }
   if (radius > 1) throw Error(error).with_hint("Round it, as in ceil(%.15g).", radius);
   throw Error(error);
+}
+
+bool Comparison::operator==(const Comparison& other) const {
+  const auto same = [](std::span<const double> x, std::span<const double> y) {
+    return std::ranges::equal(x, y, {}, std::bit_cast<uint64_t, double>,
+                              std::bit_cast<uint64_t, double>);
+  };
+  return &measure.type() == &other.measure.type() && radius == other.radius &&
+         metric.kind == other.metric.kind &&
+         same(measure.parameters.numbers, other.measure.parameters.numbers) &&
+         same(measure.parameters.vector, other.measure.parameters.vector) &&
+         same(metric.facets, other.metric.facets);
 }
 
 void require_coordinates(const Comparison& comparison, int64_t coordinates) {

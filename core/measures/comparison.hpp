@@ -25,6 +25,8 @@ struct Comparison {
   [[nodiscard]] Window window(int64_t rows, int64_t columns) const {
     return Window::band(rows, columns, radius);
   }
+  // To the bit, since 0 and -0 may give different results.
+  bool operator==(const Comparison& other) const;
 };
 
 // Refuses vectors in options that were made for other points.

@@ -1,36 +1,30 @@
 #include <cstring>
 
 #include "extension/arguments/known_distance.hpp"
+#include "extension/arguments/plain_series.hpp"
 
 namespace timewarp::pg {
 namespace {
 
-template <class T>
-bool same_bits(std::span<const T> x, std::span<const T> y) {
-  return x.size() == y.size() && (x.data() == y.data() || x.empty() ||
-                                  std::memcmp(x.data(), y.data(), x.size_bytes()) == 0);
-}
-
 bool same_series(const Series& x, const Series& y) {
-  return x.length == y.length && same_bits<float>({x.values, static_cast<size_t>(x.value_count())},
-                                                  {y.values, static_cast<size_t>(y.value_count())});
-}
-
-bool same_comparison(const Comparison& x, const Comparison& y) {
-  return x.measure.number() == y.measure.number() && x.radius == y.radius &&
-         x.metric.kind == y.metric.kind &&
-         same_bits<double>(x.measure.parameters.numbers, y.measure.parameters.numbers) &&
-         same_bits(x.measure.parameters.vector, y.measure.parameters.vector) &&
-         same_bits(x.metric.facets, y.metric.facets);
+  return x.length == y.length && x.coordinates == y.coordinates &&
+         (x.values == y.values || x.empty() ||
+          std::memcmp(x.values, y.values, x.value_count() * sizeof(float)) == 0);
 }
 
 }  // namespace
 
 KnownDistance* KnownDistance::offered = nullptr;
 
+std::optional<Series> KnownDistance::series_at(Datum array) {
+  const std::optional<Series> plain = offered != nullptr ? plain_series(array) : std::nullopt;
+  if (!plain || plain->empty()) return std::nullopt;
+  return plain->values == offered->a.values || plain->values == offered->b.values ? plain
+                                                                                  : std::nullopt;
+}
+
 std::optional<double> KnownDistance::find(const Grid& grid) {
-  if (offered == nullptr || !same_comparison(*offered->comparison, grid.comparison()))
-    return std::nullopt;
+  if (offered == nullptr || *offered->comparison != grid.comparison()) return std::nullopt;
   const auto matches = [](const Series& a, const Series& b) {
     return same_series(offered->a, a) && same_series(offered->b, b);
   };

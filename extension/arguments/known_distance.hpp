@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/measures/grid.hpp"
+#include "extension/server/postgres.hpp"
 
 namespace timewarp::pg {
 
@@ -22,6 +23,8 @@ struct KnownDistance {
   void withdraw() const {
     if (offered == this) offered = nullptr;
   }
+  // The series of an argument that is the very array of `a` or `b`, and so is valid.
+  static std::optional<Series> series_at(Datum array);
   static std::optional<double> find(const Grid& grid);
 };
 

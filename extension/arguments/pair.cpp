@@ -1,5 +1,6 @@
 #include "extension/arguments/pair.hpp"
 
+#include "extension/arguments/known_distance.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/server/call_site.hpp"
 
@@ -26,8 +27,12 @@ Pair read_pair(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
   auto& readers = call_site_cache<PairReaders>(fcinfo);
   const Comparison& comparison =
       readers.comparison.read(call, CommonArguments::at(fcinfo, type, 2), method);
-  const Series a = readers.a.read(call, PG_GETARG_DATUM(0), "a");
-  const Series b = readers.b.read(call, PG_GETARG_DATUM(1), "b");
+  const auto read = [&](SeriesReader& reader, int place, const char* name) {
+    const std::optional<Series> known = KnownDistance::series_at(PG_GETARG_DATUM(place));
+    return known ? *known : reader.read(call, PG_GETARG_DATUM(place), name);
+  };
+  const Series a = read(readers.a, 0, "a");
+  const Series b = read(readers.b, 1, "b");
   return {Grid(a, b, comparison), method};
 }
 

@@ -15,6 +15,7 @@ PlanArguments::PlanArguments(const PlanNode& node) : node_(node), reader_(Curren
     columns_.at(which) = each != nullptr && IsA(each, Var) ? castNode(Var, each)->varattno - 1 : -1;
   }
   call_server([&] {
+    filters_may_fail_ = may_fail(expression(kPlanFilters));
     for (List* expressions : {node.plan()->custom_exprs, node.plan()->scan.plan.qual}) {
       any_node(expressions, [this](Node* each) {
         if (is_executor_parameter(each))

@@ -45,6 +45,8 @@ class PlanArguments {
     return node_.passes(compiled_[kPlanFilters], row);
   }
   [[nodiscard]] bool has_filters() const { return compiled_[kPlanFilters] != nullptr; }
+  // If not, nobody can tell for which rows they were evaluated.
+  [[nodiscard]] bool filters_may_fail() const { return filters_may_fail_; }
 
   // There is none if an argument is NULL or an error. `row` may be null if they read no column.
   // The comparison lasts until the next is read.
@@ -61,6 +63,7 @@ class PlanArguments {
   // For those that are just a column, and otherwise -1.
   std::array<int, kPlanExpressionCount> columns_{};
   Bitmapset* parameters_ = nullptr;
+  bool filters_may_fail_ = false;
   ComparisonReader reader_;
 };
 

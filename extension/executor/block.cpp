@@ -1,12 +1,14 @@
 #include <algorithm>
+#include <ranges>
 
 #include "extension/executor/block.hpp"
 
 namespace timewarp::pg {
+
 namespace {
 
-// Enough that the survivors of one query fill the lanes, and few enough to stay in the cache.
-constexpr size_t kRowsAtOnce = 512;
+// The rest of work_mem is for a stretch.
+size_t block_memory() { return work_memory() / 4 * 3; }
 
 }  // namespace
 
@@ -17,39 +19,25 @@ SearchBlock::SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhe
       outer_(outer),
       first_(outer.current_number()),
       context_(context),
-      rows_context_(call_server([context] {
-        return AllocSetContextCreateInternal(context, "timewarp inner rows",
-                                             ALLOCSET_DEFAULT_SIZES);
-      })),
       memory_(context),
       searches_(&memory_.workspace()),
-      rows_(&memory_.workspace()),
       copies_(&memory_.workspace()),
       kept_(&memory_.workspace()) {
   prepare(std::min(most, outer.rows_left()));
-  size_t peak = 1;
-  while (!searches_.empty() && read_rows()) {
-    Call call;
-    for (int64_t ahead = 0; ahead < size(); ++ahead) {
-      outer_.set_parameters(ahead);
-      if (searches_[ahead]->sifter) search(*searches_[ahead], counts, call.workspace());
-      while (!searches_.empty() && bytes() > work_memory()) {
-        for (const Match& match : searches_.back()->matches) release(match.row);
-        std::pmr::polymorphic_allocator<>(&memory_.workspace()).delete_object(searches_.back());
-        searches_.pop_back();
-      }
-    }
-    for (HeldRow* copy : copies_) {
-      if (copy != nullptr) release(copy);
-    }
-    peak = std::max(peak, bytes());
-  }
+  MemoryContext passing = new_row_context(context);
+  Stretch& stretch = make_in<Stretch>(passing, node, arguments, passing);
+  std::pmr::vector<const Query*> queries(&memory_.workspace());
+  for (const Search* each : searches_)
+    queries.push_back(each->sifter ? &each->sifter->query() : nullptr);
+  stretch.screen_for(queries);
+  guess_limits(stretch);
+  const size_t peak = search_all(stretch, counts);
   outer_.set_parameters(0);
-  MemoryContextDelete(rows_context_);
+  MemoryContextDelete(passing);
   // The partitions of a table each have a block, and only one of them is being made.
   for (Search* each : searches_) each->sifter.reset();
   capacity_ =
-      std::max<int64_t>(static_cast<int64_t>(0.8 * static_cast<double>(size() * work_memory()) /
+      std::max<int64_t>(static_cast<int64_t>(0.8 * static_cast<double>(size() * block_memory()) /
                                              static_cast<double>(peak)),
                         1);
 }
@@ -57,7 +45,7 @@ SearchBlock::SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhe
 void SearchBlock::prepare(int64_t most) {
   Workspace& home = memory_.workspace();
   // An envelope will take twice as much again.
-  for (int64_t ahead = 0; ahead < most && bytes() <= work_memory() / 4; ++ahead) {
+  for (int64_t ahead = 0; ahead < most && bytes() <= block_memory() / 3; ++ahead) {
     outer_.set_parameters(ahead);
     node_.free_evaluated();
     searches_.push_back(
@@ -70,38 +58,66 @@ void SearchBlock::prepare(int64_t most) {
   }
 }
 
-bool SearchBlock::read_rows() {
-  rows_.clear();
-  MemoryContextReset(rows_context_);
-  while (!child_has_ended_ && rows_.size() < kRowsAtOnce &&
-         (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 2)) {
-    TupleTableSlot* slot = node_.next_child_row();
-    child_has_ended_ = slot == nullptr;
-    if (child_has_ended_) break;
-    HeldRow* row = node_.hold(slot, rows_context_);
-    rows_.push_back({row, arguments_.series(kPlanSeries, node_.store(*row), rows_context_,
-                                            memory_.workspace())});
-    rows_.back().arrival = rows_.size();
+// A table's rows often lie by kind, and a limit would stay loose until the query's own kind came. A
+// pass that measures just a few likely rows costs less than that.
+void SearchBlock::guess_limits(Stretch& stretch) {
+  const auto gains = [&](int64_t ahead) {
+    return stretch.screens(ahead) && searches_[ahead]->reach.count() > 0;
+  };
+  if (std::ranges::none_of(std::views::iota(int64_t{0}, size()), gains)) return;
+  PairCounts uncounted;
+  while (stretch.read(true)) {
+    Call call;
+    for (int64_t ahead = 0; ahead < size(); ++ahead) {
+      if (!gains(ahead)) continue;
+      outer_.set_parameters(ahead);
+      Search& search = *searches_[ahead];
+      kept_.clear();
+      search.sifter->sift(stretch.pick_likely(ahead, search.likeliest), kept_, uncounted,
+                          call.workspace());
+    }
   }
-  // A query makes a new envelope for each length.
-  const auto length_of = [](const SearchedRow& row) { return row.series.series.length; };
-  if (!std::ranges::is_sorted(rows_, {}, length_of)) std::ranges::sort(rows_, {}, length_of);
-  copies_.assign(rows_.size(), nullptr);
-  return !rows_.empty();
+  for (Search* each : searches_) {
+    if (each->sifter) each->sifter->restart();
+  }
 }
 
-void SearchBlock::search(Search& search, PairCounts& counts, Workspace& workspace) {
+size_t SearchBlock::search_all(Stretch& stretch, PairCounts& counts) {
+  size_t peak = 1;
+  while (stretch.read(false)) {
+    Call call;
+    copies_.assign(stretch.size(), nullptr);
+    for (int64_t ahead = 0; ahead < size(); ++ahead) {
+      outer_.set_parameters(ahead);
+      if (Search& each = *searches_[ahead]; each.sifter)
+        search(each, stretch.pick(ahead, each.sifter->limit(), counts), counts, call.workspace());
+      while (!searches_.empty() && bytes() > block_memory()) {
+        for (const Match& match : searches_.back()->matches) release(match.row);
+        std::pmr::polymorphic_allocator<>(&memory_.workspace()).delete_object(searches_.back());
+        searches_.pop_back();
+      }
+    }
+    for (HeldRow* copy : copies_) {
+      if (copy != nullptr) release(copy);
+    }
+    peak = std::max(peak, bytes());
+    if (searches_.empty()) return node_.rescan_child(), peak;
+  }
+  return peak;
+}
+
+void SearchBlock::search(Search& search, std::span<const SearchedRow> rows, PairCounts& counts,
+                         Workspace& workspace) {
   kept_.clear();
-  search.sifter->sift(rows_, arguments_.has_filters() ? &arguments_ : nullptr, kept_, counts,
-                      workspace);
+  search.sifter->sift(rows, kept_, counts, workspace);
   // Rows, and so errors, come in the order of a plain plan.
-  std::ranges::sort(kept_, {}, [this](const KeptRow& kept) { return rows_[kept.place].arrival; });
+  std::ranges::sort(kept_, {}, [rows](const KeptRow& kept) { return rows[kept.place].arrival; });
   const double limit = search.sifter->limit();
   for (const KeptRow& kept : kept_) {
     if (kept.distance > limit) continue;
-    HeldRow*& copy = copies_[kept.place];
+    HeldRow*& copy = copies_[rows[kept.place].arrival];
     if (copy == nullptr) {
-      const HeldRow& row = *rows_[kept.place].row;
+      const HeldRow& row = *rows[kept.place].row;
       copy = node_.hold(row.values, row.nulls, context_);
       copy->holders = 1;
       held_bytes_ += GetMemoryChunkSpace(copy);

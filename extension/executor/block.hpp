@@ -1,7 +1,7 @@
 #pragma once
 
 #include "extension/executor/read_ahead.hpp"
-#include "extension/executor/sifter.hpp"
+#include "extension/executor/stretch.hpp"
 
 namespace timewarp::pg {
 
@@ -9,7 +9,7 @@ namespace timewarp::pg {
 // each inner row is fetched and validated once, and then meets every query while it is in the
 // cache.
 //
-// Queries and their matches take at most work_mem. When matches would take more, the last queries
+// It takes about work_mem at most. When matches would take more, the last queries
 // are given up, and get their turn in the next block.
 class SearchBlock {
  public:
@@ -18,7 +18,8 @@ class SearchBlock {
     double distance;
   };
 
-  // For up to `most` rows of `outer`, from the current one on. All of it lies in `context`.
+  // For up to `most` rows of `outer`, from the current one on. All of it lies in `context`. It
+  // leaves the child rescanned.
   SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer, int64_t most,
               PairCounts& counts, MemoryContext context);
 
@@ -34,17 +35,22 @@ class SearchBlock {
 
  private:
   struct Search {
-    Search(int64_t count, Workspace& home) : reach(count, home), matches(&home) {}
+    Search(int64_t count, Workspace& home)
+        : reach(count, home), likeliest(count + 2, home), matches(&home) {}
 
     Reach reach;
+    TopK<int32_t> likeliest;
     std::optional<Sifter> sifter;
     std::pmr::vector<Match> matches;
     bool is_served = false;
   };
 
   void prepare(int64_t most);
-  bool read_rows();
-  void search(Search& search, PairCounts& counts, Workspace& workspace);
+  void guess_limits(Stretch& stretch);
+  // Returns the most bytes that it held.
+  size_t search_all(Stretch& stretch, PairCounts& counts);
+  void search(Search& search, std::span<const SearchedRow> rows, PairCounts& counts,
+              Workspace& workspace);
   void release(HeldRow* row);
   [[nodiscard]] size_t bytes() { return held_bytes_ + 3 * memory_.workspace().used_bytes() / 2; }
 
@@ -54,13 +60,10 @@ class SearchBlock {
   int64_t first_;
   int64_t capacity_ = 1;
   MemoryContext context_;
-  MemoryContext rows_context_;
   LastingMemory memory_;
   std::pmr::vector<Search*> searches_;
   size_t held_bytes_ = 0;
-  bool child_has_ended_ = false;
-  // The child's rows at hand, and the lasting copy of each that has matched.
-  std::pmr::vector<SearchedRow> rows_;
+  // For each row of the stretch that has matched, its lasting copy.
   std::pmr::vector<HeldRow*> copies_;
   std::pmr::vector<KeptRow> kept_;
 };

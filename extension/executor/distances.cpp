@@ -28,6 +28,7 @@ class DistancesNode final : public PlanNode {
     double distance = NAN;
   };
 
+  static constexpr size_t kUsualRowBytes = 5 << 10;
   static constexpr size_t kFewestPairs = 4;
   // After so many rows it can tell whether it is of any use.
   static constexpr int64_t kTrialRows = 256;
@@ -70,7 +71,8 @@ class DistancesNode final : public PlanNode {
   void fill() {
     rows_.clear();
     next_ = 0;
-    if (rows_context_ == nullptr) rows_context_ = new_context();
+    if (rows_context_ == nullptr)
+      rows_context_ = new_row_context(context(), kBatch * kUsualRowBytes);
     MemoryContextReset(rows_context_);
     const bool computes = is_of_use();
     while (

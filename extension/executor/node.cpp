@@ -16,6 +16,18 @@ extern "C" {
 
 namespace timewarp::pg {
 
+// Blocks stay small beside work_mem, which is checked after each is taken.
+MemoryContext new_row_context(MemoryContext parent, size_t kept) {
+  const size_t largest =
+      std::clamp<size_t>(work_memory() / 16, ALLOCSET_DEFAULT_INITSIZE, ALLOCSET_DEFAULT_MAXSIZE);
+  const size_t first =
+      std::clamp<size_t>(kept, ALLOCSET_DEFAULT_INITSIZE, std::max(largest, work_memory() / 4));
+  return call_server([&] {
+    return AllocSetContextCreateInternal(parent, "timewarp rows", first, ALLOCSET_DEFAULT_INITSIZE,
+                                         kept > 0 ? std::max(first, largest) : largest);
+  });
+}
+
 const CustomExecMethods PlanNode::kMethods = [] {
   CustomExecMethods methods{};
   methods.CustomName = "timewarp";
@@ -62,12 +74,6 @@ PlanNode::PlanNode(CustomScanState* state, int flags) : state_(state) {
   on_delete_.func = [](void* self) { static_cast<PlanNode*>(self)->leave(); };
   on_delete_.arg = this;
   MemoryContextRegisterResetCallback(context_, &on_delete_);
-}
-
-MemoryContext PlanNode::new_context() const {
-  return call_server([this] {
-    return AllocSetContextCreateInternal(context_, "timewarp rows", ALLOCSET_DEFAULT_SIZES);
-  });
 }
 
 TupleTableSlot* PlanNode::next_child_row() {

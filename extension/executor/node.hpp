@@ -21,6 +21,10 @@ struct HeldRow {
   int holders;
 };
 
+// For rows that come and go. About `kept` bytes stay through a reset, since malloc would give them
+// back to the system, and each batch would then pay for its pages again.
+MemoryContext new_row_context(MemoryContext parent, size_t kept = 0);
+
 // What all three plan nodes are: a child, and rows of it that come out later.
 class PlanNode {
  public:
@@ -35,7 +39,7 @@ class PlanNode {
   [[nodiscard]] CustomScan* plan() const { return castNode(CustomScan, state_->ss.ps.plan); }
   [[nodiscard]] EState* executor() const { return state_->ss.ps.state; }
   [[nodiscard]] PlanState* child() const { return child_; }
-  [[nodiscard]] MemoryContext new_context() const;
+  [[nodiscard]] MemoryContext context() const { return context_; }
 
   // Null at the end. It frees what was evaluated for the row before.
   TupleTableSlot* next_child_row();

@@ -22,7 +22,7 @@ extern const CustomScanMethods kSearchPlan;
 extern const CustomScanMethods kDistancesPlan;
 // Reads the outer rows of a nested loop or a subquery ahead, so that a search inside can serve many
 // in one pass. Its expressions are the columns that become parameters, and its settings their
-// numbers.
+// numbers, and then whether the query may stop early.
 extern const CustomScanMethods kReadAheadPlan;
 
 // In custom_exprs of the first two. What a plan lacks is null.

@@ -6,8 +6,8 @@
 namespace timewarp::pg {
 namespace {
 
-// A small first block costs little under a LIMIT, and shows how many matches a row has.
-constexpr int64_t kFirstBlock = 32;
+// Under a LIMIT, the first few rows may be all that is needed.
+constexpr int64_t kSmallBlock = 32;
 constexpr int64_t kLargestBlock = 4096;
 
 ReadAhead* all_read_aheads = nullptr;
@@ -29,16 +29,20 @@ const CustomScanMethods kReadAheadPlan{"Warp Read Ahead", PlanNode::create_state
 
 ReadAhead::ReadAhead(CustomScanState* state, int flags)
     : PlanNode(state, flags),
-      rows_context_(new_context()),
+      rows_context_(new_row_context(context())),
       memory_(CurrentMemoryContext),
       rows_(&memory_.workspace()),
-      block_size_(kFirstBlock),
+      block_size_(first_block_size()),
       next_(std::exchange(all_read_aheads, this)) {
   call_server([this] {
-    for (int k = 0; k < list_length(plan()->custom_private); ++k) {
+    for (int k = 0; k < list_length(plan()->custom_exprs); ++k) {
       parameters_ = bms_add_member(parameters_, list_nth_int(plan()->custom_private, k));
     }
   });
+}
+
+int64_t ReadAhead::first_block_size() const {
+  return llast_int(plan()->custom_private) != 0 ? kSmallBlock : kLargestBlock;
 }
 
 void ReadAhead::leave() {
@@ -98,7 +102,7 @@ TupleTableSlot* ReadAhead::next() {
 
 void ReadAhead::rescan(const Bitmapset* /*changed_parameters*/) {
   drop_rows();
-  block_size_ = kFirstBlock;
+  block_size_ = first_block_size();
   child_has_ended_ = false;
   rescan_child();
 }

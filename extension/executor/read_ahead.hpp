@@ -29,6 +29,7 @@ class ReadAhead final : public PlanNode {
   void rescan(const Bitmapset* changed_parameters) override;
   void leave() override;
   void drop_rows();
+  [[nodiscard]] int64_t first_block_size() const;
   [[nodiscard]] bool parameters_are_current() const;
 
   MemoryContext rows_context_;

@@ -6,10 +6,10 @@
 
 #include "core/bounds/lane_job.hpp"
 #include "extension/arguments/known_distance.hpp"
+#include "extension/arguments/plain_series.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/executor/block.hpp"
 #include "extension/index/guide.hpp"
-#include "extension/search/plain_series.hpp"
 
 extern "C" {
 #include <access/relscan.h>
@@ -21,6 +21,7 @@ namespace {
 
 // Sorting several batches together puts like bounds into one.
 constexpr size_t kMostWaitingRows = 4 * kBatch;
+constexpr size_t kUsualBatchBytes = 160 << 10;
 
 // The k nearest so far, which the searches of sibling partitions share.
 struct SharedReach {
@@ -88,6 +89,7 @@ class SearchNode final : public PlanNode, private Guide {
     explain_count("Ruled Out by Summary", entries.by_summary, output);
     explain_count("Ruled Out by Quantised Series", entries.by_quantised, output);
     explain_count("Pairs", counts_.seen, output);
+    explain_count("Ruled Out by Bytes", counts_.by_bytes, output);
     explain_count("Ruled Out by LB_Keogh", counts_.by_keogh, output);
     explain_count("Ruled Out by Lane Sweep", counts_.by_lanes, output);
     explain_count("Ruled Out by LB_Improved", counts_.by_improved, output);
@@ -126,6 +128,7 @@ class SearchNode final : public PlanNode, private Guide {
     has_query_ = false;
     held_back_ = nullptr;
     drop_rows();
+    if (rows_context_ != nullptr) MemoryContextDelete(std::exchange(rows_context_, nullptr));
   }
 
   // From a block of outer rows
@@ -166,13 +169,12 @@ class SearchNode final : public PlanNode, private Guide {
   void make_block() {
     const int64_t most = block_ != nullptr ? block_->capacity() : INT64_MAX;
     block_ = nullptr;
-    if (block_context_ == nullptr) block_context_ = new_context();
+    if (block_context_ == nullptr) block_context_ = new_row_context(context());
     MemoryContextReset(block_context_);
     block_ = &make_in<SearchBlock>(block_context_, *this, arguments_, *outer_, most, counts_,
                                    block_context_);
     block_uses_ = 0;
     ++blocks_;
-    rescan_child();
   }
 
   const HeldRow* next_match() {
@@ -255,7 +257,8 @@ class SearchNode final : public PlanNode, private Guide {
   // Reads rows until a batch of them is left, and sifts it.
   void fill() {
     drop_rows();
-    if (rows_context_ == nullptr) rows_context_ = new_context();
+    if (rows_context_ == nullptr)
+      rows_context_ = new_row_context(context(), guides_index_ ? 0 : kUsualBatchBytes);
     child_was_read_ = true;
     if (guides_index_ && !has_query_) guide_index();
     Call call;
@@ -275,7 +278,7 @@ class SearchNode final : public PlanNode, private Guide {
       add(slot, call.workspace());
     }
     if (sifter_ && !(guides_index_ && shared_.reach->count() == 0)) {
-      sifter_->sift(waiting_, nullptr, kept_, counts_, call.workspace());
+      sifter_->sift(waiting_, kept_, counts_, call.workspace());
       std::ranges::sort(kept_, {}, &KeptRow::place);
     } else {
       for (int64_t place = 0; place < std::ssize(waiting_); ++place) kept_.push_back({place, NAN});

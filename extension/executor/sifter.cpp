@@ -19,8 +19,8 @@ double Sifter::quick_bound(const SearchedRow& row, Workspace& workspace) {
   }
 }
 
-void Sifter::sift(std::span<const SearchedRow> rows, const PlanArguments* filters,
-                  std::pmr::vector<KeptRow>& kept, PairCounts& counts, Workspace& workspace) {
+void Sifter::sift(std::span<const SearchedRow> rows, std::pmr::vector<KeptRow>& kept,
+                  PairCounts& counts, Workspace& workspace) {
   rows_ = rows;
   kept_ = &kept;
   std::pmr::vector<Survivor> survivors(kept.get_allocator());
@@ -29,10 +29,6 @@ void Sifter::sift(std::span<const SearchedRow> rows, const PlanArguments* filter
   for (int64_t place = 0; place < std::ssize(rows); ++place) {
     const SearchedRow& row = rows[place];
     workspace.spend(16 + row.series.series.length / 8);
-    if (filters != nullptr) {
-      node_.free_evaluated();
-      if (!filters->passes_filters(node_.store(*row.row))) continue;
-    }
     ++counts.seen;
     const double bound = quick_bound(row, workspace);
     if (bound > farthest) {

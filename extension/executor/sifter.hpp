@@ -13,6 +13,7 @@ namespace timewarp::pg {
 // For EXPLAIN ANALYZE.
 struct PairCounts {
   int64_t seen = 0;
+  int64_t by_bytes = 0;
   int64_t by_keogh = 0;
   int64_t by_lanes = 0;
   int64_t by_improved = 0;
@@ -53,6 +54,7 @@ class Reach {
     return std::min(cutoff, last + std::abs(last) * 0x1p-40 + 0x1p-600);
   }
   void add(double distance) { nearest_.offer(distance); }
+  void clear() { nearest_.heap().clear(); }
 
  private:
   TopK<double> nearest_;
@@ -76,9 +78,15 @@ class Sifter final : private Collector {
     return prepared_.repeat_bound(series);
   }
 
-  // Appends the rows that may matter. If it has `filters`, it first drops those that fail them.
-  void sift(std::span<const SearchedRow> rows, const PlanArguments* filters,
-            std::pmr::vector<KeptRow>& kept, PairCounts& counts, Workspace& workspace);
+  // For meeting the same rows again. Only the limit that they gave stays.
+  void restart() {
+    cutoff_ = limit();
+    reach_.clear();
+  }
+
+  // Appends the rows that may matter.
+  void sift(std::span<const SearchedRow> rows, std::pmr::vector<KeptRow>& kept, PairCounts& counts,
+            Workspace& workspace);
 
  private:
   void take(int64_t tag, double distance) override;

@@ -55,8 +55,7 @@ std::optional<SearchGoal> distance_for_lanes(PlannerInfo* root) {
     if (!found) return false;
     const Workload work(root, found->parts);
     const bool suits = found->cutoff == nullptr && contain_var_clause(node) &&
-                       has_steady_arguments(*found) && is_plain_value(found->parts.a) &&
-                       is_plain_value(reinterpret_cast<Node*>(found->query_expressions())) &&
+                       has_steady_arguments(*found) && found->has_safe_arguments() &&
                        work.fetches == 0 && work.coordinates == 1 && work.cells >= 256 &&
                        work.cells <= 256 * work.longer;
     if (!suits) found.reset();

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "extension/planner/goal.hpp"
@@ -73,6 +74,27 @@ Node* only_minimum(const PlannerInfo* root) {
              : found;
 }
 
+List* parameters_in(void* expression) {
+  List* found = NIL;
+  any_node(expression, [&](Node* node) {
+    if (is_executor_parameter(node)) found = lappend(found, node);
+    return false;
+  });
+  return found;
+}
+
+// Null unless an InitPlan of this query sets the parameter.
+const ::Query* subquery_behind(const PlannerInfo* root, const Param* parameter) {
+  for (int k = 0; k < list_length(root->init_plans); ++k) {
+    const SubPlan* plan = list_nth_node(SubPlan, root->init_plans, k);
+    const auto* planned =
+        static_cast<PlannerInfo*>(list_nth(root->glob->subroots, plan->plan_id - 1));
+    if (planned != nullptr && list_member_int(plan->setParam, parameter->paramid))
+      return planned->parse;
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 List* SearchGoal::query_expressions() const {
@@ -84,12 +106,46 @@ List* SearchGoal::query_expressions() const {
   return all;
 }
 
-bool SearchGoal::has_same_distance(const SearchGoal& other) const {
+// A subquery that is written twice is run twice, and need not give one value. So then the cutoff
+// holds only if both turn out equal.
+bool SearchGoal::adopt_cutoff(PlannerInfo* root, const SearchGoal& other) {
   const auto distance_of = [](SearchGoal goal) {
     goal.cutoff = nullptr;
-    return lappend(goal.query_expressions(), goal.parts.a);
+    return copyObjectImpl(lappend(goal.query_expressions(), goal.parts.a));
   };
-  return parts.measure == other.parts.measure && equal(distance_of(*this), distance_of(other));
+  void* own = distance_of(*this);
+  void* others = distance_of(other);
+  List* checks = NIL;
+  List* own_parameters = parameters_in(own);
+  List* other_parameters = parameters_in(others);
+  for (int k = 0; k < std::min(list_length(own_parameters), list_length(other_parameters)); ++k) {
+    Param* first = list_nth_node(Param, own_parameters, k);
+    Param* second = list_nth_node(Param, other_parameters, k);
+    const ::Query* subquery = subquery_behind(root, first);
+    if (equal(first, second) || first->paramtype != FLOAT4ARRAYOID || subquery == nullptr ||
+        !equal(subquery, subquery_behind(root, second)))
+      continue;
+    Expr* check = make_opclause(ARRAY_EQ_OP, BOOLOID, false, &first->xpr,
+                                static_cast<Expr*>(copyObjectImpl(second)), InvalidOid, InvalidOid);
+    checks = lappend(checks, check);
+    second->paramid = first->paramid;
+  }
+  if (parts.measure != other.parts.measure || !equal(own, others)) return false;
+  cutoff = other.cutoff;
+  if (checks == NIL) return true;
+  CaseWhen* when = makeNode(CaseWhen);
+  when->expr = make_ands_explicit(checks);
+  when->result = reinterpret_cast<Expr*>(cutoff);
+  CaseExpr* checked = makeNode(CaseExpr);
+  checked->casetype = FLOAT8OID;
+  checked->args = lappend(NIL, when);
+  checked->defresult = &makeNullConst(FLOAT8OID, -1, InvalidOid)->xpr;
+  cutoff = reinterpret_cast<Node*>(checked);
+  return true;
+}
+
+bool SearchGoal::has_safe_arguments() const {
+  return !may_fail(lappend(query_expressions(), parts.a));
 }
 
 // Every measure is the same for either order of its series.
@@ -201,13 +257,6 @@ bool can_repeat(void* expression) {
   return !any_node(expression, is_special) &&
          !contain_volatile_functions(static_cast<Node*>(expression)) &&
          !expression_returns_set(static_cast<Node*>(expression));
-}
-
-bool is_plain_value(Node* expression) {
-  return !any_node(expression, [](Node* node) {
-    return !IsA(node, List) && !IsA(node, Var) && !IsA(node, Const) && !IsA(node, Param) &&
-           !IsA(node, RelabelType);
-  });
 }
 
 bool may_read_ahead(const PlannerInfo* root) {

@@ -26,7 +26,10 @@ struct SearchGoal {
 
   // All but the series and the conditions.
   [[nodiscard]] List* query_expressions() const;
-  [[nodiscard]] bool has_same_distance(const SearchGoal& other) const;
+  // Takes the other's cutoff, if that is on the same distance.
+  bool adopt_cutoff(PlannerInfo* root, const SearchGoal& other);
+  // Whether they may be evaluated for a row that the query would never have come to.
+  [[nodiscard]] bool has_safe_arguments() const;
   // Makes `a` the argument that reads `searched`. False unless nothing else of the goal reads that.
   bool orient(PlannerInfo* root, Relids searched);
   // For a member of an append relation. It is oriented as this is.
@@ -46,8 +49,6 @@ double expected_count(PlannerInfo* root);
 bool mentions_distance(Node* expression);
 // Whether a node may evaluate it too, at a moment of its own.
 bool can_repeat(void* expression);
-// Whether evaluating it cannot be an error. It may be null.
-bool is_plain_value(Node* expression);
 // Whether a node may read rows before they are asked for, or read them once for many uses.
 bool may_read_ahead(const PlannerInfo* root);
 // Whether a query is being planned for DECLARE or PL/pgSQL's OPEN. Such a cursor may be moved

@@ -59,6 +59,9 @@ Plan* make_plan(PlannerInfo* root, RelOptInfo* relation, CustomPath* custom, Lis
       plan->custom_private = lappend_int(plan->custom_private, parameter->paramid);
     }
   }
+  if (path->plan == &kReadAheadPlan)
+    plan->custom_private =
+        lappend_int(list_copy(plan->custom_private), root->tuple_fraction > 0 ? 1 : 0);
   return &plan->scan.plan;
 }
 

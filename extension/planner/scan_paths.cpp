@@ -155,8 +155,7 @@ Searches make_searches(PlannerInfo* root, RelOptInfo* relation, SearchGoal goal,
   settings.serves_blocks = root->parent_root != nullptr &&
                            reads_parameter(goal.query_expressions()) && may_read_ahead(root);
   if (settings.serves_blocks && is_table && cheapest(scanned->pathlist)->pathtype == T_SeqScan &&
-      is_plain_value(goal.parts.a) &&
-      is_plain_value(reinterpret_cast<Node*>(goal.query_expressions()))) {
+      goal.has_safe_arguments()) {
     if (List* correlated = list_difference_ptr(last_conditions(relation, reads_parameter), dear)) {
       scanned = without_conditions(root, relation, list_concat_copy(dear, correlated));
       goal.filters = extract_actual_clauses(correlated, false);
@@ -238,9 +237,7 @@ void add_scan_paths(PlannerInfo* root, RelOptInfo* relation) {
       return;
   }
 
-  if (nearest && within && within->has_same_distance(*nearest)) {
-    nearest->cutoff = within->cutoff;
-  } else if (within && may_read_ahead(root)) {
+  if (within && !(nearest && nearest->adopt_cutoff(root, *within)) && may_read_ahead(root)) {
     add_cutoff_paths(root, relation, *within, dear);
     dear = NIL;
   }

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "core/knn/nearest.hpp"
+#include "extension/arguments/plain_series.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/search/ids.hpp"
-#include "extension/search/plain_series.hpp"
 #include "extension/search/query.hpp"
 #include "extension/server/aggregate.hpp"
 #include "extension/server/call_site.hpp"
@@ -79,9 +79,9 @@ class Commons {
 
  private:
   // A query's key and envelope come to several times what is counted when it is made.
-  static constexpr size_t kQueryShare = 16;
+  static constexpr size_t kQueryShare = 32;
 
-  static size_t batch_limit() { return std::min(work_memory() / 4, max_memory() / 16); }
+  static size_t batch_limit() { return std::min(work_memory() / 8, max_memory() / 16); }
 
   void unlink() {
     Commons** link = &list_;

@@ -8,8 +8,8 @@
 #include "core/knn/cascade.hpp"
 #include "extension/arguments/comparison.hpp"
 #include "extension/arguments/measure_function.hpp"
+#include "extension/arguments/plain_series.hpp"
 #include "extension/arguments/repeated.hpp"
-#include "extension/search/plain_series.hpp"
 #include "extension/server/call_site.hpp"
 
 namespace timewarp::pg {

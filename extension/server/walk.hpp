@@ -5,6 +5,7 @@
 extern "C" {
 #include <nodes/nodeFuncs.h>
 #include <nodes/primnodes.h>
+#include <utils/lsyscache.h>
 }
 
 namespace timewarp::pg {
@@ -24,6 +25,16 @@ bool any_node(void* expression, Test test) {
     }
   };
   return Walker::visit(static_cast<Node*>(expression), &test);
+}
+
+// Whether evaluating it can be an error. It may be null. A leakproof function raises none that
+// depends on its arguments.
+inline bool may_fail(void* expression) {
+  return any_node(expression, [](Node* node) {
+    if (IsA(node, OpExpr)) return !get_func_leakproof(get_opcode(castNode(OpExpr, node)->opno));
+    return !IsA(node, List) && !IsA(node, Var) && !IsA(node, Const) && !IsA(node, Param) &&
+           !IsA(node, RelabelType) && !IsA(node, BoolExpr) && !IsA(node, NullTest);
+  });
 }
 
 // One that an outer row or a subquery sets.

@@ -8,6 +8,7 @@
 
 #include "core/base/simd.hpp"
 #include "core/exact/textbook.hpp"
+#include "core/knn/top_k.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/index/memory_store.hpp"
 
@@ -91,6 +92,23 @@ void check_within(Search& search, const std::vector<double>& distances, double m
   }
 }
 
+// As a plan node does, it lowers the limit to the k-th distance so far.
+void check_guided(Search& search, const std::vector<double>& distances, int64_t k) {
+  Workspace workspace;
+  index::GuidedScan scan(search.store, search.query.view(), search.comparison.view(), k, workspace);
+  TopK<double> nearest(k, workspace);
+  const auto limit = [&] { return nearest.full() ? nearest.worst() : kInfinity; };
+  std::set<index::Address> seen;
+  while (const std::optional<Candidate> next = scan.next(limit())) {
+    ASSERT_TRUE(seen.insert(next->row).second);
+    if (search.store.rows[next->row] && distances[next->row] != index::kRefusedBound)
+      nearest.offer(distances[next->row]);
+  }
+  for (size_t row = 0; row < distances.size(); ++row) {
+    ASSERT_TRUE(distances[row] > limit() || seen.contains(row)) << "row " << row;
+  }
+}
+
 // Rows near the query, where a bound has least room, and rows of every other kind.
 class Searches {
  public:
@@ -123,6 +141,7 @@ class Searches {
       SCOPED_TRACE(std::string(name(set)) + ' ' +
                    (Case{search.query, search.query, search.comparison}.describe()));
       check_nearest(search, distances, inputs_.pick<int64_t>({1, 3, rows + 1}));
+      check_guided(search, distances, inputs_.pick<int64_t>({1, 3, rows + 1}));
       check_within(search, distances, distances[inputs_.integer(0, rows - 1)]);
     }
     check_within(search, distances, inputs_.pick<double>({NAN, kInfinity, -kInfinity, 0}));
@@ -266,6 +285,11 @@ TEST(IndexScan, SummariesSpareMostCopiesAndMemoryDoesNotFollowTheRows) {
 TEST(IndexScan, ReadsEveryRowInLittleMemory) {
   Search search = walks(12000, 8, 1, {});
   check_nearest(search, search.distances(), 32, 400'000);
+}
+
+TEST(IndexScan, AGuidedScanOfManyGroupsMissesNoRow) {
+  Search search = walks(6000, 20, 1, {.radius = 2});
+  for (const int64_t k : {1, 10, 3000}) check_guided(search, search.distances(), k);
 }
 
 // A cursor may stay open while timewarp.simd changes.

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory_resource>
+#include <span>
+#include <vector>
+
+#include "core/bounds/byte_kernels.hpp"
+#include "core/bounds/keogh.hpp"
+
+namespace timewarp {
+
+// LB_Keogh both ways in bytes, for many queries against many rows. Turning a series into bytes
+// costs as much as a few bounds in float4, and each of its pairs then costs a tenth of one.
+//
+// All series have one shape and one comparison. Rows and queries are known by their places.
+class ByteScreen {
+ public:
+  // Whether it can take pairs of this series' shape.
+  static bool suits(const Series& series, const Comparison& comparison);
+
+  // It keeps a view of the comparison's vectors. There is at least one query, and it suits.
+  ByteScreen(std::span<const Series> queries, const Comparison& comparison, Workspace& home);
+
+  // In place of those before. Without envelopes, they serve only `unlikeness`.
+  void set_rows(std::span<const Series> rows, bool with_envelopes);
+
+  // A row whose sum is over `most_for(limit)` is farther than the limit. It lasts until the next
+  // call.
+  std::span<const int32_t> sums(int64_t query, int32_t most);
+  [[nodiscard]] int32_t most_for(double limit) const;
+  // No bound, but a good guess at which rows are nearest: how far apart they are with no warping.
+  std::span<const int32_t> unlikeness(int64_t query);
+
+ private:
+  struct Table {
+    int64_t count = 0;
+    Buffer<uint8_t> bytes;
+  };
+
+  static int64_t stride_of(const Series& series) {
+    return (series.value_count() + kBytePadding - 1) / kBytePadding * kBytePadding;
+  }
+  void fill(Table& table, std::span<const Series> series, bool with_envelopes);
+  [[nodiscard]] ByteSeries at(const Table& table, int64_t place) const;
+  std::span<const int32_t> run(const ByteSeries& query, int32_t most);
+
+  Comparison comparison_;
+  Workspace& home_;
+  int64_t stride_;
+  ByteScale scale_;
+  bool squared_;
+  uint8_t cap_;
+  // Its sums are in the scale's units.
+  Margin margin_;
+  Envelope envelope_;
+  Table queries_;
+  Table rows_;
+  Buffer<int32_t> sums_;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "core/bounds/byte_screen.hpp"
+#include "extension/executor/sifter.hpp"
+
+namespace timewarp::pg {
+
+// So many rows of a node's child as stay in the cache while each query of a block meets them.
+class Stretch {
+ public:
+  // All of it lies in `context`.
+  Stretch(PlanNode& node, const PlanArguments& arguments, MemoryContext context);
+
+  // Puts as many of the queries as it can into a screen, if that pays. Some may be null.
+  void screen_for(std::span<const Query* const> queries);
+  [[nodiscard]] bool screens(int64_t query) const { return screen_ && screen_places_[query] >= 0; }
+
+  // The child's next rows, for `pick_likely` or else for `pick`. False at the end, where it rescans
+  // the child.
+  bool read(bool for_likely);
+  [[nodiscard]] size_t size() const { return rows_.size(); }
+
+  // These give rows that pass the filters, with the parameters' present values. They last until the
+  // next call.
+
+  // All that may be within the limit.
+  std::span<const SearchedRow> pick(int64_t query, double limit, PairCounts& counts);
+  // Those that look more like a screened query than the ones that `likeliest` has seen, to which it
+  // adds them.
+  std::span<const SearchedRow> pick_likely(int64_t query, TopK<int32_t>& likeliest);
+
+ private:
+  bool passes_filters(const SearchedRow& row);
+
+  PlanNode& node_;
+  const PlanArguments& arguments_;
+  MemoryContext rows_context_;
+  LastingMemory memory_;
+  bool child_has_ended_ = false;
+  // Those in the screen come first.
+  std::pmr::vector<SearchedRow> rows_;
+  std::pmr::vector<SearchedRow> picked_;
+  std::optional<ByteScreen> screen_;
+  // It has the shape of all in the screen, and no values.
+  Series screened_shape_;
+  // For each query, or -1.
+  std::pmr::vector<int64_t> screen_places_;
+};
+
+}  // namespace timewarp::pg

@@ -1,0 +1,144 @@
+"""The plan nodes under what a generated query does not meet: other sessions, cancels and little memory."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from psycopg import errors
+
+from harness import data
+from harness.sql import load_series, scalar
+
+CALL = "dtw(b.series, a.series, 5)"
+QUERY = "(SELECT series FROM q WHERE id = 1)"
+NEAREST = f"SELECT id FROM t b ORDER BY dtw(series, {QUERY}, 5), id LIMIT 5"
+SHAPES = {
+    "nearest": NEAREST,
+    "join": f"SELECT count(*) FROM q a JOIN t b ON {CALL} <= 20",
+    "lateral": f"SELECT sum(n.id) FROM q a, LATERAL (SELECT id FROM t b ORDER BY {CALL} LIMIT 3) n",
+    "matrix": f"SELECT max({CALL}) FROM q a, t b WHERE a.id < 4",
+}
+
+
+@pytest.fixture
+def walks(db):
+    load_series(db, "t", data.random_walks(2000, 64))
+    load_series(db, "q", data.random_walks(40, 64, seed=1))
+    return db
+
+
+def plan(db, query, options="COSTS off"):
+    return "\n".join(line for (line,) in db.execute(f"EXPLAIN ({options}) {query}"))
+
+
+def without_nodes(db, query):
+    with db.transaction(force_rollback=True):
+        db.execute("SET LOCAL timewarp.enable_nodes = off")
+        assert "Warp" not in plan(db, query)
+        return db.execute(query).fetchall()
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_first_query_of_a_connection(walks, connect, shape):
+    assert "Warp" in plan(connect(), SHAPES[shape])
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_workers_run_the_nodes(walks, shape):
+    load_series(walks, "many", data.random_walks(700, 64, seed=2))
+    query = SHAPES[shape].replace("q a", "many a").replace("a.id < 4", "b.id < 300")
+    walks.execute("""SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0;
+                     SET parallel_leader_participation = off""")
+    before, gather, after = plan(walks, query).partition("Gather")
+    assert "Warp" in after, before + gather + after
+    assert walks.execute(query).fetchall() == without_nodes(walks, query)
+
+
+def test_a_cutoff_on_a_subquery_that_gives_another_row_the_second_time(walks):
+    walks.execute("""CREATE SEQUENCE turns; CREATE FUNCTION turn() RETURNS bigint STABLE
+                     LANGUAGE plpgsql AS $$ BEGIN RETURN nextval('turns') % 2 + 1; END $$""")
+    distance = "dtw(series, (SELECT series FROM q WHERE id = {}), 5)".format
+    query = f"SELECT id FROM t WHERE {distance('{}')} < 25 ORDER BY {distance('{}')} LIMIT 3"
+    either = [without_nodes(walks, query.format(*pair)) for pair in [(1, 2), (2, 1)]]
+    assert all(either)
+    twice = query.replace("(SELECT series FROM q WHERE id = {})", "(SELECT pick())")
+    walks.execute("""CREATE FUNCTION pick() RETURNS real[] STABLE LANGUAGE plpgsql AS
+                     'DECLARE n int := turn(); BEGIN RETURN series FROM q WHERE id = n; END'""")
+    assert "Cutoff: CASE" in plan(walks, twice)
+    assert walks.execute(twice).fetchall() in either
+
+
+@pytest.mark.parametrize("indexed", [False, True])
+@pytest.mark.parametrize("change", ["series[1] + 0.001", "series[1] + 1000"])
+@pytest.mark.parametrize(
+    "statement",
+    [
+        f"UPDATE t b SET label = 'near' WHERE dtw(series, {QUERY}, 5) <= 25 RETURNING id",
+        f"UPDATE t b SET label = 'near' FROM q a WHERE a.id < 20 AND {CALL} <= 25 RETURNING b.id",
+        f"SELECT b.id FROM q a JOIN t b ON a.id < 20 AND {CALL} <= 25 FOR UPDATE",
+        f"""SELECT a.id FROM t a, LATERAL (SELECT id FROM q b ORDER BY {CALL} LIMIT 1) n
+            WHERE n.id = 1 FOR UPDATE OF a""",
+    ],
+)
+def test_a_row_that_changes_meanwhile_is_checked_again(walks, connect, indexed, change, statement):
+    walks.execute(f"INSERT INTO t VALUES (0, NULL, {QUERY})")
+    if indexed:
+        walks.execute("CREATE INDEX ON t USING timewarp (series); SET enable_seqscan = off")
+    assert "Warp" in plan(walks, statement)
+    other = connect()
+    with ThreadPoolExecutor() as pool:
+        with other.transaction():
+            other.execute(f"UPDATE t SET series[1] = {change} WHERE id = 0")
+            found = pool.submit(lambda: walks.execute(statement).fetchall())
+            while not found.done() and not scalar(other, "SELECT bool_or(NOT granted) FROM pg_locks"):
+                time.sleep(0.01)
+        assert sorted(found.result()) == sorted(without_nodes(walks, statement))
+
+
+@pytest.mark.parametrize("cutoff", [15, 1000])
+def test_a_join_keeps_within_work_mem(db, cutoff):
+    load_series(db, "t", data.random_walks(3000, 64))
+    held = "(SELECT sum(total_bytes) + 0 * a.id FROM pg_backend_memory_contexts)"
+    db.execute("SET work_mem = '1MB'; SET enable_material = off")
+    query = f"""SELECT max({held}) FILTER (WHERE a.id = b.id AND a.id % 50 = 0)
+                FROM t a JOIN t b ON {CALL} <= {cutoff} WHERE a.id <= {3000 if cutoff < 99 else 100}"""
+    assert "Warp Read Ahead" in plan(db, query)
+    db.execute(query)
+    [(plain,)] = without_nodes(db, query)
+    # Each of the two nodes may take work_mem, and the table alone is more than that.
+    assert scalar(db, query) - plain < 2 << 20
+
+
+@pytest.mark.parametrize("shape", ["join", "lateral", "matrix"])
+def test_a_cancel_leaves_the_session_sound(walks, shape):
+    endless = SHAPES[shape].replace("q a", "(SELECT t.* FROM t, generate_series(1, 99999)) a")
+    expected = without_nodes(walks, SHAPES[shape])
+    for milliseconds in (20, 45, 70):
+        walks.execute(f"SET statement_timeout = {milliseconds}")
+        with pytest.raises(errors.QueryCanceled):
+            walks.execute(endless)
+        walks.execute("RESET statement_timeout")
+        assert walks.execute(SHAPES[shape]).fetchall() == expected
+
+
+def test_searches_inside_one_another(walks):
+    walks.execute("""CREATE FUNCTION nearest_to(query real[]) RETURNS bigint STABLE LANGUAGE plpgsql AS
+                      'BEGIN RETURN (SELECT id FROM q ORDER BY dtw(series, query, 5) LIMIT 1); END'""")
+    query = f"""SELECT a.id, b.id, nearest_to(b.series), {CALL} FROM q a JOIN t b
+                ON {CALL} <= 20 AND nearest_to(b.series) = a.id WHERE b.id < 200 ORDER BY 1, 2"""
+    found = walks.execute(query).fetchall()
+    assert found
+    assert found == without_nodes(walks, query)
+
+
+def test_two_open_portals_take_turns(walks):
+    query = f"SELECT a.id, b.id, {CALL} FROM q a JOIN t b ON {CALL} <= 20"
+    expected = sorted(without_nodes(walks, query))
+    with walks.transaction():
+        walks.execute(f"DECLARE one CURSOR FOR {query}; DECLARE two SCROLL CURSOR FOR {query}")
+        found = {"one": [], "two": []}
+        for _ in range(len(expected) // 7 + 1):
+            for name, rows in found.items():
+                rows += walks.execute(f"FETCH 7 {name}")
+        assert walks.execute("FETCH BACKWARD ALL two").fetchall() == found["two"][::-1]
+    assert sorted(found["one"]) == sorted(found["two"]) == expected
