@@ -11,18 +11,21 @@ namespace {
 // Of the points from `first` up to `end`, in the coordinate that the shape describes.
 PaaEnvelope::Run run_of(const Series& series, Shape shape, int64_t first, int64_t end,
                         Workspace& workspace) {
-  Interval range{HUGE_VALF, -HUGE_VALF};
+  float low = HUGE_VALF;
+  float high = -HUGE_VALF;
   double sum = 0;
-  for (int64_t j = first; j < end; ++j) {
-    const float value = series.point(j)[shape.described];
-    range = {std::min(range.low, value), std::max(range.high, value)};
-    sum += value;
-    workspace.spend(1);
-  }
+  in_pieces(end - first, workspace, [&](int64_t from, int64_t count) {
+    for (int64_t j = first + from; j < first + from + count; ++j) {
+      const float value = series.point(j)[shape.described];
+      low = std::min(low, value);
+      high = std::max(high, value);
+      sum += value;
+    }
+  });
   // Covers the sum's rounding and the cast's, for values under 1.
   constexpr double kError = 0x1p-23;
   const double mean = sum / static_cast<double>(end - first);
-  return {range, {static_cast<float>(mean - kError), static_cast<float>(mean + kError)}};
+  return {{low, high}, {static_cast<float>(mean - kError), static_cast<float>(mean + kError)}};
 }
 
 }  // namespace

@@ -124,6 +124,18 @@ Selectivity filter_selectivity(PlannerInfo* root, const RelOptInfo* relation,
                                 JOIN_INNER, nullptr);
 }
 
+// Partitions that share a limit each find a part of the nearest rows, and a few more while it
+// falls.
+double share_of_nearest(const PlannerInfo* root, const RelOptInfo* member) {
+  double all = 1;
+  for (int k = 1; k < root->simple_rel_array_size; ++k) {
+    const RelOptInfo* each = root->simple_rel_array[k];
+    if (each != nullptr && IS_OTHER_REL(each) && !root->simple_rte_array[k]->inh)
+      all += each->tuples;
+  }
+  return std::min(3 * member->tuples / all, 1.0);
+}
+
 void set_costs(Path* path, const SearchGoal& goal, Cost total) {
   // No row of the k nearest is of use until the last has come.
   if (goal.count != nullptr) path->startup_cost = total;
@@ -220,7 +232,8 @@ Path* make_index_search_path(PlannerInfo* root, RelOptInfo* relation, RelOptInfo
   const double entries = std::max(index->tuples, 1.0);
   const double kept =
       std::clamp(scanned->rows * filter_selectivity(root, relation, goal) / entries, 1e-9, 1.0);
-  const double wanted = goal.count != nullptr ? (2 * expected_count(root) + 10) / kept
+  const double share = settings.shared_parameter >= 0 ? share_of_nearest(root, relation) : 1;
+  const double wanted = goal.count != nullptr ? (2 * expected_count(root) + 10) * share / kept
                                               : expected_matches(root, goal, entries);
   const double fetched = std::min(wanted, entries);
   const Workload work(root, goal.parts);

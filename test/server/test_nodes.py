@@ -43,10 +43,11 @@ def test_the_first_query_of_a_connection(walks, connect, shape):
     assert "Warp" in plan(connect(), SHAPES[shape])
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+# The server runs no subquery with a LIMIT in a worker.
+@pytest.mark.parametrize("shape", ["nearest", "join", "matrix"])
 def test_workers_run_the_nodes(walks, shape):
     load_series(walks, "many", data.random_walks(700, 64, seed=2))
-    query = SHAPES[shape].replace("q a", "many a").replace("a.id < 4", "b.id < 300")
+    query = SHAPES[shape].replace("q a", "many a").replace("a.id < 4", "a.id < 100")
     walks.execute("""SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0;
                      SET parallel_leader_participation = off""")
     before, gather, after = plan(walks, query).partition("Gather")
@@ -58,9 +59,10 @@ def test_a_cutoff_on_a_subquery_that_gives_another_row_the_second_time(walks):
     walks.execute("""CREATE SEQUENCE turns; CREATE FUNCTION turn() RETURNS bigint STABLE
                      LANGUAGE plpgsql AS $$ BEGIN RETURN nextval('turns') % 2 + 1; END $$""")
     distance = "dtw(series, (SELECT series FROM q WHERE id = {}), 5)".format
-    query = f"SELECT id FROM t WHERE {distance('{}')} < 25 ORDER BY {distance('{}')} LIMIT 3"
+    query = f"SELECT id FROM t WHERE {distance('{}')} < 45 ORDER BY {distance('{}')} LIMIT 3"
     either = [without_nodes(walks, query.format(*pair)) for pair in [(1, 2), (2, 1)]]
     assert all(either)
+    assert either[0] != without_nodes(walks, query.format(2, 2))
     twice = query.replace("(SELECT series FROM q WHERE id = {})", "(SELECT pick())")
     walks.execute("""CREATE FUNCTION pick() RETURNS real[] STABLE LANGUAGE plpgsql AS
                      'DECLARE n int := turn(); BEGIN RETURN series FROM q WHERE id = n; END'""")
