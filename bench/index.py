@@ -1,6 +1,5 @@
-"""The timewarp index through SQL, beside the in-memory baseline and plans with no index."""
+"""The timewarp index through SQL, beside the in-memory baseline and computing every distance."""
 
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,11 +29,6 @@ def nearest_sql(distance: str) -> str:
 def require_same(name: str, found: object, expected: object) -> None:
     if found != expected:
         raise ValueError(f"{name}: the index gives {found}, not {expected}")
-
-
-def use_index(bench: Bench, wanted: bool) -> None:
-    """With it, the choice is still the planner's."""
-    bench.db.execute(f"SET enable_indexscan = {wanted}; SET enable_bitmapscan = {wanted}")
 
 
 def require_index(bench: Bench, query: str, *parameters: object) -> None:
@@ -104,47 +98,15 @@ def against_baseline(bench: Bench, table: Table, metric: str) -> Row:
 def against_scan(
     bench: Bench, table: Table, distance: str, count: int, target: float | None = None
 ) -> Row:
-    use_index(bench, False)
-    query = nearest_sql(distance)
+    query = nearest_sql(distance.replace(")", ", method => 'wavefront')"))
     timings = [bench.time_sql(query, series, repeat=RUNS) for series in table.queries[:count]]
-    use_index(bench, True)
     others = [(timing.seconds, timing.result) for timing in timings]
     title = f"`{distance.replace('series, %s', '…')}`"
     return [table.title, title, *compare(bench, table, distance, others, target)]
 
 
-def self_join(bench: Bench, table: Table) -> Row:
-    """Without the index, only every 64th outer row is run, and the time is scaled up."""
-    step = 64
-    threshold = scalar(
-        bench.db,
-        f"""SELECT percentile_disc(0.001) WITHIN GROUP (ORDER BY dtw(a.series, b.series, {RADIUS}))
-            FROM work a, work b WHERE a.id % 19 = 0 AND b.id % 23 = 1""",
-    )
-    join = f"""SELECT count(*), sum(a.id * b.id) FROM work a JOIN work b
-               ON dtw_within(a.series, b.series, {threshold}, radius => {RADIUS})"""
-    part = f"{join} WHERE a.id % {step} = 0"
-    require_index(bench, join)
-    whole = bench.time_sql(join, repeat=1)
-    require_index(bench, part)
-    checked = bench.time_sql(part, repeat=1)
-    use_index(bench, False)
-    plain = bench.time_sql(part, repeat=1)
-    use_index(bench, True)
-    require_same("the join", checked.result, plain.result)
-    rows = len(table.rows)
-    seconds = plain.seconds * rows / math.floor(rows / step)
-    kept = f"{figure(100 * whole.result[0][0] / rows**2)}%"
-    return [table.title, kept, duration(seconds), whole, at_least(seconds / whole.seconds, 4)]
-
-
-def other_measures(bench: Bench, table: Table, count: int) -> list[Row]:
-    distances = ["dtw(series, %s)", f"ged(series, %s, 0.25, {RADIUS})"]
-    return [against_scan(bench, table, distance, count) for distance in distances]
-
-
 def run(bench: Bench) -> None:
-    builds, baselines, scans = [], [], []
+    builds, baselines = [], []
 
     # The queries are beats too, with a little noise, so that none finds itself.
     beats = data.znorm(data.beats().series)
@@ -152,23 +114,18 @@ def run(bench: Bench) -> None:
     table = make_table(bench, "17,050 beats", beats, data.znorm(beats[400::850] + noise))
     builds.append(table.build)
     baselines += [against_baseline(bench, table, metric) for metric in ("l1", "sqeuclidean")]
-    scans += other_measures(bench, table, 5)
-    scans.append(against_scan(bench, table, "ged(series, %s, 0.25)", 5))
-    joins = [self_join(bench, table)]
 
     for count in WALK_COUNTS:
         queries = data.random_walks(8 if count < 500_000 else 4, 256, seed=2)
         table = make_table(bench, f"{count:,} walks", data.random_walks(count, 256), queries)
         builds.append(table.build)
         baselines += [against_baseline(bench, table, metric) for metric in ("l1", "sqeuclidean")]
-        if count == WALK_COUNTS[0]:
-            scans += other_measures(bench, table, 1)
 
     title = "50,000 walks of 1,024 points"
     queries = data.random_walks(3, 1024, seed=2)
     table = make_table(bench, title, data.random_walks(50_000, 1024), queries)
     builds.append(table.build)
-    scans.insert(0, against_scan(bench, table, "dtw(series, %s, 51)", 3, target=20))
+    scans = [against_scan(bench, table, "dtw(series, %s, 51)", 3, target=20)]
     bench.db.execute("DROP TABLE work")
 
     results = ["Index", "Speed-up", "Rows fetched"]
@@ -178,7 +135,8 @@ def run(bench: Bench) -> None:
         baselines,
     )
     print_table(
-        f"The {K} nearest, against no index", ["Table", "Order", "No index", *results], scans
+        f"The {K} nearest, against computing every distance",
+        ["Table", "Order", "Every distance", *results],
+        scans,
     )
-    print_table("A self-join", ["Table", "Pairs kept", "No index", "Index", "Speed-up"], joins)
     print_table("Size and build", ["Table", "Size", "Of the table", "Rows a second"], builds)

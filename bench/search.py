@@ -1,4 +1,4 @@
-"""Nearest neighbours and similarity joins with no index."""
+"""The aggregate warp_nearest."""
 
 from functools import partial
 
@@ -13,7 +13,6 @@ RADIUS = 13
 K = 10
 QUERIES = 10
 METRICS = ("l1", "sqeuclidean")
-JOINED_BEATS = 3000
 
 
 def nearest_sql(table: str, metric: str = "l1") -> str:
@@ -78,37 +77,6 @@ def other_searches(bench: Bench, query: Series, count: int) -> None:
         lines.append([f"`{made.replace('%s', 'q')}`", *times, ratio])
     columns = ["Query", "`ORDER BY` with `<~>`", "`warp_nearest`", "Speed-up"]
     print_table("Other queries on the beats, time a row", columns, lines)
-
-
-def self_join(bench: Bench, beats: Series) -> None:
-    load_series(bench.db, "some_beats", beats[:: len(beats) // JOINED_BEATS][:JOINED_BEATS])
-    # So that neither join keeps its inner side on disk.
-    bench.db.execute("SET work_mem = '32MB'")
-    pairs = "FROM some_beats a JOIN some_beats b ON a.id < b.id"
-    distance = f"dtw(a.series, b.series, {RADIUS})"
-    threshold = scalar(
-        bench.db,
-        f"SELECT percentile_disc(0.01) WITHIN GROUP (ORDER BY {distance}) "
-        f"{pairs} AND (a.id * 7 + b.id) % 53 = 0",
-    )
-    summary = f"SELECT count(*), sum(a.id * {JOINED_BEATS} + b.id) {pairs}"
-    plain = bench.time_sql(f"{summary} AND {distance} <= %s", threshold, repeat=2)
-    within = f"dtw_within(a.series, b.series, %s, {RADIUS})"
-    pruned = bench.time_sql(f"{summary} AND {within}", threshold, repeat=2)
-    require_same(pruned.result, plain.result)
-    count = JOINED_BEATS * (JOINED_BEATS - 1) // 2
-    times = [duration(each.seconds / count) for each in (plain, pruned)]
-    print_table(
-        f"Self-join of {JOINED_BEATS:,} beats, time a pair",
-        ["Pairs kept", "`dtw(...) <=`", "`dtw_within`", "Speed-up"],
-        [
-            [
-                f"{plain.result[0][0] / count:.2%}",
-                *times,
-                at_least(plain.seconds / pruned.seconds, 4),
-            ]
-        ],
-    )
 
 
 def scaling(bench: Bench, walks: Series, queries: Series) -> None:
@@ -180,7 +148,6 @@ def run(bench: Bench) -> None:
         + nearest_rows(bench, "walks", walks, walk_queries, 3),
     )
     other_searches(bench, beat_queries[0], len(beats))
-    self_join(bench, beats)
     scaling(bench, walks, walk_queries[:3])
     if not bench.cpu_time:
         two_workers(bench, walk_queries[1])

@@ -49,16 +49,18 @@ void Nearest::add(std::string_view id, const Series& series, Workspace& workspac
 
 void Nearest::add_bounded(std::string_view id, const Series& series, double bound,
                           Workspace& workspace) {
-  const bool waits = make_room(series, workspace);
-  Series kept = series;
-  if (waits) {
-    kept.values = &waiting_values_[values_used_];
-    std::copy_n(series.values, series.value_count(), &waiting_values_[values_used_]);
-    values_used_ += series.value_count();
+  if (!make_room(series, workspace)) {
+    flush(workspace);
+    passing_id_ = id;
+    Survivor alone{bound, series, -1};
+    return prepared_->settle({&alone, 1}, *this, workspace);
   }
+  Series kept = series;
+  kept.values = &waiting_values_[values_used_];
+  std::copy_n(series.values, series.value_count(), &waiting_values_[values_used_]);
+  values_used_ += series.value_count();
   waiting_ids_.emplace_back(id);
   waiting_.push_back({bound, kept, std::ssize(waiting_)});
-  if (!waits) flush(workspace);
 }
 
 // Whether the row may wait.
@@ -88,7 +90,7 @@ void Nearest::flush(Workspace& workspace) {
 }
 
 void Nearest::take(int64_t tag, double distance) {
-  neighbors_.offer(waiting_ids_[tag], distance, order_, neighbors_.home());
+  neighbors_.offer(tag < 0 ? passing_id_ : waiting_ids_[tag], distance, order_, neighbors_.home());
 }
 
 }  // namespace timewarp

@@ -47,6 +47,8 @@ class Nearest final : private Collector {
   Workspace* batch_memory_ = nullptr;
   std::shared_ptr<PreparedQuery> prepared_;
   int64_t survivors_ = 0;
+  // Of a row that does not wait, while it is settled.
+  std::string_view passing_id_;
   // Each is tagged with the place of its id.
   std::pmr::vector<Survivor> waiting_;
   std::pmr::vector<std::pmr::string> waiting_ids_;

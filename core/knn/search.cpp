@@ -14,11 +14,11 @@ void PreparedQuery::compute(const Survivor& survivor, bool bound_first, Collecto
   const Grid grid = query_.grid(survivor.series);
   if (survivor.bound > limit ||
       (bound_first && cascade_.rules_out_slowly(grid, limit, workspace))) {
-    ++(bound_first ? collector.by_improved : collector.by_lanes);
+    collector.note_ruled_out(bound_first ? Collector::Step::kImproved : Collector::Step::kLanes, 1);
   } else if (bound_first || !collector.take_unmeasured(survivor.tag)) {
     const std::optional<double> distance = distance_within(grid, limit, workspace);
     if (distance) return collector.take(survivor.tag, *distance);
-    ++collector.by_distance;
+    collector.note_ruled_out(Collector::Step::kDistance, 1);
   }
 }
 
@@ -47,7 +47,7 @@ void PreparedQuery::settle(std::span<Survivor> survivors, Collector& collector,
       for (size_t lane = 0; lane < count; ++lane) batch[lane].bound = (*bounds)[lane];
       end = std::remove_if(batch.begin(), end,
                            [=](const Survivor& each) { return each.bound > limit; });
-      collector.by_lanes += batch.end() - end;
+      collector.note_ruled_out(Collector::Step::kLanes, batch.end() - end);
       std::ranges::sort(batch.begin(), end, {}, &Survivor::bound);
     }
     for (auto each = batch.begin(); each != end; ++each)

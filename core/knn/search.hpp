@@ -30,11 +30,9 @@ class Collector {
   virtual void take(int64_t tag, double distance) = 0;
   // Offers a series that the lane sweep has left. One that is taken so gets no exact sweep.
   virtual bool take_unmeasured(int64_t /*tag*/) { return false; }
-
-  // How many survivors each later step ruled out.
-  int64_t by_lanes = 0;
-  int64_t by_improved = 0;
-  int64_t by_distance = 0;
+  // For those who count how many survivors each later step rules out.
+  enum class Step : uint8_t { kLanes, kImproved, kDistance };
+  virtual void note_ruled_out(Step /*step*/, int64_t /*count*/) {}
 
  protected:
   ~Collector() = default;

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "extension/executor/sifter.hpp"
 
@@ -23,6 +22,7 @@ void Sifter::sift(std::span<const SearchedRow> rows, std::pmr::vector<KeptRow>& 
                   PairCounts& counts, Workspace& workspace) {
   rows_ = rows;
   kept_ = &kept;
+  counts_ = &counts;
   std::pmr::vector<Survivor> survivors(kept.get_allocator());
   survivors.reserve(rows.size());
   const double farthest = limit();
@@ -51,9 +51,12 @@ void Sifter::sift(std::span<const SearchedRow> rows, std::pmr::vector<KeptRow>& 
     kept.resize(settled_from);
     for (const int64_t place : places) kept.push_back({place, NAN});
   }
-  counts.by_lanes += std::exchange(by_lanes, 0);
-  counts.by_improved += std::exchange(by_improved, 0);
-  counts.by_distance += std::exchange(by_distance, 0);
+}
+
+void Sifter::note_ruled_out(Step step, int64_t count) {
+  if (step == Step::kLanes) counts_->by_lanes += count;
+  if (step == Step::kImproved) counts_->by_improved += count;
+  if (step == Step::kDistance) counts_->by_distance += count;
 }
 
 void Sifter::take(int64_t tag, double distance) {

@@ -91,6 +91,7 @@ class Sifter final : private Collector {
  private:
   void take(int64_t tag, double distance) override;
   bool take_unmeasured(int64_t tag) override;
+  void note_ruled_out(Step step, int64_t count) override;
   double quick_bound(const SearchedRow& row, Workspace& workspace);
 
   const PlanNode& node_;
@@ -101,6 +102,7 @@ class Sifter final : private Collector {
   // While it sifts.
   std::span<const SearchedRow> rows_;
   std::pmr::vector<KeptRow>* kept_ = nullptr;
+  PairCounts* counts_ = nullptr;
 };
 
 }  // namespace timewarp::pg

@@ -24,7 +24,7 @@ set_join_pathlist_hook_type earlier_join_hook = nullptr;
 void on_scan(PlannerInfo* root, RelOptInfo* relation, Index table, RangeTblEntry* entry) {
   if (earlier_scan_hook != nullptr) earlier_scan_hook(root, relation, table, entry);
   if (entry->inh || IS_DUMMY_REL(relation) || relation->fdwroutine != nullptr) return;
-  if (entry->rtekind == RTE_RELATION && entry->tablesample == nullptr)
+  if (entry->rtekind == RTE_RELATION && has_only_plain_scans(relation))
     add_ordered_paths(root, relation);
   if (nodes_are_enabled()) add_scan_paths(root, relation);
 }

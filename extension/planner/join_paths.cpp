@@ -10,6 +10,7 @@ extern "C" {
 #include <optimizer/cost.h>
 #include <optimizer/optimizer.h>
 #include <optimizer/pathnode.h>
+#include <optimizer/paths.h>
 #include <parser/parsetree.h>
 }
 
@@ -49,6 +50,20 @@ class Join {
     const Cost reading =
         outer_->cheapest_total_path->total_cost + inner_->cheapest_total_path->total_cost;
     add_loops(*goal, conditions == NIL ? 0.98 * reading : HUGE_VAL);
+  }
+
+  // Before version 18, the server tries no parallel loop that keeps its inner side, and drops the
+  // others for costing more than a serial one. It has not yet counted the output's distances.
+  void add_parallel_loop() const {
+    if (type_ != JOIN_INNER || !enable_material || !join_->consider_parallel ||
+        outer_->partial_pathlist == NIL || !bms_is_empty(join_->lateral_relids) ||
+        !mentions_distance(reinterpret_cast<Node*>(root_->processed_tlist)))
+      return;
+    Path* inner = get_cheapest_parallel_safe_total_inner(inner_->pathlist);
+    if (inner == nullptr) return;
+    add_partial_path(join_, &nested_loop(static_cast<Path*>(linitial(outer_->partial_pathlist)),
+                                         &create_material_path(inner_, inner)->path)
+                                 ->path);
   }
 
   // For LATERAL (SELECT ... ORDER BY distance LIMIT k), which is planned already.
@@ -101,6 +116,13 @@ class Join {
       if (can_repeat(each)) list = lappend(list, each);
     }
     return list_length(goal.filters) + list_length(goal.quals) == list_length(conditions);
+  }
+
+  [[nodiscard]] JoinPath* nested_loop(Path* outer, Path* inner) const {
+    JoinCostWorkspace costs;
+    initial_cost_nestloop(root_, &costs, type_, outer, inner, extra_);
+    return reinterpret_cast<JoinPath*>(create_nestloop_path(
+        root_, join_, type_, &costs, extra_, outer, inner, extra_->restrictlist, NIL, nullptr));
   }
 
   // It takes the outer row's columns, but enforces none of the join's conditions.
@@ -162,10 +184,7 @@ class Join {
           0);
       outer = make_read_ahead_path(outer, list_intersection(outer->pathtarget->exprs, read), NIL);
     }
-    JoinCostWorkspace costs;
-    initial_cost_nestloop(root_, &costs, type_, outer, inner, extra_);
-    auto* loop = reinterpret_cast<JoinPath*>(create_nestloop_path(
-        root_, join_, type_, &costs, extra_, outer, inner, extra_->restrictlist, NIL, nullptr));
+    JoinPath* loop = nested_loop(outer, inner);
     // The server has left out those that a scan with these parameters would apply.
     QualCost left_out;
     cost_qual_eval(&left_out, list_difference_ptr(extra_->restrictlist, loop->joinrestrictinfo),
@@ -208,6 +227,7 @@ void add_join_paths(PlannerInfo* root, RelOptInfo* join, RelOptInfo* outer, RelO
     Join loop(root, join, outer, inner, type, extra);
     loop.add_cutoff_paths();
     if (is_all) loop.add_nearest_paths();
+    if (is_all) loop.add_parallel_loop();
     loop.read_ahead_for_subquery();
   }
   if (is_all && !drop_far_rows(root, join)) work_ahead_of_output(root, join);

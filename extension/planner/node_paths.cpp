@@ -176,15 +176,22 @@ int setting_of(const Path* path, PlanSetting which) {
   return list_nth_int(as_node_path(path)->settings, which);
 }
 
-bool is_plain_table(PlannerInfo* root, const RelOptInfo* relation) {
-  if (!IS_SIMPLE_REL(relation)) return false;
-  const RangeTblEntry* entry = planner_rt_fetch(relation->relid, root);
+bool has_only_plain_scans(const RelOptInfo* relation) {
+  constexpr std::array kScans{T_SeqScan,        T_IndexScan, T_IndexOnlyScan,
+                              T_BitmapHeapScan, T_TidScan,   T_TidRangeScan};
   for (int k = 0; k < list_length(relation->pathlist); ++k) {
     const auto* path = static_cast<const Path*>(list_nth(relation->pathlist, k));
-    if (IsA(path, CustomPath) && as_node_path(path) == nullptr) return false;
+    while (const NodePath* ours = as_node_path(path))
+      path = static_cast<const Path*>(linitial(ours->custom.custom_paths));
+    if (std::ranges::count(kScans, path->pathtype) == 0) return false;
   }
-  return entry->rtekind == RTE_RELATION && !entry->inh && entry->tablesample == nullptr &&
-         bms_is_empty(relation->lateral_relids) &&
+  return true;
+}
+
+bool is_plain_table(PlannerInfo* root, const RelOptInfo* relation) {
+  if (!IS_SIMPLE_REL(relation) || !has_only_plain_scans(relation)) return false;
+  const RangeTblEntry* entry = planner_rt_fetch(relation->relid, root);
+  return entry->rtekind == RTE_RELATION && !entry->inh && bms_is_empty(relation->lateral_relids) &&
          (entry->relkind == RELKIND_RELATION || entry->relkind == RELKIND_MATVIEW);
 }
 

@@ -29,7 +29,10 @@ int setting_of(const Path* path, PlanSetting which);
 // relation or its copy. The path is run `loops` times.
 Path* make_index_search_path(PlannerInfo* root, RelOptInfo* relation, RelOptInfo* scanned,
                              const SearchGoal& goal, SearchSettings settings, double loops);
-// Whether its rows can be read by plain scans of the table. Another extension's may lie elsewhere.
+// If not, a new scan of the table might miss rows: another extension may keep some elsewhere, as
+// TimescaleDB does for a compressed chunk.
+bool has_only_plain_scans(const RelOptInfo* relation);
+// Whether a search may scan it in a way of its own.
 bool is_plain_table(PlannerInfo* root, const RelOptInfo* relation);
 
 // Of so many rows, how many a search is expected to return.

@@ -40,6 +40,16 @@ bool scans_timewarp_index(const Path* path) {
          is_timewarp_index(reinterpret_cast<const IndexPath*>(path)->indexinfo);
 }
 
+// Such an index has computed every distance already.
+bool has_index_on_distance(const RelOptInfo* relation, const SearchGoal& goal) {
+  for (int k = 0; k < list_length(relation->indexlist); ++k) {
+    IndexOptInfo* index = list_nth_node(IndexOptInfo, relation->indexlist, k);
+    if ((index->indpred == NIL || index->predOK) && match_index_to_operand(goal.call, 0, index))
+      return true;
+  }
+  return false;
+}
+
 // The conditions that `wanted` picks, among those that may be applied after all others. A policy's
 // must come before the user's.
 template <class Wanted>
@@ -225,8 +235,13 @@ void add_scan_paths(PlannerInfo* root, RelOptInfo* relation) {
   std::optional<SearchGoal> nearest = is_all ? read_nearest(root) : std::nullopt;
   if (nearest && !fit_to_relation(root, relation, *nearest)) nearest.reset();
   List* dear = last_conditions(relation, mentions_distance);
-  std::optional<SearchGoal> within =
-      is_plain_table(root, relation) ? tightest_cutoff(root, relation, dear) : std::nullopt;
+  // A search takes conditions off the scan. TimescaleDB deletes whole batches if it finds none
+  // there.
+  const bool is_written = bms_is_member(static_cast<int>(relation->relid), root->all_result_relids);
+  std::optional<SearchGoal> within = !is_written && is_plain_table(root, relation)
+                                         ? tightest_cutoff(root, relation, dear)
+                                         : std::nullopt;
+  if (within && has_index_on_distance(relation, *within)) within.reset();
   if ((nearest || within) && plans_cursor(root)) {
     const auto is_ordered_scan = [root](const ListCell& cell) {
       return gives_order(root, static_cast<Path*>(cell.ptr_value));

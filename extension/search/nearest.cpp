@@ -119,6 +119,9 @@ struct GroupState {
   Nearest nearest;
 };
 
+// palloc rounds up to a power of two.
+static_assert(sizeof(GroupState) <= 512);
+
 struct Site {
   explicit Site(MemoryContext context) : series(context) {}
 

@@ -21,10 +21,9 @@ PICTURE = ROOT / "build" / "demo.svg"
 COUNT_ERRORS = """
 SELECT count(*)
 FROM test
-CROSS JOIN LATERAL (SELECT warp_nearest(id, series, dtw_query(test.series, %s, %s), 1) AS nearest
-                    FROM train) found
-JOIN train ON train.id = nearest[1].id
-WHERE train.label <> test.label
+CROSS JOIN LATERAL (SELECT label FROM train
+                    ORDER BY dtw(series, test.series, %s, %s), id LIMIT 1) nearest
+WHERE nearest.label <> test.label
 """
 
 

@@ -29,7 +29,7 @@ ORDER BY dtw(series, (SELECT series FROM shapes WHERE id = 1), radius => 20) LIM
 -- 4. A similarity join: the pairs within a distance of 21, for the first 300 rows. Each pair has one
 -- shape, wherever its bumps lie.
 SELECT a.label, b.label, count(*) AS pairs
-FROM shapes a JOIN shapes b ON dtw_within(a.series, b.series, 21, radius => 20)
+FROM shapes a JOIN shapes b ON dtw(a.series, b.series, radius => 20) <= 21
 WHERE a.id <= 300 AND a.id <> b.id
 GROUP BY 1, 2 ORDER BY 1, 2;
 

@@ -2,8 +2,10 @@
 
 import os
 import re
+import subprocess
 from pathlib import Path
 
+from harness import ROOT
 from harness.sql import scalar
 
 # ASan holds on to freed memory, so there the server's own accounts must do.
@@ -29,3 +31,12 @@ def loaded_library(db):
     db.execute("SELECT dtw('{1}', '{1}')")
     maps = Path(f"/proc/{db.info.backend_pid}/maps").read_text()
     return Path(re.search(r"/\S*/timewarp\.so$", maps, re.MULTILINE)[0]).read_bytes()
+
+
+def build_module(installation, name):
+    """From NAME.cpp in this folder. Returns the library's path."""
+    module = installation.folder / f"{name}.so"
+    flags = ["-shared", "-fPIC", "-isystem", installation.path("includedir-server"), "-o", module]
+    source = Path(__file__).with_name(f"{name}.cpp")
+    subprocess.run(["g++", f"-I{ROOT}", *flags, source], check=True, umask=0o022)
+    return module

@@ -1,4 +1,4 @@
-"""Tables with awkward rows, and seeded queries over them in the shapes that the plan nodes serve."""
+"""Tables with awkward rows, and seeded queries in the shapes that the plan nodes serve."""
 
 import random
 from dataclasses import dataclass
@@ -43,12 +43,14 @@ def create_tables(db, schema, indexed):
         CREATE TABLE heirs AS SELECT * FROM t WHERE device < 4;
         CREATE TABLE heir (extra int) INHERITS (heirs);
         INSERT INTO heir SELECT * FROM t WHERE device >= 4;
-        CREATE VIEW united AS SELECT * FROM ONLY heirs UNION ALL SELECT id, device, series FROM heir;
+        CREATE VIEW united AS TABLE ONLY heirs UNION ALL SELECT id, device, series FROM heir;
         CREATE VIEW barrier WITH (security_barrier) AS SELECT * FROM t WHERE id % 5 <> 0;
-        CREATE TABLE mixed AS TABLE t UNION ALL VALUES (1000, {BAD_DEVICE}, '{{{{1,2}},{{3,4}}}}'::real[]);
+        CREATE TABLE mixed AS TABLE t
+            UNION ALL VALUES (1000, {BAD_DEVICE}, '{{{{1,2}},{{3,4}}}}'::real[]);
         CREATE TABLE guarded AS TABLE mixed;
         CREATE TABLE broken AS TABLE t
-            UNION ALL VALUES (1001, {BAD_DEVICE}, '{{1,NaN}}'::real[]), (1002, {BAD_DEVICE}, '{{NULL}}');
+            UNION ALL VALUES (1001, {BAD_DEVICE}, '{{1,NaN}}'::real[]),
+                             (1002, {BAD_DEVICE}, '{{NULL}}');
         ALTER TABLE guarded ENABLE ROW LEVEL SECURITY;
         CREATE POLICY good ON guarded USING (device NOT IN (2, {BAD_DEVICE}));
         GRANT USAGE ON SCHEMA {schema} TO generated;
@@ -207,19 +209,18 @@ class Generator:
         (table, condition), outer = self.table(), self.outer()
         on = f"{condition} AND {self.link()} AND {self.within('b.series', 'a.series')}"
         kind, negation = self.pick("", "", "LEFT"), self.pick("", "NOT")
+        joined = f"{outer} {kind} JOIN {table} ON {on}"
         exists = f"{negation} EXISTS (SELECT FROM {table} WHERE {on})"
         distance = self.distance("b.series", "a.series")
         return self.pick(
-            [
-                f"SELECT a.id, b.id, {distance} FROM {outer} {kind} JOIN {table} ON {on} ORDER BY 1, 2"
-            ],
-            [f"SELECT count(*), sum(a.id * b.id) FROM {outer} {kind} JOIN {table} ON {on}"],
+            [f"SELECT a.id, b.id, {distance} FROM {joined} ORDER BY 1, 2"],
+            [f"SELECT count(*), sum(a.id * b.id) FROM {joined}"],
             [f"SELECT a.id FROM {outer} LEFT JOIN {table} ON {on} WHERE b.id IS NULL ORDER BY 1"],
             [f"SELECT a.id FROM {outer} WHERE {exists} ORDER BY 1"],
             [f"SELECT a.id, {exists} FROM {outer} ORDER BY 1"],
             [f"SELECT a.id, (SELECT count(*) FROM {table} WHERE {on}) FROM {outer} ORDER BY 1"],
             [
-                f"""SELECT c.id, a.id, b.id FROM {outer} {kind} JOIN {table} ON {on}
+                f"""SELECT c.id, a.id, b.id FROM {joined}
                     {self.pick("", "LEFT", "FULL")} JOIN q c ON c.id = b.id ORDER BY 1, 2, 3"""
             ],
             [
@@ -239,7 +240,8 @@ class Generator:
         return self.pick(
             [f"SELECT a.id, n.* FROM {outer}, LATERAL ({nearest}) n ORDER BY 1, 2"],
             [
-                f"SELECT a.id, n.* FROM {outer} LEFT JOIN LATERAL ({nearest}) n ON true ORDER BY 1, 2"
+                f"""SELECT a.id, n.* FROM {outer} LEFT JOIN LATERAL ({nearest}) n ON true
+                    ORDER BY 1, 2"""
             ],
             [f"SELECT a.id, {one} FROM {outer} ORDER BY 1"],
             [f"SELECT a.id, CASE WHEN a.id % 7 = 0 THEN {one} END FROM {outer} ORDER BY 1"],

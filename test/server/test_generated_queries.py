@@ -1,4 +1,4 @@
-"""Generated queries give the same rows with the plan nodes on and off, and with and without indexes."""
+"""Generated queries give the same rows with and without the plan nodes, and indexes."""
 
 import collections
 import os

@@ -4,17 +4,16 @@ import json
 import math
 import random
 import struct
-import subprocess
 import threading
 import time
-from pathlib import Path
 
 import numpy as np
 import psycopg
 import pytest
 
-from harness import ROOT, data
+from harness import data
 from harness.sql import load_series, scalar
+from server.backend import build_module
 from server.index_checks import (
     check_index,
     check_nearest,
@@ -266,10 +265,7 @@ def test_a_role_needs_only_the_functions_that_it_names(db, clause):
 
 def test_a_snapshot_that_is_not_mvcc_is_refused(db, installation):
     """No statement asks for one, so a module does."""
-    module = installation.folder / "scan_with_snapshot.so"
-    flags = ["-shared", "-fPIC", "-isystem", installation.path("includedir-server"), "-o", module]
-    source = Path(__file__).with_name("scan_with_snapshot.cpp")
-    subprocess.run(["g++", f"-I{ROOT}", *flags, source], check=True, umask=0o022)
+    module = build_module(installation, "scan_with_snapshot")
     create_table(db)
     insert_walks(db, 5)
     db.execute(f"""CREATE FUNCTION scan_with_snapshot(regclass, mvcc boolean) RETURNS bigint

@@ -30,11 +30,19 @@ def test_the_examples_of_indexing_use_the_index(server, db, tmp_path):
     assert run_in_psql(server, db, tmp_path, script)
     db.execute("DROP TABLE waves")
     explained, count = re.subn(
-        r"^SELECT (?=id FROM|a\.id)", "EXPLAIN SELECT ", script, flags=re.MULTILINE
+        r"^SELECT (?=id FROM)", "EXPLAIN SELECT ", script, flags=re.MULTILINE
     )
     plans = run_in_psql(server, db, tmp_path, explained).split("QUERY PLAN")[1:]
-    assert len(plans) == count >= 5
+    assert len(plans) == count >= 3
     assert [plan for plan in plans if not re.search(r"waves_(series|znorm)_idx", plan)] == []
+
+
+def test_the_examples_of_plans_use_the_nodes(server, db, tmp_path):
+    script = "".join(example.sql for example in examples("plans.md"))
+    explained, count = re.subn(r"^SELECT (?=\w\.id)", "EXPLAIN SELECT ", script, flags=re.MULTILINE)
+    plans = run_in_psql(server, db, tmp_path, explained).split("QUERY PLAN")[1:]
+    assert len(plans) == count >= 4
+    assert [plan for plan in plans if "Warp" not in plan] == []
 
 
 def prose(page):

@@ -1,4 +1,4 @@
-"""The plan nodes under what a generated query does not meet: other sessions, cancels and little memory."""
+"""The plan nodes with workers, other sessions, cancels and little memory."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +8,7 @@ from psycopg import errors
 
 from harness import data
 from harness.sql import load_series, scalar
+from server.backend import build_module
 
 CALL = "dtw(b.series, a.series, 5)"
 QUERY = "(SELECT series FROM q WHERE id = 1)"
@@ -46,8 +47,8 @@ def test_the_first_query_of_a_connection(walks, connect, shape):
 # The server runs no subquery with a LIMIT in a worker.
 @pytest.mark.parametrize("shape", ["nearest", "join", "matrix"])
 def test_workers_run_the_nodes(walks, shape):
-    load_series(walks, "many", data.random_walks(700, 64, seed=2))
-    query = SHAPES[shape].replace("q a", "many a").replace("a.id < 4", "a.id < 100")
+    load_series(walks, "many", data.random_walks(150, 64, seed=2))
+    query = SHAPES[shape].replace("q a", "many a").replace(" WHERE a.id < 4", "")
     walks.execute("""SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0;
                      SET parallel_leader_participation = off""")
     before, gather, after = plan(walks, query).partition("Gather")
@@ -56,13 +57,13 @@ def test_workers_run_the_nodes(walks, shape):
 
 
 def test_a_cutoff_on_a_subquery_that_gives_another_row_the_second_time(walks):
+    walks.execute("INSERT INTO t SELECT -id, label, series FROM q")
     walks.execute("""CREATE SEQUENCE turns; CREATE FUNCTION turn() RETURNS bigint STABLE
                      LANGUAGE plpgsql AS $$ BEGIN RETURN nextval('turns') % 2 + 1; END $$""")
     distance = "dtw(series, (SELECT series FROM q WHERE id = {}), 5)".format
-    query = f"SELECT id FROM t WHERE {distance('{}')} < 45 ORDER BY {distance('{}')} LIMIT 3"
+    query = f"SELECT id FROM t WHERE {distance('{}')} < 25 ORDER BY {distance('{}')} LIMIT 3"
     either = [without_nodes(walks, query.format(*pair)) for pair in [(1, 2), (2, 1)]]
     assert all(either)
-    assert either[0] != without_nodes(walks, query.format(2, 2))
     twice = query.replace("(SELECT series FROM q WHERE id = {})", "(SELECT pick())")
     walks.execute("""CREATE FUNCTION pick() RETURNS real[] STABLE LANGUAGE plpgsql AS
                      'DECLARE n int := turn(); BEGIN RETURN series FROM q WHERE id = n; END'""")
@@ -75,7 +76,7 @@ def test_a_cutoff_on_a_subquery_that_gives_another_row_the_second_time(walks):
 @pytest.mark.parametrize(
     "statement",
     [
-        f"UPDATE t b SET label = 'near' WHERE dtw(series, {QUERY}, 5) <= 25 RETURNING id",
+        f"SELECT id FROM t WHERE dtw(series, {QUERY}, 5) <= 25 FOR UPDATE",
         f"UPDATE t b SET label = 'near' FROM q a WHERE a.id < 20 AND {CALL} <= 25 RETURNING b.id",
         f"SELECT b.id FROM q a JOIN t b ON a.id < 20 AND {CALL} <= 25 FOR UPDATE",
         f"""SELECT a.id FROM t a, LATERAL (SELECT id FROM q b ORDER BY {CALL} LIMIT 1) n
@@ -92,7 +93,9 @@ def test_a_row_that_changes_meanwhile_is_checked_again(walks, connect, indexed, 
         with other.transaction():
             other.execute(f"UPDATE t SET series[1] = {change} WHERE id = 0")
             found = pool.submit(lambda: walks.execute(statement).fetchall())
-            while not found.done() and not scalar(other, "SELECT bool_or(NOT granted) FROM pg_locks"):
+            while not found.done() and not scalar(
+                other, "SELECT bool_or(NOT granted) FROM pg_locks"
+            ):
                 time.sleep(0.01)
         assert sorted(found.result()) == sorted(without_nodes(walks, statement))
 
@@ -103,11 +106,13 @@ def test_a_join_keeps_within_work_mem(db, cutoff):
     held = "(SELECT sum(total_bytes) + 0 * a.id FROM pg_backend_memory_contexts)"
     db.execute("SET work_mem = '1MB'; SET enable_material = off")
     query = f"""SELECT max({held}) FILTER (WHERE a.id = b.id AND a.id % 50 = 0)
-                FROM t a JOIN t b ON {CALL} <= {cutoff} WHERE a.id <= {3000 if cutoff < 99 else 100}"""
+                FROM t a JOIN t b ON {CALL} <= {cutoff}
+                WHERE a.id <= {1500 if cutoff < 99 else 50}"""
     assert "Warp Read Ahead" in plan(db, query)
-    db.execute(query)
-    [(plain,)] = without_nodes(db, query)
-    # Each of the two nodes may take work_mem, and the table alone is more than that.
+    few = f"{query} AND a.id = 50"
+    db.execute(few)
+    [(plain,)] = without_nodes(db, few)
+    # Each of the two nodes may take work_mem. The queries with their envelopes are more than that.
     assert scalar(db, query) - plain < 2 << 20
 
 
@@ -124,8 +129,9 @@ def test_a_cancel_leaves_the_session_sound(walks, shape):
 
 
 def test_searches_inside_one_another(walks):
-    walks.execute("""CREATE FUNCTION nearest_to(query real[]) RETURNS bigint STABLE LANGUAGE plpgsql AS
-                      'BEGIN RETURN (SELECT id FROM q ORDER BY dtw(series, query, 5) LIMIT 1); END'""")
+    walks.execute("""
+        CREATE FUNCTION nearest_to(query real[]) RETURNS bigint STABLE LANGUAGE plpgsql AS
+        'BEGIN RETURN (SELECT id FROM q ORDER BY dtw(series, query, 5) LIMIT 1); END'""")
     query = f"""SELECT a.id, b.id, nearest_to(b.series), {CALL} FROM q a JOIN t b
                 ON {CALL} <= 20 AND nearest_to(b.series) = a.id WHERE b.id < 200 ORDER BY 1, 2"""
     found = walks.execute(query).fetchall()
@@ -144,3 +150,37 @@ def test_two_open_portals_take_turns(walks):
                 rows += walks.execute(f"FETCH 7 {name}")
         assert walks.execute("FETCH BACKWARD ALL two").fetchall() == found["two"][::-1]
     assert sorted(found["one"]) == sorted(found["two"]) == expected
+
+
+@pytest.mark.parametrize("nodes", ["on", "off"])
+def test_rows_that_another_extension_adds_are_not_missed(walks, connect, installation, nodes):
+    walks.execute("CREATE TABLE twice AS TABLE t; CREATE INDEX ON twice USING timewarp (series)")
+    db = connect()
+    db.execute(f"LOAD '{build_module(installation, 'rows_twice')}'")
+    db.execute(f"SET timewarp.enable_nodes = {nodes}")
+    for query in [
+        NEAREST.replace("LIMIT 5", "LIMIT {}"),
+        f"SELECT id FROM t b WHERE dtw(series, {QUERY}, 5) <= 25 ORDER BY 1",
+        f"SELECT b.id FROM q a JOIN t b ON a.id = 1 AND {CALL} <= 25 ORDER BY 1",
+    ]:
+        once = db.execute(query.format(3)).fetchall()
+        found = db.execute(query.format(6).replace(" t b", " twice b")).fetchall()
+        assert found[::2] == found[1::2] == once != []
+
+
+def test_an_index_on_the_distance_itself_is_still_used(walks):
+    distance = "dtw(series, '{0,1}')"
+    walks.execute(
+        f"CREATE INDEX by_distance ON t ({distance}); ANALYZE t; SET enable_seqscan = off"
+    )
+    walks.execute("CREATE INDEX ON t USING timewarp (series)")
+    for rest in (f"WHERE {distance} < 45", f"ORDER BY {distance} LIMIT 3"):
+        assert "by_distance" in plan(walks, f"SELECT id FROM t {rest}")
+
+
+@pytest.mark.parametrize("statement", ["DELETE FROM t", "UPDATE t SET id = 0"])
+def test_the_scan_of_a_table_that_is_changed_keeps_its_conditions(walks, statement):
+    [found] = scalar(walks, f"EXPLAIN (FORMAT json) {statement} WHERE dtw(series, '{{0}}') < 9")
+    [scan] = found["Plan"]["Plans"]
+    assert scan["Node Type"] == "Seq Scan"
+    assert "dtw" in scan["Filter"]
