@@ -4,6 +4,7 @@ FROM generate_series(1, 600) id, generate_series(1, 64) t GROUP BY id ORDER BY i
 CREATE TABLE probes AS SELECT id, series FROM signals WHERE id % 30 = 0;
 ANALYZE signals, probes;
 SET max_parallel_workers_per_gather = 0;
+SET jit = off;
 
 -- Plans differ between server versions, so it shows only our nodes, and whether the rows are those
 -- that come without them.
@@ -80,7 +81,7 @@ SELECT node -> 'Pairs' AS pairs,
 FROM spellings, pg_temp.search_node(query) node WHERE title = '<=';
 
 -- A row that a filter excludes raises no error, and one that it keeps does
-INSERT INTO signals VALUES (601, 11, '{1,NaN}'), (602, 12, array_fill(1, '{3000000}'));
+INSERT INTO signals VALUES (601, 11, '{1,NaN}'), (602, 12, array_fill(1, '{600000}'));
 SET timewarp.max_memory = '1MB';
 SELECT id FROM signals WHERE device < 10 ORDER BY dtw(series, (SELECT series FROM probes WHERE id = 90), 3) LIMIT 1;
 SELECT id FROM signals WHERE device < 12 ORDER BY dtw(series, (SELECT series FROM probes WHERE id = 90), 3) LIMIT 1;

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <ranges>
 
 #include "extension/executor/block.hpp"
 
@@ -64,7 +63,9 @@ void SearchBlock::guess_limits(Stretch& stretch) {
   const auto gains = [&](int64_t ahead) {
     return stretch.screens(ahead) && searches_[ahead]->reach.count() > 0;
   };
-  if (std::ranges::none_of(std::views::iota(int64_t{0}, size()), gains)) return;
+  bool any_gains = false;
+  for (int64_t ahead = 0; ahead < size(); ++ahead) any_gains = any_gains || gains(ahead);
+  if (!any_gains) return;
   PairCounts uncounted;
   while (stretch.read(true)) {
     Call call;

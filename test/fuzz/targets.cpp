@@ -43,15 +43,18 @@ Seeds options_seeds() {
 void check_options(std::string_view input, Workspace& workspace) {
   const char choice = input.empty() ? '0' : input[0];
   const std::string json(input.substr(input.empty() ? 0 : 1));
-  const auto arguments = pg::call_server([&] {
+  const Datum options = pg::call_server([&] {
     pg_verifymbstr(json.data(), static_cast<int>(json.size()), false);
-    return pg::CommonArguments{
-        *Measure::types()[((choice & 1) + (choice >> 2 & 2)) % Measure::types().size()],
-        {1},
-        kInfinity,
-        CStringGetTextDatum((choice & 2) != 0 ? "polyhedral" : "l1"),
-        DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str()))};
+    return DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str()));
   });
+  const Datum metric =
+      pg::call_server([&] { return CStringGetTextDatum((choice & 2) != 0 ? "polyhedral" : "l1"); });
+  const pg::CommonArguments arguments{
+      *Measure::types()[((choice & 1) + (choice >> 2 & 2)) % Measure::types().size()],
+      {1},
+      kInfinity,
+      metric,
+      options};
   pg::Call call;
   Method method{MethodKind::kGoldSharir};
   const Comparison comparison =

@@ -86,7 +86,7 @@ def days():
 def test_days_like_no_other(answer, days):
     rows = np.array(list(days.values()))
     alone = [[day] for day, row in days.items() if (distances(rows, row, 2) <= 70000).sum() == 1]
-    assert alone == answer("dtw_within")
+    assert alone == answer("<= 70000")
     # The clocks went back on the first.
     assert [day for [day] in alone] == ["2014-11-02", "2014-12-25", "2015-01-01", *BLIZZARD]
 
@@ -146,7 +146,7 @@ def test_heartbeats(answer):
     from_hundredth = distances(beats, beats[99], 13)
     nearest = from_hundredth.argsort()[1:4]
     expected = [[str(k + 1), labels[k], f"{from_hundredth[k]:.2f}"] for k in nearest]
-    assert expected == answer("warp_nearest")
+    assert expected == answer("b.id <> 100")
 
 
 def test_classification_is_the_same_without_the_index(answer, module_db):

@@ -181,6 +181,7 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
     }
     std::ranges::sort(rows, {}, &Series::length);
     std::vector<double> distances;
+    distances.reserve(rows.size());
     for (const Series& row : rows) distances.push_back(reference(query.grid(row)));
     const bool tight = spread == 0 && size == 1 && pattern != Pattern::kMixedMagnitudes &&
                        input.comparison.diagonal_weight < 10 &&
