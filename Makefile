@@ -1,6 +1,6 @@
-EXTENSION = timewarp
+EXTENSION = timewarp timewarp_arrays
 MODULE_big = timewarp
-DATA = $(wildcard extension/timewarp--*.sql)
+DATA = $(wildcard extension/timewarp*--*.sql)
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=timewarp
 EXTRA_CLEAN = build
@@ -44,7 +44,7 @@ build/linked: FORCE
 objects: $(OBJS)
 
 # The committed tree, as PGXN takes it.
-RELEASE = $(EXTENSION)-$(shell sed -n 's/^  "version": "\(.*\)",/\1/p' META.json)
+RELEASE = $(MODULE_big)-$(shell sed -n 's/^  "version": "\(.*\)",/\1/p' META.json)
 dist:
 	@mkdir -p build
 	git archive --prefix=$(RELEASE)/ --output=build/$(RELEASE).zip HEAD

@@ -31,17 +31,19 @@ bytea* tw_options(Datum options, bool validate) {
 bool tw_validate(Oid operator_class) {
   CatCList* members =
       SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(get_opclass_family(operator_class)));
-  bool valid = get_opclass_input_type(operator_class) == FLOAT4ARRAYOID &&
-               members->n_members == kStrategyCount;
+  const Oid type = get_opclass_input_type(operator_class);
+  bool valid =
+      (type == FLOAT4ARRAYOID || type == ANYARRAYOID) && members->n_members == kStrategyCount;
   for (int i = 0; i < members->n_members; ++i) {
     const auto* member = reinterpret_cast<Form_pg_amop>(GETSTRUCT(&members->members[i]->tuple));
     const char purpose = member->amopstrategy == kWithinKey ? AMOP_SEARCH : AMOP_ORDER;
-    valid = valid && member->amoplefttype == FLOAT4ARRAYOID && member->amoppurpose == purpose;
+    valid = valid && member->amoplefttype == type && member->amoppurpose == purpose;
   }
   ReleaseCatCacheList(members);
   if (!valid) {
-    ereport(INFO, (errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
-                   errmsg("a timewarp operator class needs the three operators on real[]")));
+    ereport(INFO,
+            (errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+             errmsg("a timewarp operator class needs the three operators on its type of array")));
   }
   return valid;
 }

@@ -1,6 +1,7 @@
 #include "extension/planner/hooks.hpp"
 #include "extension/server/postgres.hpp"
 #include "extension/server/settings.hpp"
+#include "extension/server/warning.hpp"
 
 extern "C" {
 PG_MODULE_MAGIC;
@@ -9,5 +10,6 @@ PG_MODULE_MAGIC;
 PGDLLEXPORT void _PG_init() {
   timewarp::pg::define_settings();
   timewarp::pg::install_planner_hooks();
+  timewarp::pg::install_warning_hooks();
 }
 }

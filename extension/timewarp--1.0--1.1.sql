@@ -22,3 +22,222 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20 SUPPORT timewarp_support;
 
 COMMENT ON FUNCTION frechet_query(real[], float8, text, jsonb) IS
     'query for the series nearest under the discrete Frechet distance';
+
+CREATE FUNCTION series_derivative(series real[])
+RETURNS real[]
+AS 'MODULE_PATHNAME', 'timewarp_series_derivative'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+
+COMMENT ON FUNCTION series_derivative(real[]) IS 'slope of a series at each point';
+
+-- From rows of readings. Only the aggregates below can call the functions that take "any".
+
+CREATE FUNCTION series_resample_final(internal) RETURNS real[]
+AS 'MODULE_PATHNAME', 'timewarp_series_resample_final'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION series_resample_final(internal) IS 'aggregate final function';
+
+CREATE FUNCTION series_resample_step(internal, "any", "any", "any", text) RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_series_resample_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION series_resample_step(internal, "any", "any", "any", text)
+    IS 'aggregate transition function';
+
+CREATE FUNCTION series_resample_step(internal, "any", "any", "any", text, "any") RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_series_resample_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION series_resample_step(internal, "any", "any", "any", text, "any")
+    IS 'aggregate transition function';
+
+CREATE AGGREGATE series_resample(at timestamptz, value float8, step interval, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamptz, float8, interval, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at timestamptz, value float8, step interval, method text, span tstzrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamptz, float8, interval, text, tstzrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at timestamptz, value float8[], step interval, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamptz, float8[], interval, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at timestamptz, value float8[], step interval, method text, span tstzrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamptz, float8[], interval, text, tstzrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at timestamp, value float8, step interval, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamp, float8, interval, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at timestamp, value float8, step interval, method text, span tsrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamp, float8, interval, text, tsrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at timestamp, value float8[], step interval, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamp, float8[], interval, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at timestamp, value float8[], step interval, method text, span tsrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(timestamp, float8[], interval, text, tsrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at bigint, value float8, step bigint, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(bigint, float8, bigint, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(at bigint, value float8, step bigint, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(bigint, float8, bigint, text, numrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at bigint, value float8[], step bigint, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(bigint, float8[], bigint, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at bigint, value float8[], step bigint, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(bigint, float8[], bigint, text, numrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at numeric, value float8, step numeric, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(numeric, float8, numeric, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at numeric, value float8, step numeric, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(numeric, float8, numeric, text, numrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at numeric, value float8[], step numeric, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(numeric, float8[], numeric, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at numeric, value float8[], step numeric, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(numeric, float8[], numeric, text, numrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at float8, value float8, step float8, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(float8, float8, float8, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(at float8, value float8, step float8, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(float8, float8, float8, text, numrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at float8, value float8[], step float8, method text) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(float8, float8[], float8, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at float8, value float8[], step float8, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(float8, float8[], float8, text, numrange)
+    IS 'series with a point for each step of a span';
+
+CREATE TYPE warp_match AS (starts timestamptz, ends timestamptz, distance float8);
+COMMENT ON TYPE warp_match IS 'a stretch of readings that dtw_search found';
+
+CREATE FUNCTION dtw_search_final(internal) RETURNS warp_match[]
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_final'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100000;
+COMMENT ON FUNCTION dtw_search_final(internal) IS 'aggregate final function';
+
+CREATE FUNCTION dtw_search_step(internal, timestamptz, "any", warp_query, int) RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION dtw_search_step(internal, timestamptz, "any", warp_query, int)
+    IS 'aggregate transition function';
+
+CREATE FUNCTION dtw_search_step(internal, timestamptz, "any", warp_query, int, jsonb) RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION dtw_search_step(internal, timestamptz, "any", warp_query, int, jsonb)
+    IS 'aggregate transition function';
+
+CREATE AGGREGATE dtw_search(at timestamptz, value float8, query warp_query, k int) (
+    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search(timestamptz, float8, warp_query, int)
+    IS 'best k stretches of readings that do not overlap, best first';
+
+CREATE AGGREGATE dtw_search(at timestamptz, value float8, query warp_query, k int, options jsonb) (
+    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search(timestamptz, float8, warp_query, int, jsonb)
+    IS 'best k stretches of readings that do not overlap, best first';
+
+CREATE AGGREGATE dtw_search(at timestamptz, value float8[], query warp_query, k int) (
+    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search(timestamptz, float8[], warp_query, int)
+    IS 'best k stretches of readings that do not overlap, best first';
+
+CREATE AGGREGATE dtw_search(
+    at timestamptz, value float8[], query warp_query, k int, options jsonb) (
+    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search(timestamptz, float8[], warp_query, int, jsonb)
+    IS 'best k stretches of readings that do not overlap, best first';

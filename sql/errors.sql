@@ -42,7 +42,7 @@ SELECT pg_temp.refusal($$ ged('{1}', '{1}', 'NaN') $$);
 SELECT pg_temp.refusal($$ ged('{1}', '{1}', 'Infinity') $$);
 
 -- Metric and method
-SELECT pg_temp.refusal($$ dtw('{1}', '{1}', metric => 'euclidean') $$);
+SELECT pg_temp.refusal($$ dtw('{1}', '{1}', metric => 'euclid') $$);
 SELECT pg_temp.refusal($$ dtw('{1}', '{1}', metric => '') $$);
 SELECT pg_temp.refusal($$ dtw('{1}', '{1}', method => 'fast') $$);
 

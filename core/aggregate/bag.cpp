@@ -20,16 +20,18 @@ struct RecordHeader {
   }
 };
 
-// A serialised bag is this, then the records, in the machine's byte order. A machine of the other
-// order sees an unknown version.
+// A serialised bag is this, then the records, the losses and the settings, in the machine's byte
+// order. A machine of the other order sees an unknown version.
 struct StateHeader {
   uint32_t version;
   uint16_t coordinates;
   uint16_t one_point_a_row;
   int64_t rows;
+  uint32_t losses;
+  uint32_t settings_bytes;
 };
 
-constexpr uint32_t kVersion = 1;
+constexpr uint32_t kVersion = 2;
 
 template <class Header>
 Header read_header(const char* bytes) {
@@ -136,8 +138,21 @@ void Bag::add(std::string_view key, const Series& points, bool one_point_a_row) 
   totals_ = totals;
 }
 
+void Bag::adopt_settings(std::string_view settings) {
+  if (settings.empty()) return;
+  if (!settings_.empty()) {
+    throw Error(ErrorKind::kInvalidParameter,
+                "arguments other than the reading must be the same for all rows of a group")
+        .with_hint("Add those that vary to GROUP BY.");
+  }
+  settings_ = settings;
+}
+
 void Bag::merge(const Bag& other) {
   const Totals totals = totals_with(other.totals_);
+  require_settings(other.settings_);
+  const std::span<RoundingLoss> losses = losses_to_update(std::ssize(other.losses_));
+  for (size_t c = 0; c < other.losses_.size(); ++c) losses[c].include(other.losses_[c]);
   for (const Chunk& chunk : other.chunks_) {
     copy_bytes(chunk.bytes.data(), chunk.used, extend(chunk.used), workspace_);
   }
@@ -174,15 +189,24 @@ Buffer<Bag::Row> Bag::sorted() const {
   return rows;
 }
 
-int64_t Bag::serialized_size() const { return int64_t{sizeof(StateHeader)} + totals_.bytes; }
+int64_t Bag::serialized_size() const {
+  return static_cast<int64_t>(sizeof(StateHeader) + losses().size_bytes() + settings_.size()) +
+         totals_.bytes;
+}
 
 void Bag::serialize(char* out) const {
-  const StateHeader header{kVersion, static_cast<uint16_t>(totals_.coordinates),
-                           static_cast<uint16_t>(totals_.one_point_a_row), totals_.rows};
+  const StateHeader header{kVersion,
+                           static_cast<uint16_t>(totals_.coordinates),
+                           static_cast<uint16_t>(totals_.one_point_a_row),
+                           totals_.rows,
+                           static_cast<uint32_t>(losses_.size()),
+                           static_cast<uint32_t>(settings_.size())};
   out = copy_bytes(&header, sizeof(header), out, workspace_);
   for (const Chunk& chunk : chunks_) {
     out = copy_bytes(chunk.bytes.data(), chunk.used, out, workspace_);
   }
+  out = copy_bytes(losses_.data(), static_cast<int64_t>(losses().size_bytes()), out, workspace_);
+  copy_bytes(settings_.data(), std::ssize(settings_), out, workspace_);
 }
 
 void Bag::merge_serialized(std::string_view bytes) {
@@ -195,7 +219,12 @@ void Bag::merge_serialized(std::string_view bytes) {
   require_well_formed(state.coordinates >= 1 && state.coordinates <= kMaxCoordinates &&
                       state.one_point_a_row <= 1);
 
-  const std::string_view records = bytes.substr(sizeof(state));
+  const size_t trailer = state.losses * sizeof(RoundingLoss) + state.settings_bytes;
+  require_well_formed((state.losses == 0 || state.losses == state.coordinates) &&
+                      sizeof(state) + trailer <= bytes.size());
+
+  const std::string_view records =
+      bytes.substr(sizeof(state), bytes.size() - sizeof(state) - trailer);
   Totals found{0, 0, std::ssize(records), state.coordinates, state.one_point_a_row != 0};
   for (std::string_view rest = records; !rest.empty(); ++found.rows) {
     require_well_formed(rest.size() >= sizeof(RecordHeader));
@@ -210,6 +239,16 @@ void Bag::merge_serialized(std::string_view bytes) {
                       (found.points > 0 || (found.coordinates == 1 && !found.one_point_a_row)));
 
   const Totals totals = totals_with(found);
+  require_settings(bytes.substr(bytes.size() - state.settings_bytes));
+  for (size_t c = 0; c < state.losses; ++c) {
+    const auto loss =
+        read_header<RoundingLoss>(records.data() + records.size() + c * sizeof(RoundingLoss));
+    if (c < losses_.size()) {
+      losses_[c].include(loss);
+    } else {
+      losses_.push_back(loss);
+    }
+  }
   copy_bytes(records.data(), found.bytes, extend(found.bytes), workspace_);
   totals_ = totals;
 }

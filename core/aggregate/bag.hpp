@@ -2,10 +2,13 @@
 
 #include <cstdint>
 #include <memory_resource>
+#include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/base/buffer.hpp"
+#include "core/base/rounding.hpp"
 #include "core/base/series.hpp"
 
 namespace timewarp {
@@ -31,7 +34,21 @@ class Bag {
     const char* record_;
   };
 
-  explicit Bag(Workspace& workspace) : workspace_(workspace), chunks_(&workspace) {}
+  explicit Bag(Workspace& workspace)
+      : workspace_(workspace), chunks_(&workspace), settings_(&workspace), losses_(&workspace) {}
+
+  // What all rows of a group share, in the aggregate's own encoding. Once set, it refuses others.
+  void require_settings(std::string_view settings) {
+    if (settings != settings_) adopt_settings(settings);
+  }
+  [[nodiscard]] std::string_view settings() const { return settings_; }
+
+  // One for each coordinate, if the points were rounded on their way in.
+  [[nodiscard]] std::span<const RoundingLoss> losses() const { return losses_; }
+  std::span<RoundingLoss> losses_to_update(int64_t coordinates) {
+    if (std::ssize(losses_) < coordinates) losses_.resize(coordinates);
+    return losses_;
+  }
 
   // Both refuse points whose number of coordinates differs from the bag's.
   void add(std::string_view key, const Series& points, bool one_point_a_row);
@@ -68,10 +85,13 @@ class Bag {
 
   [[nodiscard]] Totals totals_with(const Totals& more) const;
   [[nodiscard]] char* extend(int64_t bytes);
+  void adopt_settings(std::string_view settings);
 
   Workspace& workspace_;
   std::pmr::vector<Chunk> chunks_;
   Totals totals_;
+  std::pmr::string settings_;
+  std::pmr::vector<RoundingLoss> losses_;
 };
 
 }  // namespace timewarp

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/base/bytes.hpp"
+
 namespace timewarp {
 namespace {
 
@@ -14,9 +16,7 @@ enum DecimalClass : char { kMinusInfinity, kNegative, kNotNegative, kPlusInfinit
 
 }  // namespace
 
-FixedKey::FixedKey(uint64_t rank) {
-  for (size_t k = 0; k < bytes_.size(); ++k) bytes_[k] = static_cast<char>(rank >> (56 - 8 * k));
-}
+FixedKey::FixedKey(uint64_t rank) { ByteWriter(bytes_.data()).put(rank); }
 
 FixedKey FixedKey::of_integer(int64_t number) {
   return FixedKey(static_cast<uint64_t>(number) ^ kSignBit);
@@ -30,9 +30,12 @@ FixedKey FixedKey::of_float(double number) {
 }
 
 int64_t integer_of_key(std::string_view bytes) {
-  uint64_t rank = 0;
-  for (const char byte : bytes) rank = rank << 8 | static_cast<uint8_t>(byte);
-  return static_cast<int64_t>(rank ^ kSignBit);
+  return static_cast<int64_t>(ByteReader(bytes, "key").get<uint64_t>() ^ kSignBit);
+}
+
+double float_of_key(std::string_view bytes) {
+  const auto rank = ByteReader(bytes, "key").get<uint64_t>();
+  return std::bit_cast<double>((rank & kSignBit) != 0 ? rank ^ kSignBit : ~rank);
 }
 
 // The class, the number of whole digits, the digits, and an end mark below every digit. A negative

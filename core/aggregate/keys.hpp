@@ -25,8 +25,9 @@ class FixedKey {
   std::array<char, 8> bytes_{};
 };
 
-// The inverse of FixedKey::of_integer.
+// The inverses of FixedKey's two. They read the first eight bytes.
 int64_t integer_of_key(std::string_view bytes);
+double float_of_key(std::string_view bytes);
 
 // Takes a numeric as the server prints it: -12.50, 0.001, NaN, Infinity or -Infinity.
 std::pmr::string decimal_key(std::string_view text, Workspace& workspace);

@@ -3,25 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 
 #include "core/base/limits.hpp"
 
 namespace timewarp {
-namespace {
-
-float narrow(double value) {
-  // One NaN for all, so that its sign cannot decide its place among ties.
-  if (std::isnan(value)) return std::numeric_limits<float>::quiet_NaN();
-  const auto narrowed = static_cast<float>(value);
-  if (std::isinf(narrowed) && !std::isinf(value)) {
-    throw Error(ErrorKind::kOutOfRange, "argument \"value\" is out of range for type real")
-        .with_hint("A series holds magnitudes up to 3.4e38. Scale the values down first.");
-  }
-  return narrowed;
-}
-
-}  // namespace
 
 void add_reading(Bag& bag, std::string_view position, std::span<const double> point,
                  bool one_point_a_row) {
@@ -32,8 +17,20 @@ void add_reading(Bag& bag, std::string_view position, std::span<const double> po
                 coordinates, kMaxCoordinates);
   }
   std::array<float, kMaxCoordinates> narrowed;
-  std::ranges::transform(point, narrowed.begin(), narrow);
+  for (int64_t c = 0; c < coordinates; ++c)
+    narrowed[c] = nearest_real(point[c], "argument \"value\"");
   bag.add(position, {narrowed.data(), 1, coordinates}, one_point_a_row);
+  const std::span<RoundingLoss> losses = bag.losses_to_update(coordinates);
+  for (int64_t c = 0; c < coordinates; ++c) losses[c].include(point[c], narrowed[c] - point[c]);
+}
+
+bool is_known(std::span<const double> point) {
+  if (std::ranges::any_of(point, [](double value) { return std::isnan(value); })) return false;
+  if (std::ranges::any_of(point, [](double value) { return std::isinf(value); })) {
+    throw Error(ErrorKind::kInvalidParameter, "argument \"value\" is infinite")
+        .with_hint("Drop such rows, as in FILTER (WHERE abs(value) < 'Infinity').");
+  }
+  return !point.empty();
 }
 
 void write_readings(const Bag& bag, float* out) {

@@ -12,6 +12,10 @@ namespace timewarp {
 void add_reading(Bag& bag, std::string_view position, std::span<const double> point,
                  bool one_point_a_row);
 
+// For the aggregates that skip a reading with a NaN, or with no coordinates. It refuses an infinite
+// one.
+bool is_known(std::span<const double> point);
+
 // Writes the bag's points in order of position, and of value where a position repeats. NaN and
 // infinite values are refused here, where their place in the series is known.
 void write_readings(const Bag& bag, float* out);

@@ -27,7 +27,8 @@ ByteScale usual_range(std::span<const Series> queries, Workspace& workspace) {
 
 bool ByteScreen::suits(const Series& series, const Comparison& comparison) {
   return !series.empty() && series.value_count() <= kLongestFloatSum &&
-         comparison.measure.properties.linear && is_separable(Grid(series, series, comparison));
+         comparison.measure.properties.linear && comparison.metric.has_boxes() &&
+         is_separable(Grid(series, series, comparison));
 }
 
 ByteScreen::ByteScreen(std::span<const Series> queries, const Comparison& comparison,

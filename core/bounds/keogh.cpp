@@ -122,7 +122,8 @@ void cover_columns(const Grid& grid, Envelope& of_b, Workspace& workspace) {
 
 bool is_separable(const Grid& grid) {
   const MetricKind kind = grid.metric().kind;
-  if (kind == MetricKind::kPolyhedral || may_be_negative(grid)) return false;
+  if (kind == MetricKind::kPolyhedral || !grid.metric().has_boxes() || may_be_negative(grid))
+    return false;
   // A gap replaces a whole point, so with gaps a distance separates only on the line.
   return grid.coordinates() == 1 ||
          (!grid.measure().has_gaps() &&

@@ -242,7 +242,8 @@ PerLane<int16_t> LaneSweep::sweep_integers(const LaneJob<float>& job, int leeway
 bool LaneFilter::suits(const Series& series) const {
   if (query_.empty() || series.empty() ||
       std::max(query_.length, series.length) > kLongestForLanes ||
-      query_.coordinates > kMaxKeptCoordinates || !LaneSweep::allows(comparison_.measure)) {
+      query_.coordinates > kMaxKeptCoordinates || !comparison_.metric.has_boxes() ||
+      !LaneSweep::allows(comparison_.measure)) {
     return false;
   }
   const size_t bytes =

@@ -26,6 +26,7 @@ ScaledQuery::ScaledQuery(const Series& query, const Comparison& comparison, Work
       series_{nullptr, query.length, std::min(query.coordinates, kMaxKeptCoordinates)},
       metric_(comparison.metric.kind) {
   const bool needs_every_coordinate = measure().gaps_vary() || metric_ == MetricKind::kPolyhedral;
+  if (!comparison.metric.has_boxes()) return;
   if (query.empty() || (needs_every_coordinate && series_.coordinates < query.coordinates)) return;
   scale_values(query, workspace);
   scale_metric(workspace);

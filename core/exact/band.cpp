@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "core/base/buffer.hpp"
+#include "core/exact/channels.hpp"
 
 #include "core/base/each_target.hpp"
 #include "core/exact/cells-inl.hpp"
@@ -43,12 +44,12 @@ class BandSweep {
         stride_(kChunkRounds + slots_),
         kernel_(choose_kernel<BandSweep>(grid, vectors_)),
         tape_size_(kernel_.reads_tape ? kRoundsAtOnce * 2 * slots_ : 0),
-        storage_(4 * slots_ + tape_size_ + 2 * grid.coordinates() * stride_, workspace),
+        storage_(4 * slots_ + tape_size_ + 2 * grid.channels() * stride_, workspace),
         cells_(storage_.data()),
         floors_(cells_ + 2 * slots_),
         tape_(floors_ + 2 * slots_),
         a_chunk_(tape_ + tape_size_),
-        b_chunk_(a_chunk_ + grid.coordinates() * stride_) {
+        b_chunk_(a_chunk_ + grid.channels() * stride_) {
     std::fill_n(cells_, 4 * slots_, kInfinity);
     for (int64_t diagonal = grid.window().lowest; diagonal <= grid.window().highest; ++diagonal) {
       floors_[place(diagonal)] = 0;
@@ -148,7 +149,7 @@ class BandSweep {
   bool run_chunk(int64_t chunk, int64_t at_once, GoesOn goes_on) {
     const int64_t chunk_rounds = std::min(kChunkRounds, round_count() - chunk * kChunkRounds);
     load_chunks(grid_.origin() + chunk * kChunkRounds, chunk_rounds);
-    workspace_.spend(chunk_rounds * (vectors_ + grid_.coordinates()));
+    workspace_.spend(chunk_rounds * (vectors_ + grid_.work_per_cell()));
     // A walk goes back over the chunks a round at a time, which is no progress of the sweep.
     if (chunk % 64 == 63 && at_once > 1) {
       workspace_.report_progress("sweeping",
@@ -173,15 +174,15 @@ class BandSweep {
     const int64_t entry = kDirection > 0 ? -first : first - (series.length - 1);
     const int64_t begin = std::clamp<int64_t>(entry, 0, count);
     const int64_t end = std::clamp<int64_t>(entry + series.length, 0, count);
-    const int64_t coordinates = series.coordinates;
-    for (int64_t c = 0; c < coordinates; ++c, out += stride_) {
-      std::fill(out, out + begin, 0.0);
-      std::fill(out + end, out + count, 0.0);
-      if (coordinates == 1) {
-        for (int64_t x = begin; x < end; ++x) out[x] = series.values[first + kDirection * x];
-      } else {
-        for (int64_t x = begin; x < end; ++x) out[x] = series.point(first + kDirection * x)[c];
-      }
+    for (int64_t c = 0; c < grid_.channels(); ++c) {
+      std::fill(out + c * stride_, out + c * stride_ + begin, 0.0);
+      std::fill(out + c * stride_ + end, out + c * stride_ + count, 0.0);
+    }
+    if (grid_.channels() == 1) {
+      for (int64_t x = begin; x < end; ++x) out[x] = series.values[first + kDirection * x];
+    } else {
+      write_channels(grid_, series, {first + kDirection * begin, kDirection, end - begin},
+                     {out + begin, 1, stride_});
     }
   }
 

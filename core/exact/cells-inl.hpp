@@ -64,7 +64,7 @@ enum class Distances { kAbsolute, kSquared, kOnTape };
 template <class Kernels, class... Arguments>
 auto choose_kernel(const Grid& grid, Arguments... arguments) {
   const MetricKind kind = grid.metric().kind;
-  const bool on_line = grid.coordinates() == 1 && kind != MetricKind::kPolyhedral;
+  const bool on_line = grid.metric().is_on_line(grid.coordinates());
   return with_rule(grid.measure(), [&]<class R>(R) {
     if constexpr (R::kInlinesDistances) {
       if (on_line && kind == MetricKind::kSquaredEuclidean) {
@@ -82,7 +82,7 @@ HWY_INLINE Vector line_distance(Vector p, Vector q) {
   return kDistances == Distances::kSquared ? hn::Mul(difference, difference) : hn::Abs(difference);
 }
 
-// Where `kCount` vectors of points lie: coordinate c of vector k is at first[k] + c * stride.
+// Where `kCount` vectors of points lie: channel c of vector k is at first[k] + c * stride.
 template <int kCount>
 struct Points {
   std::array<const double*, kCount> first;
@@ -128,8 +128,41 @@ HWY_INLINE Vector fold_term(Vector term, Vector total) {
   return kKind == MetricKind::kLinf ? hn::Max(term, total) : hn::Add(term, total);
 }
 
+// sphere::arcsine.
+template <size_t kCount>
+HWY_INLINE Vector arcsines(const std::array<double, kCount>& coefficients, Vector square,
+                           Vector sine) {
+  Vector sum = hn::Set(kTag, coefficients.back());
+  for (size_t k = kCount - 1; k-- > 0;)
+    sum = hn::Add(hn::Mul(sum, square), hn::Set(kTag, coefficients[k]));
+  return hn::Add(sine, hn::Mul(hn::Mul(sine, square), sum));
+}
+
+// sphere::metres. Most vectors of a track need only its first case.
+HWY_INLINE Vector metres(Vector square) {
+  const Vector one = hn::Set(kTag, 1);
+  const Vector sine = hn::Sqrt(hn::Min(square, one));
+  Vector angle = arcsines(sphere::kNearArcsine, square, sine);
+  const auto is_near = hn::Lt(square, hn::Set(kTag, sphere::kNearChord));
+  if (!hn::AllTrue(kTag, is_near)) {
+    const auto is_far = hn::Gt(square, hn::Set(kTag, sphere::kMiddlingChord));
+    const Vector rest =
+        hn::IfThenElse(is_far, hn::Mul(hn::Sub(one, sine), hn::Set(kTag, 0.5)), square);
+    const Vector arc =
+        arcsines(sphere::kArcsine, rest, hn::AllFalse(kTag, is_far) ? sine : hn::Sqrt(rest));
+    const Vector far = hn::Sub(hn::Set(kTag, std::numbers::pi / 2), hn::Add(arc, arc));
+    angle = hn::IfThenElse(is_near, angle, hn::IfThenElse(is_far, far, arc));
+  }
+  return hn::Mul(hn::Set(kTag, 2 * sphere::kRadius), angle);
+}
+
 template <MetricKind kKind>
 HWY_INLINE Vector finish_distance(Vector total) {
+  if constexpr (kKind == MetricKind::kHaversine) return metres(total);
+  if constexpr (kKind == MetricKind::kCosine) {
+    return hn::IfThenElse(hn::Gt(total, hn::Set(kTag, sphere::kBeyondAnyChord)), hn::Set(kTag, 1),
+                          hn::Min(hn::Mul(total, hn::Set(kTag, 0.5)), hn::Set(kTag, 2)));
+  }
   return kKind == MetricKind::kL2 ? hn::Sqrt(total) : total;
 }
 
@@ -143,8 +176,8 @@ HWY_INLINE Vectors<kCount> point_distances(const Grid& grid, const Points<kCount
     TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
       total[k] = distance_term<kKind>(p.load(k, 0), q.load(k, 0));
     }
-    const int64_t coordinates = grid.coordinates();
-    for (int64_t c = 1; c < coordinates; ++c) {
+    const int64_t channels = grid.channels();
+    for (int64_t c = 1; c < channels; ++c) {
       TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
         total[k] = fold_term<kKind>(distance_term<kKind>(p.load(k, c), q.load(k, c)), total[k]);
       }

@@ -2,25 +2,9 @@
 
 #include <algorithm>
 
+#include "core/exact/channels.hpp"
+
 namespace timewarp::sweep {
-namespace {
-
-// Writes the points first, first + step, ... of one channel: a coordinate, or the gap.
-void copy_channel(const Grid& grid, const Series& series, int64_t channel, int64_t first,
-                  int64_t step, int64_t count, double* out, int64_t out_step) {
-  if (channel < series.coordinates) {
-    const float* in = series.values + channel;
-    for (int64_t k = 0; k < count; ++k) {
-      out[k * out_step] = in[(first + k * step) * series.coordinates];
-    }
-  } else {
-    for (int64_t k = 0; k < count; ++k) {
-      out[k * out_step] = grid.measure().gap(series.point(first + k * step));
-    }
-  }
-}
-
-}  // namespace
 
 Strip::Strip(const Grid& grid, Workspace& workspace)
     : grid_(grid),
@@ -28,7 +12,7 @@ Strip::Strip(const Grid& grid, Workspace& workspace)
       kernel_(strip_kernel(grid)),
       lanes_(kernel_.lanes),
       depth_(kernel_.depth),
-      channels_(grid.coordinates() + (grid.measure().gaps_vary() ? 1 : 0)),
+      channels_(channels_with_gaps(grid)),
       plane_stride_(blocks_in(grid.columns() + 2 * overhang()) + 1),
       storage_((2 + kTapeSteps + channels_) * height() + channels_ * depth_ * plane_stride_,
                workspace),
@@ -57,11 +41,8 @@ void Strip::lay_out_columns() {
       const int64_t first = block == 0 && p == 0 ? 1 : block;
       const int64_t end = whole_blocks + (whole_blocks * depth_ + p <= columns ? 1 : 0);
       const int64_t count = std::min(block + blocks_at_once, end) - first;
-      for (int64_t channel = 0; channel < channels_; ++channel) {
-        double* plane = column_planes_ + (channel * depth_ + p) * plane_stride_;
-        copy_channel(grid_, grid_.b(), channel, first * depth_ + p - 1, depth_, count,
-                     plane - first, -1);
-      }
+      write_channels(grid_, grid_.b(), {first * depth_ + p - 1, depth_, count},
+                     {column_planes_ + p * plane_stride_ - first, -1, depth_ * plane_stride_});
       workspace_.spend(count * channels_);
     }
   }
@@ -73,12 +54,10 @@ void Strip::begin(int64_t row_above) {
   const int64_t rows = std::min(height(), grid_.rows() - row_above);
   if (rows < height()) std::fill_n(row_points_, channels_ * height(), 0.0);
   const int64_t whole_lanes = blocks_in(rows);
-  for (int64_t channel = 0; channel < channels_; ++channel) {
-    for (int64_t k = 0; k < depth_; ++k) {
-      const int64_t count = whole_lanes + (whole_lanes * depth_ + k < rows ? 1 : 0);
-      copy_channel(grid_, grid_.a(), channel, row_above + k, depth_, count,
-                   row_points_ + channel * height() + k * lanes_, 1);
-    }
+  for (int64_t k = 0; k < depth_; ++k) {
+    const int64_t count = whole_lanes + (whole_lanes * depth_ + k < rows ? 1 : 0);
+    write_channels(grid_, grid_.a(), {row_above + k, depth_, count},
+                   {row_points_ + k * lanes_, 1, height()});
   }
   workspace_.spend(channels_ * height());
 }

@@ -69,7 +69,7 @@ class Strip {
     bool crosses_band;
     int64_t first_row;
     double* state;
-    // A step's worth of values for each coordinate, then one for the gaps if they vary.
+    // A step's worth of values for each channel, then one for the gaps if they vary.
     const double* row_points;
     // For each of the same, `depth` planes. Column q * depth + p is at [p * plane_stride - q], so
     // that one unaligned load gives a vector its columns.

@@ -135,18 +135,20 @@ class TapeKernel {
   // Puts the distances on the tape, a few coordinates at a time.
   template <MetricKind kKind>
   void operator()() const {
+    constexpr bool kFinishes = kKind == MetricKind::kL2 || is_spherical(kKind);
     if constexpr (kKind == MetricKind::kPolyhedral) {
       put_polyhedral_distances();
     } else {
-      const int64_t coordinates = job_.grid.coordinates();
+      constexpr MetricKind kFold = kFinishes ? MetricKind::kSquaredEuclidean : kKind;
+      const int64_t channels = job_.grid.channels();
       int64_t c = 0;
-      for (; c + 3 <= coordinates; c += 3) fold_coordinates<kKind, 3>(c);
-      if (c + 2 == coordinates) fold_coordinates<kKind, 2>(c);
-      if (c + 1 == coordinates) fold_coordinates<kKind, 1>(c);
+      for (; c + 3 <= channels; c += 3) fold_coordinates<kFold, 3>(c);
+      if (c + 2 == channels) fold_coordinates<kFold, 2>(c);
+      if (c + 1 == channels) fold_coordinates<kFold, 1>(c);
     }
-    if (kKind != MetricKind::kL2 && !job_.crosses_band) return;
+    if (!kFinishes && !job_.crosses_band) return;
     for (int64_t step = 0; step < steps_; ++step) {
-      for (int k = 0; k < kDepth; ++k) {
+      _Pragma("GCC unroll 1") for (int k = 0; k < kDepth; ++k) {
         double* place = tape_ + step * kHeight + k * kLanes;
         const Vector distance = finish_distance<kKind>(hn::Load(kTag, place));
         hn::Store(job_.crosses_band ? hn::Max(distance, floor(step, k)) : distance, kTag, place);
@@ -156,7 +158,7 @@ class TapeKernel {
 
   template <class R, Distances kDistances>
   HWY_NOINLINE HWY_FLATTEN void run() const {
-    const int64_t gaps = job_.grid.coordinates();
+    const int64_t gaps = job_.grid.channels();
     Inputs<R, kDistances> cells{ExactRule<R>(job_.grid.measure()),
                                 *this,
                                 job_.row_points,

@@ -3,9 +3,13 @@
 #include "core/find/matches.hpp"
 #include "core/measures/comparison.hpp"
 
-// The spans of a long series that are nearest to a query under DTW. Each is the best that overlaps
-// none before it.
+// The spans of a long series that are nearest to a query. Each is the best that overlaps none
+// before it. The span is a, and the query is b.
 namespace timewarp::find {
+
+// These refuse a comparison that the search does not cover. `search` names it in the message.
+void require_windows_can_be_found(const Comparison& comparison, bool normalise);
+void require_spans_can_be_found(const Comparison& comparison, const char* search);
 
 // Those as long as the query; among equals, the earliest. With `normalise`, the query and each
 // window go through znorm first.

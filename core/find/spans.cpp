@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/exact/frontier.hpp"
+#include "core/measures/dtw.hpp"
 
 namespace timewarp::find {
 namespace {
@@ -121,8 +122,19 @@ class SpanSearch {
 
 }  // namespace
 
+void require_spans_can_be_found(const Comparison& comparison, const char* search) {
+  const auto refuse = [search](const char* what, const char* name) {
+    throw Error(ErrorKind::kNotSupported, "%s does not support %s %s", search, what, name)
+        .with_hint("Search for windows as long as the query, or use plain DTW.");
+  };
+  const MeasureType& type = comparison.measure.type();
+  if (&type != &Dtw::kType) refuse("measure", type.name);
+  if (comparison.radius != kNoRadius) refuse("a", "radius");
+}
+
 Matches find_spans(const Series& series, const Series& query, const Comparison& comparison,
                    Wanted wanted, Workspace& workspace) {
+  require_spans_can_be_found(comparison, "dtw_find");
   require_comparable(series, "series", query, "query", comparison);
   if (series.empty() || query.empty()) return Matches(workspace);
   return SpanSearch(series, query, comparison, workspace).run(wanted);

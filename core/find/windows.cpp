@@ -124,6 +124,12 @@ class Subsequences {
   int64_t level_until_ = 0;
 };
 
+// The bounds of a scan are for sums over pairs.
+bool can_bound_windows(const Comparison& comparison) {
+  return comparison.measure.properties.linear && !comparison.measure.has_gaps() &&
+         comparison.metric.has_boxes();
+}
+
 // One pass over the series leaves a lead for every window that may be within the cutoff. A window
 // meets LB_Keogh first, then DTW in float4 in a batch; only one that may lower the cutoff gets its
 // exact distance now.
@@ -142,7 +148,9 @@ class WindowScan {
         envelope_(workspace),
         leads_(workspace),
         lanes_(query.series, query.comparison, workspace) {
+    if (!can_bound_windows(query.comparison)) return;
     cover_columns(Grid(query.series, query.series, query.comparison), envelope_, workspace);
+    keogh_.emplace(query, envelope_, stretch_.error(), workspace);
     if (series.coordinates == 1 && query.comparison.metric.kind != MetricKind::kPolyhedral &&
         lanes_.suits(query.series)) {
       batch_values_ = Buffer<float>(kBatch * length_, workspace);
@@ -150,11 +158,10 @@ class WindowScan {
   }
 
   Leads run() && {
-    SlidingKeogh keogh(query_, envelope_, stretch_.error(), workspace_);
     for (int64_t first = 0; first < window_count_; first += stretch_.count()) {
       stretch_.load(first);
       for (int64_t block = 0; block < stretch_.count(); block += kBatch) {
-        uint32_t bits = keogh.survivors(stretch_, block, cutoff_.value());
+        uint32_t bits = keogh_ ? keogh_->survivors(stretch_, block, cutoff_.value()) : ~uint32_t{0};
         bits &= (uint32_t{1} << std::min(kBatch, stretch_.count() - block)) - 1;
         for (; bits != 0; bits &= bits - 1) examine(block + std::countr_zero(bits));
         if (std::ssize(leads_) >= thin_at_) thin_leads();
@@ -259,6 +266,7 @@ class WindowScan {
   Cutoff cutoff_;
   Stretch stretch_;
   Envelope envelope_;
+  std::optional<SlidingKeogh> keogh_;
   Leads leads_;
   int64_t thin_at_ = kFewestToThin;
   LaneFilter lanes_;
@@ -271,8 +279,15 @@ class WindowScan {
 
 }  // namespace
 
+void require_windows_can_be_found(const Comparison& comparison, bool normalise) {
+  if (!normalise || comparison.metric.kind != MetricKind::kHaversine) return;
+  throw Error(ErrorKind::kNotSupported, "znorm does not go with metric haversine")
+      .with_hint("Normalised degrees are no places. Set znorm to false.");
+}
+
 Matches find_windows(const Series& series, const Series& query, const Comparison& comparison,
                      bool normalise, Wanted wanted, Workspace& workspace) {
+  require_windows_can_be_found(comparison, normalise);
   require_comparable(series, "series", query, "query", comparison);
   if (query.empty() || query.length > series.length) return Matches(workspace);
 

@@ -31,7 +31,8 @@ void require_supported(const Grid& grid, int box_size) {
         .with_hint("Use another method.");
   }
   const MetricKind metric = grid.metric().kind;
-  if (metric == MetricKind::kL2 || metric == MetricKind::kSquaredEuclidean) {
+  if (metric == MetricKind::kL2 || metric == MetricKind::kSquaredEuclidean ||
+      is_spherical(metric)) {
     throw Error(ErrorKind::kNotSupported, "method gold_sharir does not support metric %s",
                 name(metric))
         .with_hint("Use metric l1, linf or polyhedral, or another method.");

@@ -61,6 +61,8 @@ Filter::Plan::Plan(const Filter& filter, Shape shape) : shape_bound(kNullBound) 
     return;
   }
   shape_bound = std::clamp(length_bound(query.measure(), shape.length, columns), -DBL_MAX, kFar);
+  // Only the row itself tells whether its latitudes are an error.
+  if (query.comparison().metric.kind == MetricKind::kHaversine) shape_bound = -DBL_MAX;
   uses_quantised = filter.refiner_.takes(shape);
   if (PaaEnvelope::suits(query, shape, filter.workspace_)) {
     envelope.emplace(query, shape, Segments::of_summary(shape.length), filter.workspace_);

@@ -13,6 +13,7 @@ bool worth_bounding(const Grid& grid, double limit) {
 }  // namespace
 
 bool Cascade::make_envelope(const Grid& grid, Workspace& workspace) {
+  if (!grid.metric().has_boxes()) return false;
   if (grid.window() == covered_) return true;
   // One on a's side takes at most twice as much.
   if (Envelope::bytes_needed(grid.window(), grid.coordinates()) > workspace.available_bytes() / 4)

@@ -20,8 +20,8 @@ LaneKernel<double> pair_kernel(const Comparison& comparison) {
 bool PairLanes::suits(const SeriesPair& pair, const Comparison& comparison) {
   const auto& [a, b] = pair;
   // A negative cost could take a sum out of range, which only a Grid refuses.
-  return !a.empty() && !b.empty() && a.coordinates == 1 && b.coordinates == 1 &&
-         comparison.metric.kind != MetricKind::kPolyhedral &&
+  return !a.empty() && !b.empty() && a.coordinates == 1 &&
+         comparison.metric.is_on_line(b.coordinates) &&
          std::max(a.length, b.length) <= kLongestForPairs &&
          comparison.window(a.length, b.length).width() <= kWidestForPairs + 1 &&
          std::ranges::min(comparison.measure.parameters.numbers) >= 0 &&

@@ -38,7 +38,10 @@ bool Comparison::operator==(const Comparison& other) const {
          same(metric.facets, other.metric.facets);
 }
 
-void require_coordinates(const Comparison& comparison, int64_t coordinates) {
+void require_suitable(const Comparison& comparison, const Series& series, const char* argument) {
+  if (series.empty()) return;
+  if (comparison.metric.kind == MetricKind::kHaversine) require_places(series, argument);
+  const int64_t coordinates = series.coordinates;
   const auto check = [coordinates](int64_t found, const char* option) {
     if (found == coordinates) return;
     throw Error(ErrorKind::kInvalidParameter,
@@ -55,10 +58,11 @@ void require_coordinates(const Comparison& comparison, int64_t coordinates) {
 void require_comparable(const Series& a, const char* a_name, const Series& b, const char* b_name,
                         const Comparison& comparison) {
   if (a.coordinates != b.coordinates) require_same_coordinates(a, a_name, b, b_name);
-  const bool has_vectors =
-      comparison.metric.facet_count != 0 || !comparison.measure.parameters.vector.empty();
-  if (has_vectors && !(a.empty() && b.empty()))
-    require_coordinates(comparison, (a.empty() ? b : a).coordinates);
+  if (comparison.metric.facet_count == 0 && comparison.metric.has_boxes() &&
+      comparison.measure.parameters.vector.empty())
+    return;
+  require_suitable(comparison, a, a_name);
+  require_suitable(comparison, b, b_name);
 }
 
 }  // namespace timewarp

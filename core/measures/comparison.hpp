@@ -29,8 +29,8 @@ struct Comparison {
   bool operator==(const Comparison& other) const;
 };
 
-// Refuses vectors in options that were made for other points.
-void require_coordinates(const Comparison& comparison, int64_t coordinates);
+// Refuses points that do not go with the metric, or with the vectors in options.
+void require_suitable(const Comparison& comparison, const Series& series, const char* argument);
 
 // Also refuses series whose points differ in their number of coordinates.
 void require_comparable(const Series& a, const char* a_name, const Series& b, const char* b_name,

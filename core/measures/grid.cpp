@@ -17,13 +17,14 @@ Window corridor_around(Window window, const Measure& measure) {
 
 }  // namespace
 
-Grid::Grid(const Series& a, const Series& b, const Comparison& comparison, const Window& window)
+Grid::Grid(const Series& a, const Series& b, const Comparison& comparison, const Window& window,
+           std::array<const char*, 2> names)
     : a_(a),
       b_(b),
       comparison_(comparison),
       window_(window),
       corridor_(corridor_around(window, comparison.measure)) {
-  require_comparable(a, "a", b, "b", comparison);
+  require_comparable(a, names[0], b, names[1], comparison);
   // A value of minus infinity would meet the infinity of a missing edge, and make a NaN.
   const double points = static_cast<double>(a.length + b.length) * (1 + 1e-6);
   if (std::ranges::min(measure().parameters.numbers) * points == -kInfinity) refuse_overflow();

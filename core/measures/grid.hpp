@@ -18,7 +18,9 @@ class Grid {
   // Refuses series and options whose coordinates differ.
   Grid(const Series& a, const Series& b, const Comparison& comparison)
       : Grid(a, b, comparison, comparison.window(a.length, b.length)) {}
-  Grid(const Series& a, const Series& b, const Comparison& comparison, const Window& window);
+  // Errors call the series by `names`.
+  Grid(const Series& a, const Series& b, const Comparison& comparison, const Window& window,
+       std::array<const char*, 2> names = {"a", "b"});
 
   [[nodiscard]] const Series& a() const { return a_; }
   [[nodiscard]] const Series& b() const { return b_; }
@@ -28,6 +30,7 @@ class Grid {
   [[nodiscard]] const Comparison& comparison() const { return comparison_; }
   [[nodiscard]] const Measure& measure() const { return comparison_.measure; }
   [[nodiscard]] const Metric& metric() const { return comparison_.metric; }
+  [[nodiscard]] int64_t channels() const { return metric().channels(coordinates()); }
   [[nodiscard]] int64_t work_per_cell() const { return metric().work(coordinates()); }
 
   // The cells whose points may be paired.

@@ -10,7 +10,11 @@
 namespace timewarp {
 namespace {
 
-constexpr std::array kMetricNames{"l1", "l2", "linf", "sqeuclidean", "polyhedral"};
+constexpr std::array<const char*, kMetricCount> kMetricNames{
+    "l1", "l2", "linf", "sqeuclidean", "polyhedral", "haversine", "cosine"};
+constexpr std::array kOtherNames{"manhattan", "cityblock", "euclidean", "chebyshev"};
+constexpr std::array kOtherKinds{MetricKind::kL1, MetricKind::kL1, MetricKind::kL2,
+                                 MetricKind::kLinf};
 
 template <uint64_t kPrime>
 uint64_t residue(double value) {
@@ -59,9 +63,47 @@ const char* name(MetricKind kind) { return kMetricNames.at(static_cast<size_t>(k
 
 MetricKind parse_metric(std::string_view text) {
   if (const auto index = find_name(kMetricNames, text)) return static_cast<MetricKind>(*index);
+  if (const auto index = find_name(kOtherNames, text)) return kOtherKinds.at(*index);
   throw Error(ErrorKind::kInvalidParameter, "unknown metric \"%.*s\"", quoted_length(text),
               text.data())
-      .with_hint("Accepted metrics are l1, l2, linf, sqeuclidean and polyhedral.");
+      .with_hint(
+          "Accepted metrics are l1 (manhattan, cityblock), l2 (euclidean), linf (chebyshev), "
+          "sqeuclidean, polyhedral, haversine and cosine.");
+}
+
+double point_distance(const Metric& metric, const float* p, const float* q, int64_t coordinates) {
+  return with_metric_kind(metric.kind, [&]<MetricKind kKind>() {
+    return point_distance<kKind>(metric, p, q, coordinates);
+  });
+}
+
+void Metric::write_channels(const float* point, int64_t coordinates, double* out,
+                            int64_t stride) const {
+  const auto write = [&](const auto& values) {
+    for (int64_t c = 0; c < channels(coordinates); ++c) out[c * stride] = values[c];
+  };
+  if (kind == MetricKind::kHaversine) return write(sphere::place_of(point[0], point[1]));
+  if (kind == MetricKind::kCosine) return write(sphere::UnitVector(point, coordinates));
+  write(point);
+}
+
+void require_places(const Series& series, const char* argument) {
+  constexpr const char* kOrder =
+      "A point is {longitude, latitude} in degrees, in that order, as in "
+      "{{-0.13,51.5},{2.35,48.9}}.";
+  if (!series.empty() && series.coordinates != 2) {
+    throw Error(ErrorKind::kBadShape,
+                "metric haversine needs 2 coordinates, and points of \"%s\" have %" PRId64,
+                argument, series.coordinates)
+        .with_hint("%s", kOrder);
+  }
+  for (int64_t k = 0; series.values != nullptr && k < series.length; ++k) {
+    if (std::abs(series.point(k)[1]) <= 90) continue;
+    throw Error(ErrorKind::kInvalidParameter,
+                "argument \"%s\" has a latitude past 90 degrees at position %" PRId64, argument,
+                k + 1)
+        .with_hint("%s", kOrder);
+  }
 }
 
 void validate(const Metric& metric, Workspace& workspace) {

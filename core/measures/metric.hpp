@@ -6,14 +6,21 @@
 #include <span>
 #include <string_view>
 
-#include "core/base/workspace.hpp"
+#include "core/base/series.hpp"
+#include "core/measures/sphere.hpp"
 
 namespace timewarp {
 
-enum class MetricKind { kL1, kL2, kLinf, kSquaredEuclidean, kPolyhedral };
+// Their order is a stored format: add at the end.
+enum class MetricKind { kL1, kL2, kLinf, kSquaredEuclidean, kPolyhedral, kHaversine, kCosine };
+inline constexpr int kMetricCount = 7;
+
+constexpr bool is_spherical(MetricKind kind) {
+  return kind == MetricKind::kHaversine || kind == MetricKind::kCosine;
+}
 
 const char* name(MetricKind kind);
-// Takes any letter case.
+// Takes any letter case, and the names that other libraries use.
 MetricKind parse_metric(std::string_view text);
 
 // The distance between two points.
@@ -26,18 +33,42 @@ struct Metric {
   [[nodiscard]] int64_t facet_coordinates() const { return std::ssize(facets) / facet_count; }
   // Scalar operations in one distance, for Workspace::spend.
   [[nodiscard]] int64_t work(int64_t coordinates) const {
-    return coordinates * std::max<int64_t>(facet_count, 1);
+    return coordinates * std::max<int64_t>(facet_count, is_spherical(kind) ? 8 : 1);
   }
+  // Whether a box around points bounds their distances, which most bounds rely on.
+  [[nodiscard]] bool has_boxes() const { return !is_spherical(kind); }
+  // Whether the distance is the absolute or the squared difference of two numbers.
+  [[nodiscard]] bool is_on_line(int64_t coordinates) const {
+    return coordinates == 1 && kind != MetricKind::kPolyhedral && has_boxes();
+  }
+
+  // Kernels take a point as so many float8 channels: its coordinates, or its place on a sphere.
+  [[nodiscard]] int64_t channels(int64_t coordinates) const {
+    return coordinates + (is_spherical(kind) ? 1 : 0);
+  }
+  // Writes channel c to out[c * stride].
+  void write_channels(const float* point, int64_t coordinates, double* out, int64_t stride) const;
 };
 
 // Refuses facets that are missing, misplaced, too many, or short of spanning their space.
 void validate(const Metric& metric, Workspace& workspace);
 
-// The reference arithmetic: widen to float8, and sum the coordinates in order.
-template <MetricKind kKind>
-double point_distance(const Metric& metric, const float* p, const float* q, int64_t coordinates) {
+// Refuses what is no {longitude, latitude}. A series with no values has only its shape checked.
+void require_places(const Series& series, const char* argument);
+
+// The reference arithmetic: widen to float8, and sum the coordinates in order. A point is anything
+// with subscripts.
+template <MetricKind kKind, class P, class Q>
+double point_distance(const Metric& metric, const P& p, const Q& q, int64_t coordinates) {
   const auto difference = [&](int64_t c) { return double{p[c]} - double{q[c]}; };
-  if constexpr (kKind == MetricKind::kPolyhedral) {
+  if constexpr (kKind == MetricKind::kHaversine) {
+    return sphere::metres(point_distance<MetricKind::kSquaredEuclidean>(
+        metric, sphere::place_of(p[0], p[1]), sphere::place_of(q[0], q[1]), 3));
+  } else if constexpr (kKind == MetricKind::kCosine) {
+    return sphere::one_minus_cosine(point_distance<MetricKind::kSquaredEuclidean>(
+        metric, sphere::UnitVector(p, coordinates), sphere::UnitVector(q, coordinates),
+        coordinates + 1));
+  } else if constexpr (kKind == MetricKind::kPolyhedral) {
     double largest = 0;
     const double* facet = metric.facets.data();
     for (int64_t f = 0; f < metric.facet_count; ++f, facet += coordinates) {
@@ -73,17 +104,16 @@ template <class Function>
       return function.template operator()<MetricKind::kLinf>();
     case MetricKind::kSquaredEuclidean:
       return function.template operator()<MetricKind::kSquaredEuclidean>();
+    case MetricKind::kHaversine:
+      return function.template operator()<MetricKind::kHaversine>();
+    case MetricKind::kCosine:
+      return function.template operator()<MetricKind::kCosine>();
     case MetricKind::kPolyhedral:
       break;
   }
   return function.template operator()<MetricKind::kPolyhedral>();
 }
 
-inline double point_distance(const Metric& metric, const float* p, const float* q,
-                             int64_t coordinates) {
-  return with_metric_kind(metric.kind, [&]<MetricKind kKind>() {
-    return point_distance<kKind>(metric, p, q, coordinates);
-  });
-}
+double point_distance(const Metric& metric, const float* p, const float* q, int64_t coordinates);
 
 }  // namespace timewarp

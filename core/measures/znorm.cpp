@@ -1,25 +1,36 @@
 #include "core/measures/znorm.hpp"
 
+#include <algorithm>
+#include <cfloat>
 #include <cmath>
+#include <type_traits>
 
 namespace timewarp {
 namespace {
 
 // Inlined, so that a stride of 1 gets its own vectorised loop.
-[[gnu::always_inline]] inline void normalise(const float* in, float* out, int64_t length,
+template <class T>
+[[gnu::always_inline]] inline void normalise(const T* in, float* out, int64_t length,
                                              int64_t stride, Workspace& workspace) {
   const auto for_each = [&](auto body) {
     in_pieces(length, workspace, [&](int64_t first, int64_t count) {
       for (int64_t i = first; i < first + count; ++i) body(i * stride);
     });
   };
+  // A power of two keeps the squares of any float8 in range, and changes no digit.
+  double scale = 1;
+  if constexpr (std::is_same_v<T, double>) {
+    double largest = DBL_MIN;
+    for_each([&](int64_t at) { largest = std::max(largest, std::abs(in[at])); });
+    scale = std::ldexp(1.0, -std::ilogb(largest));
+  }
   // Offsets from the first value are exact zeros for a constant, and keep a large level from
   // swamping the sums.
-  const double level = in[0];
+  const double level = in[0] * scale;
   double sum = 0;
-  for_each([&](int64_t at) { sum += in[at] - level; });
+  for_each([&](int64_t at) { sum += in[at] * scale - level; });
   const double mean = sum / static_cast<double>(length);
-  const auto centred = [&](int64_t at) { return (in[at] - level) - mean; };
+  const auto centred = [&](int64_t at) { return (in[at] * scale - level) - mean; };
   double squares = 0;
   for_each([&](int64_t at) { squares += centred(at) * centred(at); });
   const double deviation = squares > 0 ? std::sqrt(squares / static_cast<double>(length)) : 1;
@@ -34,6 +45,12 @@ void znorm(const Series& series, float* out, Workspace& workspace) {
   for (int64_t c = 0; c < series.coordinates; ++c) {
     normalise(series.values + c, out + c, series.length, series.coordinates, workspace);
   }
+}
+
+void znorm(const double* values, int64_t length, int64_t coordinates, float* out,
+           Workspace& workspace) {
+  for (int64_t c = 0; length > 0 && c < coordinates; ++c)
+    normalise(values + c, out + c, length, coordinates, workspace);
 }
 
 }  // namespace timewarp

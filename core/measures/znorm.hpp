@@ -10,4 +10,8 @@ namespace timewarp {
 // to float4.
 void znorm(const Series& series, float* out, Workspace& workspace);
 
+// The same for finite values that have yet to be rounded.
+void znorm(const double* values, int64_t length, int64_t coordinates, float* out,
+           Workspace& workspace);
+
 }  // namespace timewarp

@@ -25,25 +25,48 @@ Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& work
   return extent;
 }
 
+Extent eastward_extent(const Grid& grid, Workspace& workspace) {
+  Extent extent;
+  for (const Series& series : {grid.a(), grid.b()}) {
+    for (int64_t index = 0; index < series.length; ++index) {
+      extent.include(east_of_greenwich(series.point(index)[0]));
+      workspace.spend(8);
+    }
+  }
+  return extent;
+}
+
 // What to show around a value that never changes.
 double width_around(double value) { return value == 0 ? 2 : std::abs(value); }
 
 double left_of_frame(const Axis& up) { return kMargin + std::max(up.label_width(), 16.0) + 8; }
 
 Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
-  const Extent x = extent_of(grid, 0, 1, workspace);
+  Extent x = extent_of(grid, 0, 1, workspace);
   const Extent y = extent_of(grid, 1, 1, workspace);
+  // The length of a unit across, in units up.
+  double aspect = 1;
+  bool eastward = false;
+  if (grid.metric().kind == MetricKind::kHaversine) {
+    aspect = std::max(sphere::direction_of(y.middle()).cosine, 0.01);
+    const Extent turned = eastward_extent(grid, workspace);
+    eastward = x.width() > 180 && turned.width() < x.width();
+    if (eastward) x = turned;
+  }
   // The labels of the vertical axis decide the frame's width, so the scale allows for the longest.
   constexpr double kLeastFrameWidth = 740;
   constexpr double kHeight = kBottom - kTop;
-  double per_pixel = kPadding * std::max(x.width() / kLeastFrameWidth, y.width() / kHeight);
+  double per_pixel =
+      kPadding * std::max(x.width() * aspect / kLeastFrameWidth, y.width() / kHeight);
   if (per_pixel == 0) {
     per_pixel = width_around(std::max(std::abs(x.middle()), std::abs(y.middle()))) / kHeight;
   }
   const Axis up(y.middle(), per_pixel * kHeight, kBottom, kTop);
   const Frame frame{left_of_frame(up), kTop, kRight, kBottom};
-  const Axis across(x.middle(), per_pixel * (frame.right - frame.left), frame.left, frame.right);
-  return {{grid.a(), true, frame, across, up}, {grid.b(), true, frame, across, up}};
+  const Axis across(x.middle(), per_pixel / aspect * (frame.right - frame.left), frame.left,
+                    frame.right);
+  return {{grid.a(), true, frame, across, up, eastward},
+          {grid.b(), true, frame, across, up, eastward}};
 }
 
 Layout lay_out_values(const Grid& grid, Workspace& workspace) {

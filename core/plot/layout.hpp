@@ -19,6 +19,11 @@ inline int64_t coordinates_drawn(const Grid& grid) {
   return std::min(grid.coordinates(), kMostCoordinatesDrawn);
 }
 
+inline double east_of_greenwich(double longitude) {
+  const double turned = std::fmod(longitude, 360);
+  return turned < 0 ? turned + 360 : turned;
+}
+
 struct Frame {
   double left;
   double top;
@@ -34,11 +39,14 @@ struct Panel {
   Frame frame;
   Axis across;
   Axis up;
+  // For tracks that cross the 180th meridian: longitudes run from 0 to 360.
+  bool eastward = false;
 
   // `index` counts from 0. Values have a line for each coordinate drawn.
   [[nodiscard]] Spot spot(int64_t index, int64_t coordinate = 0) const {
     const float* point = series.point(index);
-    if (track) return {across.pixel(point[0]), up.pixel(point[1])};
+    if (track)
+      return {across.pixel(eastward ? east_of_greenwich(point[0]) : point[0]), up.pixel(point[1])};
     return {across.pixel(static_cast<double>(index + 1)), up.pixel(point[coordinate])};
   }
 };
@@ -48,8 +56,8 @@ struct Layout {
   Panel b;
 };
 
-// Two coordinates make tracks in one frame, at equal scale on both axes. Any other number makes a
-// panel for a above one for b, with one scale of values.
+// Two coordinates make tracks in one frame, at equal scale on both axes; under haversine, that is
+// in metres. Any other number makes a panel for a above one for b, with one scale of values.
 Layout lay_out(const Grid& grid, Workspace& workspace);
 
 }  // namespace timewarp::plot

@@ -209,8 +209,10 @@ class Picture {
   // They say what was left out.
   void write_notes() {
     svg_.open_text({kMargin, kPictureHeight - 16});
-    svg_ << (tracks() ? "coordinate 2 against coordinate 1, starting at the rings"
-                      : "value against position");
+    const bool on_map = grid_.metric().kind == MetricKind::kHaversine;
+    if (tracks())
+      svg_ << (on_map ? "latitude against longitude" : "coordinate 2 against coordinate 1");
+    svg_ << (tracks() ? ", starting at the rings" : "value against position");
     if (grid_.coordinates() > 2) {
       write_note("", coordinates_drawn(grid_), grid_.coordinates(), "coordinate");
       svg_ << ", links on the first";

@@ -73,7 +73,7 @@ OwnedQuery OwnedQuery::copy_of(const Query& query, Workspace& home) {
 void validate(const Query& query, Workspace& workspace) {
   validate(query.comparison.metric, workspace);
   validate(query.series, "query", workspace);
-  if (!query.series.empty()) require_coordinates(query.comparison, query.series.coordinates);
+  require_suitable(query.comparison, query.series, "query");
 }
 
 size_t encoded_size(const Query& query) {
@@ -112,7 +112,7 @@ OwnedQuery decode_query(std::string_view bytes, Workspace& workspace) {
   reader.require(measure < Measure::types().size(), "its measure is unknown");
   const MeasureType& type = *Measure::types()[measure];
   const auto metric = reader.get<uint8_t>();
-  reader.require(metric <= static_cast<uint8_t>(MetricKind::kPolyhedral), "its metric is unknown");
+  reader.require(metric < kMetricCount, "its metric is unknown");
   const auto radius = reader.get<double>();
   Numbers<double> numbers{};
   bool fits = true;

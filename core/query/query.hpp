@@ -20,8 +20,11 @@ struct Query {
 
   // The candidate is a and the query is b. Errors call them "series" and "query".
   [[nodiscard]] Grid grid(const Series& candidate) const {
-    require_same_coordinates(candidate, "series", series, "query");
-    return {candidate, series, comparison};
+    return {candidate,
+            series,
+            comparison,
+            comparison.window(candidate.length, series.length),
+            {"series", "query"}};
   }
 };
 

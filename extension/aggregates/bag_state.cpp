@@ -3,6 +3,7 @@
 #include "extension/arguments/comparison.hpp"
 #include "extension/server/aggregate.hpp"
 #include "extension/server/lasting.hpp"
+#include "extension/server/warning.hpp"
 
 namespace timewarp::pg {
 namespace {
@@ -29,6 +30,10 @@ Datum return_state(FunctionCallInfo fcinfo) {
 const Bag& read_bag(FunctionCallInfo fcinfo, int argument) {
   aggregate_context(fcinfo);
   return *reinterpret_cast<const Bag*>(PG_GETARG_POINTER(argument));
+}
+
+void warn_if_blurred(const Bag& bag) {
+  if (std::ranges::any_of(bag.losses(), &RoundingLoss::blurs_signal)) warn_of_rounding();
 }
 
 TIMEWARP_FUNCTION(timewarp_bag_combine) {

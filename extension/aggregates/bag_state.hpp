@@ -3,7 +3,7 @@
 #include "core/aggregate/bag.hpp"
 #include "extension/server/call.hpp"
 
-// The state of the aggregates that keep all their rows: series_agg and dtw_barycenter.
+// The state of the aggregates that keep all their rows.
 namespace timewarp::pg {
 
 // The bag in the first argument of a transition function. If there is none yet, it is made in the
@@ -15,5 +15,8 @@ Datum return_state(FunctionCallInfo fcinfo);
 
 // The bag in an argument that is not NULL.
 const Bag& read_bag(FunctionCallInfo fcinfo, int argument);
+
+// For a bag whose points were rounded on their way in.
+void warn_if_blurred(const Bag& bag);
 
 }  // namespace timewarp::pg

@@ -5,7 +5,7 @@
 #include "core/aggregate/keys.hpp"
 #include "core/aggregate/readings.hpp"
 #include "extension/aggregates/bag_state.hpp"
-#include "extension/arguments/series.hpp"
+#include "extension/aggregates/reading.hpp"
 
 extern "C" {
 #include <utils/fmgrprotos.h>
@@ -18,24 +18,10 @@ namespace {
 enum class Position { kBigint, kInt, kFloat, kNumeric };
 enum class Value { kNumber, kPoint };
 
-// Empty if a coordinate is NULL.
-std::span<const double> read_point(Call& call, Datum datum) {
-  // Before PostgreSQL 16, the array functions take no const pointers.
-  auto* array = reinterpret_cast<ArrayType*>(const_cast<varlena*>(call.detoast(datum)));
-  if (ARR_NDIM(array) != 1 || ARR_DIMS(array)[0] == 0) {
-    throw Error(ErrorKind::kBadShape, "argument \"value\" must be a number or one point")
-        .with_hint("A point is a one-dimensional array of its coordinates, as in ARRAY[x, y].");
-  }
-  if (array_contains_nulls(array)) return {};
-  return {reinterpret_cast<const double*>(ARR_DATA_PTR(array)),
-          static_cast<size_t>(ARR_DIMS(array)[0])};
-}
-
 Datum add_row(FunctionCallInfo fcinfo, Call& call, Position position, Value form) {
-  if (PG_ARGISNULL(1) || PG_ARGISNULL(2)) return return_state(fcinfo);
-  const double number = form == Value::kNumber ? PG_GETARG_FLOAT8(2) : 0;
-  const std::span<const double> point =
-      form == Value::kNumber ? std::span(&number, 1) : read_point(call, PG_GETARG_DATUM(2));
+  if (has_null_argument(fcinfo)) return return_state(fcinfo);
+  const ReadingValue value(call, PG_GETARG_DATUM(2), form == Value::kPoint);
+  const std::span<const double> point = value.point();
   if (point.empty()) return return_state(fcinfo);
 
   const auto add = [&](std::string_view key) {
@@ -92,6 +78,7 @@ TIMEWARP_FUNCTION(timewarp_series_agg_final) {
   const Bag& bag = read_bag(fcinfo, 0);
   const NewSeries result = make_series(bag.point_count(), bag.coordinates(), bag.one_point_a_row());
   write_readings(bag, result.values);
+  warn_if_blurred(bag);
   return result.datum;
 }
 

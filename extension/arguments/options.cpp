@@ -5,12 +5,8 @@
 #include "core/base/limits.hpp"
 #include "core/base/names.hpp"
 #include "core/base/series.hpp"
+#include "extension/arguments/json.hpp"
 #include "extension/arguments/options.hpp"
-
-extern "C" {
-#include <utils/fmgrprotos.h>
-#include <utils/jsonb.h>
-}
 
 namespace timewarp::pg {
 namespace {
@@ -18,34 +14,10 @@ namespace {
 constexpr const char* kFacetsForm = R"(an array of vectors of one length, as in [[1,0],[0,1]])";
 constexpr const char* kVectorForm = "an array with a number for each coordinate, as in [0.5]";
 
-[[noreturn]] void refuse(const char* option, const char* form) {
-  throw Error(ErrorKind::kInvalidParameter, "option \"%s\" must be %s", option, form);
-}
-
-double read_number(const JsonbValue& value, const char* option, const char* form = "a number") {
-  if (value.type != jbvNumeric) refuse(option, form);
-  return call_server([&] {
-    return DatumGetFloat8(DirectFunctionCall1(numeric_float8, NumericGetDatum(value.val.numeric)));
-  });
-}
-
-// Of an array that has at least one element.
-int64_t array_length(const JsonbValue& value, const char* option, const char* form) {
-  if (value.type != jbvBinary || !JsonContainerIsArray(value.val.binary.data) ||
-      JsonContainerSize(value.val.binary.data) == 0) {
-    refuse(option, form);
-  }
-  return JsonContainerSize(value.val.binary.data);
-}
-
-JsonbValue element(const JsonbValue& array, int64_t index) {
-  return call_server([&] {
-    JsonbValue* found = getIthJsonbValueFromContainer(array.val.binary.data, index);
-    const JsonbValue copy = *found;
-    pfree(found);
-    return copy;
-  });
-}
+using json::array_length;
+using json::element;
+using json::read_number;
+using json::refuse;
 
 int64_t vector_length(const JsonbValue& value, const char* option, const char* form) {
   const int64_t length = array_length(value, option, form);
@@ -134,21 +106,12 @@ void read_option(std::string_view key, const JsonbValue& value, const MeasureTyp
 }  // namespace
 
 Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context) {
-  JsonbContainer* root = &reinterpret_cast<Jsonb*>(const_cast<varlena*>(jsonb))->root;
-  if (!JsonContainerIsObject(root)) refuse_other_than_object(type);
+  if (!json::is_object(jsonb)) refuse_other_than_object(type);
   const ContextScope scope(context);
   Options options{.parameters = Parameters::usual(type)};
-  JsonbIterator* iterator = call_server([root] { return JsonbIteratorInit(root); });
-  JsonbValue item;
-  const auto next = [&] {
-    return call_server([&] { return JsonbIteratorNext(&iterator, &item, true); });
-  };
-  next();
-  while (next() == WJB_KEY) {
-    const std::string_view key(item.val.string.val, item.val.string.len);
-    next();
-    read_option(key, item, type, options);
-  }
+  json::for_each_member(jsonb, [&](std::string_view key, const JsonbValue& value) {
+    read_option(key, value, type, options);
+  });
   return options;
 }
 

@@ -2,6 +2,7 @@
 #include <bit>
 #include <cinttypes>
 
+#include "extension/arguments/number_array.hpp"
 #include "extension/arguments/series.hpp"
 
 extern "C" {
@@ -22,7 +23,7 @@ void refuse_nulls(const ArrayType* array, const Series& series, const char* argu
 
 }  // namespace
 
-Series view_series(const ArrayType* array, const char* argument, Workspace& workspace) {
+Series shape_of(const ArrayType* array, const char* argument) {
   const int dimensions = ARR_NDIM(array);
   if (dimensions == 0) return {};
   if (dimensions > 2) {
@@ -30,12 +31,27 @@ Series view_series(const ArrayType* array, const char* argument, Workspace& work
                 argument, dimensions)
         .with_hint("%s", kLayoutHint);
   }
-  const Series series{reinterpret_cast<const float*>(ARR_DATA_PTR(array)), ARR_DIMS(array)[0],
-                      dimensions == 2 ? ARR_DIMS(array)[1] : 1};
+  const Series series{nullptr, ARR_DIMS(array)[0], dimensions == 2 ? ARR_DIMS(array)[1] : 1};
   if (series.value_count() == 0) return {};
   if (ARR_HASNULL(array)) refuse_nulls(array, series, argument);
+  return series;
+}
+
+Series view_series(const ArrayType* array, const char* argument, Workspace& workspace) {
+  Series series = shape_of(array, argument);
+  if (series.empty()) return series;
+  series.values = reinterpret_cast<const float*>(ARR_DATA_PTR(array));
   validate(series, argument, workspace);
   return series;
+}
+
+Series read_series(Call& call, Datum datum, const char* argument) {
+  const auto* array = reinterpret_cast<const ArrayType*>(call.detoast(datum));
+  if (ARR_ELEMTYPE(array) != FLOAT4OID) {
+    const ContextScope scope(call.context());
+    array = round_to_real(call, array);
+  }
+  return view_series(array, argument, call.workspace());
 }
 
 NewSeries make_series(int64_t length, int64_t coordinates, bool one_point_a_row) {

@@ -11,14 +11,15 @@ extern "C" {
 
 namespace timewarp::pg {
 
+// Of a detoasted array of any type, with no values. It refuses NULL elements and other shapes.
+Series shape_of(const ArrayType* array, const char* argument);
+
 // A detoasted real[] as a validated series. `argument` names it in errors.
 Series view_series(const ArrayType* array, const char* argument, Workspace& workspace);
 
-// The same for a real[] in any stored form. The view lasts as long as the call.
-inline Series read_series(Call& call, Datum datum, const char* argument) {
-  return view_series(reinterpret_cast<const ArrayType*>(call.detoast(datum)), argument,
-                     call.workspace());
-}
+// The same for an array in any stored form, and of any number type. The view lasts as long as the
+// call.
+Series read_series(Call& call, Datum datum, const char* argument);
 
 // A new real[] in the current memory context, for the caller to fill.
 struct NewSeries {

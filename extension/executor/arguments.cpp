@@ -72,7 +72,7 @@ std::optional<OwnedQuery> PlanArguments::query(TupleTableSlot* row, Workspace& h
     const Comparison* how = comparison(row, call);
     if (how == nullptr) return std::nullopt;
     const Query query{read_series(call, given.value, "query"), *how};
-    if (!query.series.empty()) require_coordinates(*how, query.series.coordinates);
+    require_suitable(*how, query.series, "query");
     return OwnedQuery::copy_of(query, home);
   } catch (const Error&) {
     return std::nullopt;

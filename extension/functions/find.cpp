@@ -1,4 +1,4 @@
-// FindArguments inside a long series.
+// Search inside a long series.
 
 #include <array>
 

@@ -1,3 +1,4 @@
+#include "extension/arguments/number_array.hpp"
 #include "extension/index/access_method.hpp"
 #include "extension/index/entry.hpp"
 
@@ -8,6 +9,7 @@ extern "C" {
 #include <commands/progress.h>
 #include <miscadmin.h>
 #include <utils/backend_progress.h>
+#include <utils/lsyscache.h>
 }
 
 namespace timewarp::pg {
@@ -103,6 +105,8 @@ IndexBuildResult* tw_build(Relation heap, Relation index, IndexInfo* info) {
   if (RelationGetNumberOfBlocks(index) != 0) {
     elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
   }
+  const Oid element = get_base_element_type(TupleDescAttr(RelationGetDescr(index), 0)->atttypid);
+  call_cpp([element] { require_number_type(element); });
   Builder builder(index);
   auto* result = static_cast<IndexBuildResult*>(palloc(sizeof(IndexBuildResult)));
   result->heap_tuples =

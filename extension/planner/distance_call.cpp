@@ -18,6 +18,8 @@ TIMEWARP_MEASURES(TIMEWARP_DECLARE_FUNCTIONS)
 PGDLLEXPORT Datum timewarp_distance(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_key_distance(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_key_within(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_array_distance(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_round_to_real(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_znorm(PG_FUNCTION_ARGS);
 }
 
@@ -34,13 +36,6 @@ struct MeasureFunctions {
   MeasureFunctions{{timewarp_##name, timewarp_##name##_path, timewarp_##name##_within}, \
                    timewarp_##name##_query},
 constexpr std::array kMeasureFunctions{TIMEWARP_MEASURES(TIMEWARP_LIST_FUNCTIONS)};
-
-PGFunction code_of(Oid function) {
-  if (function < FirstNormalObjectId) return nullptr;
-  FmgrInfo info;
-  fmgr_info(function, &info);
-  return info.fn_addr;
-}
 
 PGFunction code_called_by(Node* expression) {
   return IsA(expression, FuncExpr) ? code_of(castNode(FuncExpr, expression)->funcid) : nullptr;
@@ -90,6 +85,13 @@ DistanceCall read_key_operator(Result result, Node* series, Node* key) {
 
 }  // namespace
 
+PGFunction code_of(Oid function) {
+  if (function < FirstNormalObjectId) return nullptr;
+  FmgrInfo info;
+  fmgr_info(function, &info);
+  return info.fn_addr;
+}
+
 bool DistanceCall::has_method(const char* name) const {
   if (method == nullptr) return strcmp(name, "auto") == 0;
   const Const* given = as_constant(method);
@@ -100,7 +102,8 @@ std::optional<DistanceCall> read_distance_call(Oid function, List* arguments) {
   if (list_length(arguments) < 2) return std::nullopt;
   const PGFunction code = code_of(function);
   Node* first = nth(arguments, 0);
-  if (code == timewarp_distance) return read_query_operator(first, nth(arguments, 1));
+  if (code == timewarp_distance || code == timewarp_array_distance)
+    return read_query_operator(first, nth(arguments, 1));
   if (code == timewarp_key_distance || code == timewarp_key_within) {
     return read_key_operator(code == timewarp_key_within ? Result::kWithin : Result::kDistance,
                              first, nth(arguments, 1));
@@ -130,6 +133,13 @@ std::optional<DistanceCall> read_distance_call(Node* expression) {
 Node* without_znorm(Node* expression) {
   if (code_called_by(expression) != timewarp_znorm) return expression;
   return nth(castNode(FuncExpr, expression)->args, 0);
+}
+
+Node* without_rounding(Node* expression) {
+  if (!IsA(expression, RelabelType)) return expression;
+  auto* relabelled = reinterpret_cast<Node*>(castNode(RelabelType, expression)->arg);
+  if (code_called_by(relabelled) != timewarp_round_to_real) return expression;
+  return nth(castNode(FuncExpr, relabelled)->args, 0);
 }
 
 Const* as_constant(Node* expression) {

@@ -45,6 +45,12 @@ std::optional<DistanceCall> read_distance_call(Node* expression);
 // The series under a call of znorm, or the expression itself.
 Node* without_znorm(Node* expression);
 
+// The array of another number type that a series is rounded from, or the expression itself.
+Node* without_rounding(Node* expression);
+
+// Null for a function of the server's own.
+PGFunction code_of(Oid function);
+
 // Null unless the expression is a constant other than NULL.
 Const* as_constant(Node* expression);
 

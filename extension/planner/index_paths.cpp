@@ -85,21 +85,25 @@ Node* make_key(const DistanceCall& call, bool query_is_a, int32_t rows, Oid type
   return reinterpret_cast<Node*>(key);
 }
 
+Expr* make_operator_call(const FormData_pg_amop& member, Node* series, Node* right) {
+  Expr* made = make_opclause(member.amopopr, get_op_rettype(member.amopopr), false,
+                             reinterpret_cast<Expr*>(series), reinterpret_cast<Expr*>(right),
+                             InvalidOid, InvalidOid);
+  set_opfuncid(castNode(OpExpr, made));
+  return made;
+}
+
 // The call as (indexed series) operator (key), or null if the index cannot serve it.
 Expr* as_operator(PlannerInfo* root, IndexOptInfo* index, const DistanceCall& call,
                   Strategy strategy) {
-  const bool query_is_a = !match_index_to_operand(call.a, 0, index);
-  Node* series = query_is_a ? call.b : call.a;
+  const bool query_is_a = !match_index_to_operand(without_rounding(call.a), 0, index);
+  Node* series = without_rounding(query_is_a ? call.b : call.a);
   if (call.measure >= kKeyMeasureCount || !match_index_to_operand(series, 0, index)) return nullptr;
   const std::optional<FormData_pg_amop> member = find_operator(index, strategy);
   if (!member || !may_execute(root, member->amopopr)) return nullptr;
   Node* key = make_key(call, query_is_a, expected_rows(root, index), member->amoprighttype);
   if (!is_pseudo_constant_for_index(root, key, index)) return nullptr;
-  Expr* made = make_opclause(member->amopopr, get_op_rettype(member->amopopr), false,
-                             reinterpret_cast<Expr*>(series), reinterpret_cast<Expr*>(key),
-                             InvalidOid, InvalidOid);
-  set_opfuncid(castNode(OpExpr, made));
-  return made;
+  return make_operator_call(*member, series, key);
 }
 
 // The operator by which the index gives this sort key's order, or null.
@@ -108,14 +112,19 @@ Expr* ordering_operator(PlannerInfo* root, IndexOptInfo* index, Expr* sort_key) 
   // The executor would check the order with `auto`, and no method may stand in for another.
   if (!call || call->result != Result::kDistance || !call->has_method("auto")) return nullptr;
   if (!call->is_operator) return as_operator(root, index, *call, kOrderByKey);
-  // The server finds <~> by itself, but older ones do not if other sort keys follow.
-  if (list_length(root->query_pathkeys) == 1 || !IsA(sort_key, OpExpr)) return nullptr;
+  // The server finds <~> on a real[] by itself, but older ones do not if other sort keys follow.
+  Node* series = without_rounding(call->a);
+  if ((list_length(root->query_pathkeys) == 1 && series == call->a) || !IsA(sort_key, OpExpr) ||
+      !match_index_to_operand(series, 0, index))
+    return nullptr;
   const OpExpr* ordering = castNode(OpExpr, sort_key);
+  auto* right = static_cast<Node*>(lsecond(ordering->args));
+  if (!is_pseudo_constant_for_index(root, right, index)) return nullptr;
+  if (OidIsValid(get_op_opfamily_sortfamily(ordering->opno, index->opfamily[0]))) return sort_key;
+  const std::optional<FormData_pg_amop> member = find_operator(index, kOrderByQuery);
   const bool usable =
-      OidIsValid(get_op_opfamily_sortfamily(ordering->opno, index->opfamily[0])) &&
-      match_index_to_operand(call->a, 0, index) &&
-      is_pseudo_constant_for_index(root, static_cast<Node*>(lsecond(ordering->args)), index);
-  return usable ? sort_key : nullptr;
+      member && member->amoprighttype == exprType(right) && may_execute(root, member->amopopr);
+  return usable ? make_operator_call(*member, series, right) : nullptr;
 }
 
 bool is_ascending_float_order(const PathKey* order, const IndexOptInfo* index) {

@@ -225,7 +225,7 @@ Path* make_index_search_path(PlannerInfo* root, RelOptInfo* relation, RelOptInfo
   for (int k = 0; enable_indexscan && k < list_length(scanned->indexlist); ++k) {
     IndexOptInfo* each = list_nth_node(IndexOptInfo, scanned->indexlist, k);
     if (is_timewarp_index(each) && (each->indpred == NIL || each->predOK) &&
-        match_index_to_operand(goal.parts.a, 0, each) &&
+        match_index_to_operand(without_rounding(goal.parts.a), 0, each) &&
         (index == nullptr || each->pages < index->pages)) {
       index = each;
     }

@@ -73,12 +73,14 @@ Extent column_extent(PlannerInfo* root, const Var* column) {
   // Only a TOAST pointer is narrower than an array's header.
   constexpr int kHeader = ARR_OVERHEAD_NONULLS(1);
   if (width < kHeader) return {std::nullopt, 1, true};
-  return {static_cast<double>(width - kHeader) / sizeof(float)};
+  // A numeric has no fixed size.
+  const int element = get_typlen(get_base_element_type(column->vartype));
+  return {static_cast<double>(width - kHeader) / (element > 0 ? element : sizeof(double))};
 }
 
 Extent extent_of(PlannerInfo* root, Node* series) {
   if (series == nullptr) return {};
-  series = without_znorm(series);
+  series = without_rounding(without_znorm(series));
   if (IsA(series, RelabelType))
     series = reinterpret_cast<Node*>(castNode(RelabelType, series)->arg);
   if (IsA(series, Var)) return column_extent(root, castNode(Var, series));

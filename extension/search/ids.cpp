@@ -1,5 +1,6 @@
 #include "extension/search/ids.hpp"
 #include "core/base/bytes.hpp"
+#include "extension/server/rows.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
@@ -32,18 +33,6 @@ Datum id_datum(std::string_view id, IdKind kind) {
   return Int64GetDatum(static_cast<int64>(bits ^ kSignBit));
 }
 
-// The type's owner could have altered it.
-TupleDesc describe_row(Oid row_type, IdKind kind) {
-  TupleDesc row = lookup_rowtype_tupdesc_copy(row_type, -1);
-  if (row->natts != 2 || TupleDescAttr(row, 0)->atttypid != kIdTypes[static_cast<size_t>(kind)] ||
-      TupleDescAttr(row, 1)->atttypid != FLOAT8OID) {
-    ereport(ERROR,
-            (errcode(ERRCODE_DATATYPE_MISMATCH),
-             errmsg("type %s does not have the fields of a neighbor", format_type_be(row_type))));
-  }
-  return row;
-}
-
 }  // namespace
 
 IdBytes::IdBytes(Call& call, Datum datum, IdKind kind) {
@@ -69,22 +58,16 @@ bool CollatedOrder::less(std::string_view a, std::string_view b) const {
 Datum make_neighbor_array(FunctionCallInfo fcinfo, Call& call, const Neighbors& neighbors) {
   const IdKind kind = neighbors.kind();
   const auto rows = neighbors.sorted(CollatedOrder(kind, fcinfo), call.workspace());
-  MemoryContext caller = CurrentMemoryContext;
-  const ContextScope scope(call.context());
-  return call_server([&] {
-    const Oid row_type = get_element_type(get_func_rettype(fcinfo->flinfo->fn_oid));
-    TupleDesc description = describe_row(row_type, kind);
-    auto* elements = static_cast<Datum*>(palloc(rows.size() * sizeof(Datum)));
-    for (size_t i = 0; i < rows.size(); ++i) {
-      CHECK_FOR_INTERRUPTS();
-      std::array values{id_datum(rows[i]->id, kind), Float8GetDatum(rows[i]->distance)};
-      std::array nulls{false, false};
-      elements[i] = HeapTupleGetDatum(heap_form_tuple(description, values.data(), nulls.data()));
-    }
-    MemoryContextSwitchTo(caller);
-    return PointerGetDatum(construct_array(elements, static_cast<int>(rows.size()), row_type, -1,
-                                           false, TYPALIGN_DOUBLE));
-  });
+  RowArray result(fcinfo, call,
+                  std::array<Oid, 2>{kIdTypes.at(static_cast<size_t>(kind)), FLOAT8OID},
+                  rows.size());
+  for (const auto* row : rows) {
+    const ContextScope scope(call.context());
+    std::array values{call_server([&] { return id_datum(row->id, kind); }),
+                      Float8GetDatum(row->distance)};
+    result.add(values.data());
+  }
+  return result.finish();
 }
 
 }  // namespace timewarp::pg

@@ -35,7 +35,7 @@ class Constructor {
     const Comparison& comparison = comparison_.read(call, CommonArguments::at(fcinfo, type, 1));
     const Series series = series_.read(call, PG_GETARG_DATUM(0), "query", SeriesReader::Keep::kAny);
     if (!series_.repeated()) encoded_values_ = {};
-    if (!series.empty()) require_coordinates(comparison, series.coordinates);
+    require_suitable(comparison, series, "query");
     const Query query{series, comparison};
     if (!series_.repeated() || series.empty()) return make_query(query, call.workspace());
 

@@ -3,6 +3,10 @@
 extern "C" {
 #include <funcapi.h>
 #include <miscadmin.h>
+#include <utils/array.h>
+#include <utils/builtins.h>
+#include <utils/lsyscache.h>
+#include <utils/typcache.h>
 }
 
 namespace timewarp::pg {
@@ -38,6 +42,41 @@ void ResultRows::add(Datum* values, bool* nulls) {
   call_server([&] {
     CHECK_FOR_INTERRUPTS();
     tuplestore_putvalues(store_, description_, values, nulls);
+  });
+}
+
+RowArray::RowArray(FunctionCallInfo fcinfo, Call& call, std::span<const Oid> columns,
+                   size_t capacity)
+    : scratch_(call.context()) {
+  const ContextScope scope(scratch_);
+  call_server([&] {
+    const Oid type = get_element_type(get_func_rettype(fcinfo->flinfo->fn_oid));
+    description_ = lookup_rowtype_tupdesc_copy(type, -1);
+    bool fits = description_->natts == std::ssize(columns);
+    for (int k = 0; fits && k < description_->natts; ++k)
+      fits = TupleDescAttr(description_, k)->atttypid == columns[k];
+    if (!fits) {
+      ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH),
+                      errmsg("type %s does not have the fields that timewarp gave it",
+                             format_type_be(type))));
+    }
+    rows_ = static_cast<Datum*>(palloc(capacity * sizeof(Datum)));
+    nulls_ = static_cast<bool*>(palloc0(columns.size()));
+  });
+}
+
+void RowArray::add(Datum* values) {
+  const ContextScope scope(scratch_);
+  rows_[count_++] = call_server([&] {
+    CHECK_FOR_INTERRUPTS();
+    return HeapTupleGetDatum(heap_form_tuple(description_, values, nulls_));
+  });
+}
+
+Datum RowArray::finish() {
+  return call_server([this] {
+    return PointerGetDatum(
+        construct_array(rows_, count_, description_->tdtypeid, -1, false, TYPALIGN_DOUBLE));
   });
 }
 

@@ -135,6 +135,7 @@ class Inputs {
         }
       }
     }
+    if (!exact && made.facet_count == 0 && one_in(10)) made.metric = MetricKind::kCosine;
     if (!one_in(3)) made.radius = integer(0, one_in(3) ? 3 : largest_radius);
     return made;
   }

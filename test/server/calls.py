@@ -50,5 +50,15 @@ CALLS = {
     "series_agg": Call(
         "dtw((SELECT series_agg(-at, value) FROM unnest(a) WITH ORDINALITY _ (value, at)), b)"
     ),
+    "series_resample": Call(
+        "dtw((SELECT series_resample(at, v, 1, 'linear') "
+        "FROM unnest(a) WITH ORDINALITY _ (v, at)), b)"
+    ),
+    "dtw_search": Call(
+        "(SELECT (dtw_search(to_timestamp(at), v, dtw_query('{1,2,1}'), 2))[2].distance "
+        "+ dtw(a, b) FROM unnest(a) WITH ORDINALITY _ (v, at))"
+    ),
+    "series_derivative": Call("dtw(series_derivative(a), b)"),
+    "dtw cosine": Call("dtw(a, b, metric => 'cosine')"),
     "dtw_barycenter": Call("(SELECT dtw_barycenter(s) FROM (VALUES (a), (b)) _ (s))"),
 }

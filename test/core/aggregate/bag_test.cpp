@@ -133,7 +133,8 @@ TEST(Bag, RefusesMalformedStates) {
     EXPECT_EQ(found.value_or(bytes), bytes);
     const size_t byte = bit / 8;
     if (byte >= 4 && byte < 8) continue;
-    EXPECT_EQ(found.has_value(), byte >= 16 && (byte - 16) % 28 >= 8) << "bit " << bit;
+    const bool is_loss = byte >= good.size() - 3 * sizeof(RoundingLoss);
+    EXPECT_EQ(found.has_value(), is_loss || (byte >= 24 && (byte - 24) % 28 >= 8)) << "bit " << bit;
   }
 }
 

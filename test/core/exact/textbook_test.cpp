@@ -29,6 +29,8 @@ class Listing {
   [[nodiscard]] double point_distance(int64_t i, int64_t j) const {
     const OwnedComparison& how = input_.comparison;
     const int64_t size = input_.a.coordinates;
+    // These have an oracle of their own, in sphere_test.cpp.
+    if (is_spherical(how.metric)) return input_.grid().pair_distance(i, j);
     std::vector<double> difference;
     for (int64_t c = 0; c < size; ++c) {
       difference.push_back(double{input_.a.values[(i - 1) * size + c]} -

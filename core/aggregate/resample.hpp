@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "core/aggregate/bag.hpp"
+
+// From readings at any instants to a point for each instant of an even grid.
+namespace timewarp {
+
+enum class Resampling : int64_t { kPrevious, kLinear, kMean, kSum };
+
+// Takes any letter case.
+Resampling parse_resampling(std::string_view text);
+
+// A reading lies `offset` after the instant origin + bin * step, and before the next. Whoever knows
+// the type of the positions works this out exactly.
+struct Instant {
+  int64_t bin;
+  double offset;
+
+  auto operator<=>(const Instant&) const = default;
+};
+
+// The settings of a bag of readings. It has no padding.
+struct EvenGrid {
+  static constexpr int64_t kAsTheReadings = -1;
+
+  Resampling method;
+  double origin;
+  double step;
+  int64_t first_bin = 0;
+  int64_t length = kAsTheReadings;
+
+  [[nodiscard]] std::string_view bytes() const {
+    return {reinterpret_cast<const char*>(this), sizeof(*this)};
+  }
+};
+
+// Refuses a grid whose series would take more than so many bytes, and gives its size.
+void require_grid_fits(double length, int64_t coordinates, size_t most_bytes);
+
+// The point must be known.
+void add_reading(Bag& bag, const EvenGrid& grid, Instant at, std::span<const double> point,
+                 bool one_point_a_row);
+
+// The series of a bag that has at least one reading. Sums run in float8, in sorted order.
+class Resampler {
+ public:
+  Resampler(const Bag& bag, size_t most_bytes);
+
+  // False if the method has no reading to go by.
+  [[nodiscard]] bool has_result() const { return has_result_; }
+  [[nodiscard]] int64_t length() const { return grid_.length; }
+  // Returns whether rounding has blurred the signal.
+  bool write(float* out);
+
+ private:
+  // The readings of one instant, or of one bin.
+  struct Knot {
+    Instant at{};
+    Buffer<double> point;
+    bool exists = false;
+  };
+
+  void read_knot(Knot& knot);
+  [[nodiscard]] double between(Instant from, Instant to) const;
+
+  const Bag& bag_;
+  EvenGrid grid_{};
+  Buffer<Bag::Row> rows_;
+  std::span<const Bag::Row> unread_;
+  bool by_bin_ = false;
+  bool has_result_ = true;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,130 @@
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+
+#include "core/base/buffer.hpp"
+#include "core/base/rounding.hpp"
+#include "extension/arguments/number_array.hpp"
+#include "extension/server/warning.hpp"
+
+extern "C" {
+#include <access/tupmacs.h>
+#include <catalog/pg_type_d.h>
+#include <utils/fmgrprotos.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+constexpr const char* kElement = "an element of the series";
+
+int64_t stored_values(const ArrayType* array, int64_t count) {
+  if (!ARR_HASNULL(array)) return count;
+  const auto* bitmap = reinterpret_cast<const uint8_t*>(ARR_NULLBITMAP(array));
+  int64_t stored = 0;
+  for (int64_t k = 0; k < count; k += 8) {
+    const unsigned wanted = (1U << std::min<int64_t>(count - k, 8)) - 1;
+    stored += std::popcount(bitmap[k / 8] & wanted);
+  }
+  return stored;
+}
+
+// `next()` gives each value in turn, in a type that is wider than a real, and its nearest real.
+// Returns whether the signal is blurred.
+template <class Next>
+bool round_values(Next next, int64_t count, int64_t coordinates, float* out, Workspace& workspace) {
+  using Wide = decltype(next().first);
+  struct Coordinate {
+    // Offsets from it keep the digits that a float8 would lose of a bigint.
+    Wide first;
+    RoundingLoss loss;
+  };
+  Coordinate on_line{};
+  Buffer<Coordinate> several;
+  if (coordinates > 1) several = Buffer<Coordinate>(coordinates, {}, workspace);
+  const std::span<Coordinate> all = coordinates > 1 ? several.span() : std::span(&on_line, 1);
+  const auto round = [&](int64_t k, Coordinate& coordinate) {
+    const auto [exact, rounded] = next();
+    if (k < coordinates) coordinate.first = exact;
+    out[k] = rounded;
+    coordinate.loss.include(static_cast<double>(exact - coordinate.first),
+                            static_cast<double>(rounded - exact));
+  };
+  in_pieces(count, workspace, [&](int64_t first, int64_t piece) {
+    for (int64_t k = first; coordinates == 1 && k < first + piece; ++k) round(k, on_line);
+    for (int64_t k = first; coordinates > 1 && k < first + piece; ++k)
+      round(k, several[k % coordinates]);
+  });
+  return std::ranges::any_of(all, [](const Coordinate& each) { return each.loss.blurs_signal(); });
+}
+
+template <class T, class Wide>
+auto integers_at(const char* data) {
+  return [at = reinterpret_cast<const T*>(data)]() mutable {
+    const T value = *at++;
+    return std::pair(static_cast<Wide>(value), static_cast<float>(value));
+  };
+}
+
+auto floats_at(const char* data) {
+  return [at = reinterpret_cast<const double*>(data)]() mutable {
+    const double value = *at++;
+    return std::pair(value, nearest_real(value, kElement));
+  };
+}
+
+// From the digits, since a way through float8 would round twice.
+auto numerics_at(const char* data, Workspace& workspace) {
+  return [at = data, &workspace]() mutable {
+    char* digits = call_server(
+        [at] { return DatumGetCString(DirectFunctionCall1(numeric_out, PointerGetDatum(at))); });
+    at += INTALIGN(VARSIZE_ANY(at));
+    const std::pair both(std::strtold(digits, nullptr), std::strtof(digits, nullptr));
+    if (std::isinf(both.second) && strchr(digits, 'I') == nullptr)
+      refuse_too_large_for_real(kElement);
+    workspace.spend(64 + static_cast<int64_t>(strlen(digits)));
+    pfree(digits);
+    return both;
+  };
+}
+
+}  // namespace
+
+void require_number_type(Oid element) {
+  for (const Oid known : {INT2OID, INT4OID, INT8OID, FLOAT4OID, FLOAT8OID, NUMERICOID}) {
+    if (element == known) return;
+  }
+  throw Error(ErrorKind::kNotSupported, "a series must be an array of numbers")
+      .with_hint("Accepted types are real[], float8[], numeric[], bigint[], int[] and smallint[].");
+}
+
+ArrayType* round_to_real(Call& call, const ArrayType* array) {
+  require_number_type(ARR_ELEMTYPE(array));
+  const int64_t all =
+      call_server([array] { return ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array)); });
+  const int64_t count = stored_values(array, all);
+  const size_t header = ARR_DATA_OFFSET(array);
+  const size_t bytes = header + count * sizeof(float);
+  auto* result = static_cast<ArrayType*>(call_server([bytes] { return palloc(bytes); }));
+  memcpy(result, array, header);
+  SET_VARSIZE(result, bytes);
+  result->elemtype = FLOAT4OID;
+
+  const bool has_points = ARR_NDIM(array) == 2 && ARR_DIMS(array)[1] <= kMaxCoordinates;
+  const auto round = [&](auto next) {
+    return round_values(next, count, has_points ? std::max(ARR_DIMS(array)[1], 1) : 1,
+                        reinterpret_cast<float*>(ARR_DATA_PTR(result)), call.workspace());
+  };
+  const char* data = ARR_DATA_PTR(array);
+  const Oid element = ARR_ELEMTYPE(array);
+  bool blurs = false;
+  if (element == INT2OID) blurs = round(integers_at<int16_t, double>(data));
+  if (element == INT4OID) blurs = round(integers_at<int32_t, double>(data));
+  if (element == INT8OID) blurs = round(integers_at<int64_t, long double>(data));
+  if (element == FLOAT8OID) blurs = round(floats_at(data));
+  if (element == NUMERICOID) blurs = round(numerics_at(data, call.workspace()));
+  if (blurs && count == all) warn_of_rounding();
+  return result;
+}
+
+}  // namespace timewarp::pg

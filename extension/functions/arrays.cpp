@@ -1,0 +1,26 @@
+// The casts of timewarp_arrays. Its type warp_series is stored as a real[].
+
+#include "core/exact/methods.hpp"
+#include "extension/arguments/number_array.hpp"
+#include "extension/arguments/series.hpp"
+#include "extension/search/query.hpp"
+#include "extension/server/lasting.hpp"
+
+namespace timewarp::pg {
+
+TIMEWARP_FUNCTION(timewarp_round_to_real) {
+  PG_RETURN_POINTER(
+      round_to_real(call, reinterpret_cast<const ArrayType*>(call.detoast(PG_GETARG_DATUM(0)))));
+}
+
+TIMEWARP_FUNCTION(timewarp_as_real) { return PG_GETARG_DATUM(0); }
+
+// Only an index scan shows it.
+TIMEWARP_FUNCTION(timewarp_array_distance) {
+  LastingMemory memory(call.context());
+  const OwnedQuery query = read_query(call, PG_GETARG_DATUM(1), memory.workspace());
+  PG_RETURN_FLOAT8(
+      distance(query.grid(read_series(call, PG_GETARG_DATUM(0), "series")), call.workspace()));
+}
+
+}  // namespace timewarp::pg

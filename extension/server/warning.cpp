@@ -1,0 +1,60 @@
+#include <cstring>
+#include <utility>
+
+#include "extension/server/guard.hpp"
+#include "extension/server/warning.hpp"
+
+extern "C" {
+#include <tcop/pquery.h>
+#include <utils/resowner.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+constexpr const char* kRoundingMessage =
+    "rounding to real moved a value by more than 1% of the range of its series";
+
+bool has_warned = false;
+bool is_warning = false;
+emit_log_hook_type earlier_log_hook = nullptr;
+
+// A statement may warn while it is planned and while it runs, which are two messages of the
+// protocol. It is over when its portal or its transaction goes, and no other portal is running.
+void on_release(ResourceReleasePhase /*phase*/, bool /*is_commit*/, bool /*is_top_level*/,
+                void* /*argument*/) {
+  if (ActivePortal == nullptr) has_warned = false;
+}
+
+// Each parallel worker warns by itself, and its leader passes that on.
+void on_message(ErrorData* message) {
+  if (!is_warning && message->elevel == WARNING && message->message != nullptr &&
+      strcmp(message->message, kRoundingMessage) == 0 && std::exchange(has_warned, true)) {
+    message->output_to_server = message->output_to_client = false;
+  } else if (earlier_log_hook != nullptr) {
+    earlier_log_hook(message);
+  }
+  is_warning = false;
+}
+
+}  // namespace
+
+void warn_of_rounding() {
+  if (std::exchange(has_warned, true)) return;
+  is_warning = true;
+  call_server([] {
+    ereport(WARNING,
+            (errmsg_internal("%s", kRoundingMessage),
+             errdetail("A real keeps about seven digits, and the level is far larger than the "
+                       "changes, as with a counter or an epoch time."),
+             errhint("Subtract the level first, as in value - first_value(value) OVER (...).")));
+  });
+  is_warning = false;
+}
+
+void install_warning_hooks() {
+  RegisterResourceReleaseCallback(on_release, nullptr);
+  earlier_log_hook = std::exchange(emit_log_hook, on_message);
+}
+
+}  // namespace timewarp::pg

@@ -1,0 +1,10 @@
+#pragma once
+
+namespace timewarp::pg {
+
+// Says that rounding to real has blurred a series, once a statement.
+void warn_of_rounding();
+
+void install_warning_hooks();
+
+}  // namespace timewarp::pg
