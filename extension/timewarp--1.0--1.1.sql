@@ -23,6 +23,126 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20 SUPPORT timewarp_support;
 COMMENT ON FUNCTION frechet_query(real[], float8, text, jsonb) IS
     'query for the series nearest under the discrete Frechet distance';
 
+CREATE FUNCTION erp(
+    a real[], b real[], gap float8 DEFAULT 0,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}',
+    method text DEFAULT 'auto')
+RETURNS float8
+AS 'MODULE_PATHNAME', 'timewarp_erp'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION erp(real[], real[], float8, float8, text, jsonb, text) IS
+    'Edit distance with Real Penalty between two series';
+
+CREATE FUNCTION erp_query(
+    query real[], gap float8 DEFAULT 0,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}')
+RETURNS warp_query
+AS 'MODULE_PATHNAME', 'timewarp_erp_query'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION erp_query(real[], float8, float8, text, jsonb) IS
+    'query for the series nearest under the Edit distance with Real Penalty';
+
+CREATE FUNCTION edr(
+    a real[], b real[], epsilon float8,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}',
+    method text DEFAULT 'auto')
+RETURNS float8
+AS 'MODULE_PATHNAME', 'timewarp_edr'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION edr(real[], real[], float8, float8, text, jsonb, text) IS
+    'Edit Distance on Real sequences between two series';
+
+CREATE FUNCTION edr_query(
+    query real[], epsilon float8,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}')
+RETURNS warp_query
+AS 'MODULE_PATHNAME', 'timewarp_edr_query'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION edr_query(real[], float8, float8, text, jsonb) IS
+    'query for the series nearest under the Edit Distance on Real sequences';
+
+CREATE FUNCTION lcss(
+    a real[], b real[], epsilon float8,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}',
+    method text DEFAULT 'auto')
+RETURNS float8
+AS 'MODULE_PATHNAME', 'timewarp_lcss'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION lcss(real[], real[], float8, float8, text, jsonb, text) IS
+    'Longest Common Subsequence distance between two series';
+
+CREATE FUNCTION lcss_query(
+    query real[], epsilon float8,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}')
+RETURNS warp_query
+AS 'MODULE_PATHNAME', 'timewarp_lcss_query'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION lcss_query(real[], float8, float8, text, jsonb) IS
+    'query for the series nearest under the Longest Common Subsequence distance';
+
+CREATE FUNCTION msm(
+    a real[], b real[], cost float8 DEFAULT 1,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}',
+    method text DEFAULT 'auto')
+RETURNS float8
+AS 'MODULE_PATHNAME', 'timewarp_msm'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION msm(real[], real[], float8, float8, text, jsonb, text) IS
+    'Move-Split-Merge distance between two series';
+
+CREATE FUNCTION msm_query(
+    query real[], cost float8 DEFAULT 1,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}')
+RETURNS warp_query
+AS 'MODULE_PATHNAME', 'timewarp_msm_query'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION msm_query(real[], float8, float8, text, jsonb) IS
+    'query for the series nearest under the Move-Split-Merge distance';
+
+CREATE FUNCTION twe(
+    a real[], b real[], nu float8 DEFAULT 0.001, lambda float8 DEFAULT 1,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}',
+    method text DEFAULT 'auto')
+RETURNS float8
+AS 'MODULE_PATHNAME', 'timewarp_twe'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION twe(real[], real[], float8, float8, float8, text, jsonb, text) IS
+    'Time Warp Edit distance between two series';
+
+CREATE FUNCTION twe_query(
+    query real[], nu float8 DEFAULT 0.001, lambda float8 DEFAULT 1,
+    radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}')
+RETURNS warp_query
+AS 'MODULE_PATHNAME', 'timewarp_twe_query'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20 SUPPORT timewarp_support;
+
+COMMENT ON FUNCTION twe_query(real[], float8, float8, float8, text, jsonb) IS
+    'query for the series nearest under the Time Warp Edit distance';
+
+CREATE FUNCTION warp_path(series real[], query warp_query)
+RETURNS TABLE (step int, i int, j int, cost float8)
+AS 'MODULE_PATHNAME', 'timewarp_path'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 3000 ROWS 300;
+
+COMMENT ON FUNCTION warp_path(real[], warp_query) IS 'optimal alignment of a series with a query';
+
+CREATE FUNCTION warp_plot(series real[], query warp_query)
+RETURNS text
+AS 'MODULE_PATHNAME', 'timewarp_plot'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10000;
+
+COMMENT ON FUNCTION warp_plot(real[], warp_query) IS
+    'SVG picture of a series and its alignment with a query';
+
 CREATE FUNCTION series_derivative(series real[])
 RETURNS real[]
 AS 'MODULE_PATHNAME', 'timewarp_series_derivative'

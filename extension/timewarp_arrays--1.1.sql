@@ -51,7 +51,8 @@ DECLARE
     names CONSTANT pg_catalog.name[] := '{
         dtw, dtw_path, dtw_stats, dtw_within, dtw_query, dtw_plot, dtw_find, dtw_find_windows,
         ged, ged_path, ged_stats, ged_within, ged_query, ged_plot, frechet, frechet_query,
-        znorm, series_derivative, warp_distance,
+        erp, erp_query, edr, edr_query, lcss, lcss_query, msm, msm_query, twe, twe_query,
+        znorm, series_derivative, warp_distance, warp_path, warp_plot,
         warp_nearest, warp_nearest_add_bigint, warp_nearest_add_text, warp_nearest_add_uuid,
         dtw_barycenter, dtw_barycenter_step}';
     here CONSTANT pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());

@@ -82,11 +82,11 @@ class ByteReader {
     return bytes;
   }
 
-  void require_version(uint8_t known) {
+  uint8_t get_version(uint8_t latest) {
     const auto version = get<uint8_t>();
-    if (version == known) return;
-    throw Error(ErrorKind::kMalformedBinary, "unknown version %d of binary %s, expected %d",
-                version, format_, known);
+    if (1 <= version && version <= latest) return version;
+    throw Error(ErrorKind::kMalformedBinary, "unknown version %d of binary %s, the latest is %d",
+                version, format_, latest);
   }
   void require(bool condition, const char* otherwise) const {
     if (condition) return;

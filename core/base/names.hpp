@@ -8,11 +8,15 @@
 
 namespace timewarp {
 
-// Where `text` stands among lower-case `names`, in any letter case and whatever the locale.
-inline std::optional<size_t> find_name(std::span<const char* const> names, std::string_view text) {
+// In any letter case, and whatever the locale.
+inline bool is_name(std::string_view name, std::string_view text) {
   const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 0x20) : c; };
+  return std::ranges::equal(text, name, {}, lower, lower);
+}
+
+inline std::optional<size_t> find_name(std::span<const char* const> names, std::string_view text) {
   for (size_t i = 0; i < names.size(); ++i) {
-    if (std::ranges::equal(text, std::string_view(names[i]), {}, lower)) return i;
+    if (is_name(names[i], text)) return i;
   }
   return std::nullopt;
 }

@@ -94,7 +94,7 @@ class LineDistances {
     if constexpr (kSquared) {
       return Square<LaneTag<T>>{{hn::Mul(apart, apart)}, apart};
     } else {
-      return Number<LaneTag<T>>{apart};
+      return Finite<LaneTag<T>>{{apart}};
     }
   }
 
@@ -148,7 +148,10 @@ class TabledDistances {
   }
   HWY_INLINE Floats to_box(int64_t i, const float* lower, const float* upper) {
     const int64_t at = (i - 1) * query_.series().coordinates;
-    fill(i, lower + at, upper + at, 1);
+    return to_one_box(i, lower + at, upper + at);
+  }
+  HWY_INLINE Floats to_one_box(int64_t i, const float* lower, const float* upper) {
+    fill(i, lower, upper, 1);
     return table_[0];
   }
 

@@ -26,14 +26,17 @@ ByteScale usual_range(std::span<const Series> queries, Workspace& workspace) {
 }  // namespace
 
 bool ByteScreen::suits(const Series& series, const Comparison& comparison) {
+  const Comparison bounding = comparison.bounding();
   return !series.empty() && series.value_count() <= kLongestFloatSum &&
-         comparison.measure.properties.linear && comparison.metric.has_boxes() &&
-         is_separable(Grid(series, series, comparison));
+         bounding.measure.properties.linear && bounding.metric.has_boxes() &&
+         !bounding.paths.is_relaxed() &&
+         (series.coordinates == 1 || !comparison.measure.type().needs_line) &&
+         is_separable(Grid(series, series, bounding));
 }
 
 ByteScreen::ByteScreen(std::span<const Series> queries, const Comparison& comparison,
                        Workspace& home)
-    : comparison_(comparison),
+    : comparison_(comparison.bounding()),
       home_(home),
       stride_(stride_of(queries.front())),
       scale_(usual_range(queries, home)),

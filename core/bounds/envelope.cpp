@@ -1,6 +1,7 @@
 #include "core/bounds/envelope.hpp"
 
 #include <algorithm>
+#include <cfloat>
 
 #include "core/base/each_target.hpp"
 
@@ -110,6 +111,16 @@ void Envelope::pin_ends(const Series& series, int64_t rows) {
   for (int64_t c = 0; c < series.coordinates; ++c) {
     lower_[last + c] = upper_[last + c] = series.point(series.length - 1)[c];
     lower_[c] = upper_[c] = series.values[c];
+  }
+}
+
+void Envelope::open_ends(const Window& window, int64_t coordinates, Workspace& workspace) {
+  for (const Columns rows :
+       {Columns{1, window.last_start_row - 1}, Columns{window.first_end_row + 1, window.rows}}) {
+    in_pieces(rows.count() * coordinates, workspace, [&](int64_t first, int64_t count) {
+      std::fill_n(lower_ + (rows.first - 1) * coordinates + first, count, -FLT_MAX);
+      std::fill_n(upper_ + (rows.first - 1) * coordinates + first, count, FLT_MAX);
+    });
   }
 }
 

@@ -22,6 +22,8 @@ class Envelope {
   // Under Border::kFirstPair, the first points are always paired and so are the last. This makes
   // the boxes of the first and the last row the end points of `series`.
   void pin_ends(const Series& series, int64_t rows);
+  // Under relaxed ends, the rows that a path may leave out get a box that holds everything.
+  void open_ends(const Window& window, int64_t coordinates, Workspace& workspace);
   // For the second half of LB_Improved. It covers `series` as it is once each point has moved to
   // the nearest place in its box of `boxes`. With `keep_ends`, the end points stay where they are.
   void cover_projection(const Series& series, const Envelope& boxes, bool keep_ends,

@@ -6,6 +6,18 @@
 namespace timewarp {
 namespace {
 
+// Of a path's value, from the side steps that the lengths force.
+double forced_value(const Comparison& comparison, int64_t n, int64_t m) {
+  const Measure& measure = comparison.measure;
+  if (!measure.has_gaps() && (n == 0) != (m == 0)) return kInfinity;
+  const std::optional<LinearCosts>& costs = measure.properties.linear;
+  if (!costs || comparison.paths.is_relaxed())
+    return measure.properties.never_falls && !measure.has_gaps() ? 0 : -kInfinity;
+  if (!costs->side_slope.empty()) return -kInfinity;
+  const int64_t side_steps = costs->side_cost < 0 ? n + m : std::abs(n - m);
+  return lowered(costs->side_cost * static_cast<double>(side_steps));
+}
+
 // A bound of `margin`, from the sum of the points' distances to their boxes, where each counts for
 // at most `cap`.
 struct Charges {
@@ -19,8 +31,9 @@ struct Charges {
     const bool doubles_gaps = !both_sides && grid.rows() <= grid.columns();
     if (grid.measure().has_gaps()) cap = costs.side_cost * (doubles_gaps ? 2 : 1);
     if (doubles_gaps || !grid.measure().has_gaps()) {
-      margin.offset = length_bound(grid.measure(), grid.rows(), grid.columns());
+      margin.offset = forced_value(grid.comparison(), grid.rows(), grid.columns());
     }
+    margin.read_out(grid.comparison(), grid.rows(), grid.columns());
   }
 
   [[nodiscard]] Intervals intervals(const Series& series, const Envelope& boxes,
@@ -83,41 +96,41 @@ double sum_over_boxes(const Grid& grid, const Envelope& of_b, Workspace& workspa
 double signed_gap_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace) {
   const Measure& measure = grid.measure();
   double total = sum_over_boxes(grid, of_b, workspace, [&](const float* point, double distance) {
-    return lowered(std::min(distance, measure.gap(point)));
+    return lowered(
+        std::min(distance, measure.gap({point, point, grid.coordinates(), &grid.metric()})));
   });
   for (int64_t j = 0; j < grid.columns(); ++j) {
-    total += lowered(std::min(0.0, measure.gap(grid.b().point(j))));
+    total += lowered(std::min(0.0, grid.gap(grid.b(), j)));
     workspace.spend(grid.coordinates());
   }
-  return total;
+  return grid.result(total);
 }
 
 }  // namespace
 
-double length_bound(const Measure& measure, int64_t n, int64_t m) {
-  if (!measure.has_gaps() && (n == 0) != (m == 0)) return kInfinity;
-  const std::optional<LinearCosts>& costs = measure.properties.linear;
-  if (!costs) return measure.properties.never_falls && !measure.has_gaps() ? 0 : -kInfinity;
-  if (!costs->side_slope.empty()) return -kInfinity;
-  const int64_t side_steps = costs->side_cost < 0 ? n + m : std::abs(n - m);
-  return lowered(costs->side_cost * static_cast<double>(side_steps));
+double length_bound(const Comparison& comparison, int64_t n, int64_t m) {
+  return comparison.result(forced_value(comparison, n, m), n, m);
 }
 
 double end_bound(const Grid& grid) {
   const Measure& measure = grid.measure();
-  const double from_lengths = length_bound(measure, grid.rows(), grid.columns());
-  if (measure.has_gaps()) return from_lengths;
+  const double from_lengths = forced_value(grid.comparison(), grid.rows(), grid.columns());
+  if (measure.has_gaps() || grid.comparison().paths.is_relaxed()) return grid.result(from_lengths);
   double ends = grid.pair_distance(1, 1);
   if (grid.rows() + grid.columns() > 2) {
     ends +=
         measure.properties.linear->least_weight() * grid.pair_distance(grid.rows(), grid.columns());
   }
-  return from_lengths + lowered(ends);
+  return grid.result(from_lengths + lowered(ends));
 }
 
 void cover_columns(const Grid& grid, Envelope& of_b, Workspace& workspace) {
   of_b.cover(grid.b(), grid.window(), workspace);
-  if (!grid.measure().has_gaps()) of_b.pin_ends(grid.b(), grid.rows());
+  if (grid.comparison().paths.is_relaxed()) {
+    of_b.open_ends(grid.window(), grid.coordinates(), workspace);
+  } else if (!grid.measure().has_gaps()) {
+    of_b.pin_ends(grid.b(), grid.rows());
+  }
 }
 
 bool is_separable(const Grid& grid) {

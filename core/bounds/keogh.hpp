@@ -10,11 +10,12 @@
 #include "core/measures/grid.hpp"
 
 // Lower bounds for one pair, from the cheapest to the dearest. None exceeds the distance as it is
-// computed, rounding included; docs/internals/proofs.md has the proofs.
+// computed, rounding included; docs/internals/proofs.md has the proofs. They take a comparison's
+// `bounding`.
 namespace timewarp {
 
 // For any measure and lengths.
-double length_bound(const Measure& measure, int64_t n, int64_t m);
+double length_bound(const Comparison& comparison, int64_t n, int64_t m);
 
 // The rest take a measure with linear costs, and series that are not empty.
 
@@ -31,7 +32,8 @@ double keogh_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace)
 // in SIMD too.
 bool is_separable(const Grid& grid);
 
-// LB_Improved (Lemire, 2009): each point of b then pays its way to where a's points arrived.
+// LB_Improved (Lemire, 2009): each point of b then pays its way to where a's points arrived. The
+// ends must not be relaxed.
 double improved_bound(const Grid& grid, const Envelope& of_b, Envelope& scratch,
                       Workspace& workspace);
 

@@ -82,6 +82,9 @@ struct LaneKernels {
   void (*round_values)(const float* values, int64_t count, IntegerScale scale, int16_t* out);
   // Each box grows by enough for its own rounding and for that of the query.
   void (*round_boxes)(const LaneJob<float>& job, IntegerScale scale, int16_t* out);
+  // Charges each row its distance to one box.
+  void (*charge_distances)(const LaneJob<float>& job, const float* lower, const float* upper,
+                           Gap<PerLane<float>>* out, Workspace& workspace);
   LaneKernel<float> (*float_kernel)(const LaneJob<float>& job);
   // For the line, without squares. Null if there is none for the measure.
   LaneKernel<int16_t> (*integer_kernel)(const Measure& measure, bool points);

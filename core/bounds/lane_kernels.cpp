@@ -95,6 +95,15 @@ void round_lanes(const LaneJob<float>& job, IntegerScale scale, int16_t* out) {
   }
 }
 
+void charge_lanes(const LaneJob<float>& job, const float* lower, const float* upper,
+                  Gap<PerLane<float>>* out, Workspace& workspace) {
+  for (int64_t lane = 0; lane < kBatch; lane += kLanesOf<float>) {
+    TabledDistances distances(job, lane, workspace);
+    for (int64_t i = 1; i <= job.rows.back(); ++i)
+      store(distances.to_one_box(i, lower, upper), &out[i - 1].charge[lane]);
+  }
+}
+
 // For a box around a whole block of points. Each point of the query pays once, against some block,
 // and the blocks ascend. Its numbers are the cap and the least weight.
 struct BlockAssignment : Rule {
@@ -123,6 +132,9 @@ LaneKernel<float> float_kernel(const LaneJob<float>& job) {
       if (on_line) return line_kernel<float, R, kBorder, true>(job.are_points);
     }
     if (on_line) return LaneRecurrence<float, R, kBorder, LineDistances<float, true, false>>::run;
+  } else if constexpr (kHasVectors && !R::kFitsIntegers) {
+    if (job.query->series().coordinates == 1 && job.query->metric() == MetricKind::kL1)
+      return LaneRecurrence<float, R, kBorder, LineDistances<float, false, false>>::run;
   }
   return LaneRecurrence<float, R, kBorder, TabledDistances>::run;
 }
@@ -131,8 +143,10 @@ LaneKernel<float> choose_float_kernel(const LaneJob<float>& job) {
   if (job.points_per_box > 1) return float_kernel<BlockAssignment, Border::kGaps>(job);
   const Measure& measure = job.query->measure();
   return with_measure(measure, [&]<class M>(M) {
-    return M::with_rule(measure.parameters,
-                        [&]<class R>(R) { return float_kernel<R, M::kType.border>(job); });
+    return M::with_rule(measure.parameters, [&]<class R>(R) -> LaneKernel<float> {
+      if constexpr (!R::kReadsNeighbours) return float_kernel<R, M::kType.border>(job);
+      return nullptr;
+    });
   });
 }
 
@@ -163,9 +177,9 @@ void widen_values(const float* values, int64_t count, double* out) {
   std::copy_n(values, count, out);
 }
 
-constexpr LaneKernels kLaneKernels{transpose_words,     scale_lanes,         round_run,
-                                   round_lanes,         choose_float_kernel, choose_integer_kernel,
-                                   choose_exact_kernel, widen_values};
+constexpr LaneKernels kLaneKernels{transpose_words,       scale_lanes,         round_run,
+                                   round_lanes,           charge_lanes,        choose_float_kernel,
+                                   choose_integer_kernel, choose_exact_kernel, widen_values};
 
 const LaneKernels* lane_kernel_table() { return &kLaneKernels; }
 

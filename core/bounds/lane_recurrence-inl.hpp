@@ -43,7 +43,8 @@ class LaneRecurrence {
   static constexpr int kRowsAtOnce = 4;
   static constexpr bool kBounds = !std::is_same_v<T, double>;
 
-  static_assert(!Distances::kAnyOrder || !R::kReadsGaps, "gaps that vary need the table");
+  static constexpr bool kRelaxes = kBounds && kBorder == Border::kFirstPair;
+  static constexpr bool kSeveralRows = Distances::kAnyOrder && !R::kReadsGaps;
 
   struct Rows {
     std::array<Row, kRowsAtOnce> points;
@@ -66,30 +67,44 @@ class LaneRecurrence {
         job_.rows.subspan(first_lane_).first(std::min(kLanes, std::ssize(job_.rows) - first_lane_));
     const int64_t shortest = rows.front();
     const LaneVector<T> limits = hn::LoadU(LaneTag<T>(), &job_.limits[first_lane_]);
-    if constexpr (kBounds) sum_tails(shortest);
+    // Under relaxed ends, no path has ended before the row `sure`, and all have begun by `begun`.
+    const int64_t spare = kRelaxes ? window_.rows - window_.first_end_row : 0;
+    const int64_t sure = shortest - spare;
+    const int64_t begun = kRelaxes ? window_.last_start_row : 1;
+    N ended = N::infinity();
+    if constexpr (kBounds) sum_tails(begun, std::max<int64_t>(sure, 0));
     start();
     for (int64_t i = 0, lane = 0; lane < std::ssize(rows);) {
-      if (kBounds && i % kStage == 0 && i < shortest) {
-        const N bound = least_in_row(i) + N{load(tails_ + i / kStage * kLanes)};
+      if (kBounds && i % kStage == 0 && i < sure) {
+        const N bound = join(i < begun ? N::constant(0) : least_from(i, 0),
+                             N{load(tails_ + i / kStage * kLanes)});
         if (hn::AllFalse(LaneTag<T>(), hn::Lt(bound.lanes, limits)))
           return store(bound.lanes, sums);
       }
-      const bool several =
-          i % kRowsAtOnce == 0 && i + kRowsAtOnce <= rows[lane] && sweep_rows(i + 1);
+      const bool several = i % kRowsAtOnce == 0 && (kBorder == Border::kGaps || i >= begun) &&
+                           i + kRowsAtOnce <= (spare > 0 ? sure : rows[lane]) && sweep_rows(i + 1);
       if (!several) sweep_row(i + 1);
       i += several ? kRowsAtOnce : 1;
       workspace.spend(window_.width());
-      for (; lane < std::ssize(rows) && rows[lane] == i; ++lane) {
-        sums[lane] = cells_[window_.columns * kLanes + lane];
-      }
+      if (spare > 0 && i >= sure) ended = min(ended, stored(window_.columns));
+      if (rows[lane] != i) continue;
+      alignas(64) PerLane<T> ends;
+      store(
+          (kRelaxes ? min(ended, least_from(i, window_.first_end)) : stored(window_.columns)).lanes,
+          ends.data());
+      for (; lane < std::ssize(rows) && rows[lane] == i; ++lane) sums[lane] = ends[lane];
     }
+  }
+
+  static HWY_INLINE N join(N so_far, N more) {
+    return R::kRowBound == RowBound::kLargest ? max(so_far, more) : so_far + more;
   }
 
   [[nodiscard]] HWY_INLINE N stored(int64_t j) const { return {load(cells_ + j * kLanes)}; }
   HWY_INLINE void keep(int64_t j, N value) { store(value.lanes, cells_ + j * kLanes); }
   [[nodiscard]] HWY_INLINE Columns columns_in(int64_t i) const {
     const int64_t points = job_.points_per_box;
-    return {window_.columns_in((i - 1) * points + 1).first, window_.columns_in(i * points).last};
+    return {window_.band_in((i - 1) * points + 1).first, window_.band_in(i * points).last};
   }
 
   // A path that adds each gap's credit to whatever its point does has no negative step.
@@ -112,20 +127,24 @@ class LaneRecurrence {
     return N::infinity();
   }
 
-  // LB_Keogh of the rows that all lanes have, from each stage on.
-  HWY_INLINE void sum_tails(int64_t rows) {
-    N tail{all(T{0})};
-    for (int64_t stage = (rows - 1) / kStage; stage >= 0; --stage) {
-      N sum{all(T{0})};
-      const int64_t last = job_.lower != nullptr ? std::min((stage + 1) * kStage, rows) : 0;
-      for (int64_t i = stage * kStage + 1; i <= last; ++i) {
-        const N cap{R::kReadsGaps ? load(&job_.row_gaps[i - 1].charge[first_lane_])
-                                  : all(job_.cap)};
+  // LB_Keogh of the rows that every path of every lane crosses, from each stage on.
+  HWY_INLINE void sum_tails(int64_t first_row, int64_t last_row) {
+    N tail = N::constant(0);
+    for (int64_t stage = (last_row - 1) / kStage; stage >= 0; --stage) {
+      N sum = N::constant(0);
+      const int64_t last = job_.lower != nullptr ? std::min((stage + 1) * kStage, last_row) : 0;
+      for (int64_t i = std::max(stage * kStage + 1, first_row); i <= last; ++i) {
         const N distance{distances_.to_box(i, job_.lower, job_.upper)};
-        sum = sum + (kBorder == Border::kGaps ? min(distance, cap) : distance);
+        if constexpr (R::kRowBound == RowBound::kMisses) {
+          sum = add_where_over(distance, rule_.numbers()[0], sum, N::constant(1));
+        } else {
+          const N cap{R::kReadsGaps ? load(&job_.row_gaps[i - 1].charge[first_lane_])
+                                    : all(job_.cap)};
+          sum = join(sum, kBorder == Border::kGaps ? min(distance, cap) : distance);
+        }
       }
       if constexpr (std::is_floating_point_v<T>) sum = weigh(N{all(job_.least_weight)}, sum);
-      tail = tail + sum;
+      tail = join(tail, sum);
       store(tail.lanes, tails_ + stage * kLanes);
     }
   }
@@ -139,12 +158,13 @@ class LaneRecurrence {
     }
   }
 
-  [[nodiscard]] HWY_INLINE N least_in_row(int64_t i) const {
-    if (i == 0) return stored(0);
+  [[nodiscard]] HWY_INLINE N least_from(int64_t i, int64_t first) const {
     const Columns columns = columns_in(i);
     // GCC 12 vectorises this wrongly for the scalar target if it has two minima side by side.
-    N least = stored(columns.first == 1 ? 0 : columns.first);
-    for (int64_t j = columns.first; j <= columns.last; ++j) least = min(least, stored(j));
+    N least = N::infinity();
+    for (int64_t j = std::max(first, columns.first == 1 ? 0 : columns.first); j <= columns.last;
+         ++j)
+      least = min(least, stored(j));
     return least;
   }
 
@@ -157,16 +177,15 @@ class LaneRecurrence {
     keep(columns.first - 1, left);
     for (int64_t j = columns.first; j <= columns.last;) {
       const int64_t ready = distances_.prepare(row, {j, columns.last});
-      if (kBorder == Border::kFirstPair && i == 1 && j == 1) {
-        keep(j++, left = distances_.to_column(row, 1));
-        diagonal = N::infinity();
+      for (; kBorder == Border::kFirstPair && j <= ready && window_.is_start(i, j); ++j) {
+        diagonal = stored(j);
+        keep(j, left = distances_.to_column(row, j));
       }
       for (; j <= ready; ++j) {
         const N above = stored(j);
         // Along a single row, it is the left neighbour that comes late.
-        left = !Distances::kAnyOrder
-                   ? cell(diagonal, left, above, distances_.to_column(row, j), i, j)
-                   : cell(diagonal, above, left, distances_.to_column(row, j), i, j);
+        left = !kSeveralRows ? cell(diagonal, left, above, distances_.to_column(row, j), i, j)
+                             : cell(diagonal, above, left, distances_.to_column(row, j), i, j);
         keep(j, left);
         diagonal = above;
       }
@@ -188,13 +207,12 @@ class LaneRecurrence {
 
   // Does nothing, and returns false, unless the rows fit the pattern.
   HWY_INLINE bool sweep_rows(int64_t top) {
-    if constexpr (Distances::kAnyOrder) {
-      const Columns upper = window_.columns_in(top);
-      const Columns lower = window_.columns_in(top + kRowsAtOnce - 1);
+    if constexpr (kSeveralRows) {
+      const Columns upper = window_.band_in(top);
+      const Columns lower = window_.band_in(top + kRowsAtOnce - 1);
       const int64_t indent = lower.first - upper.first;
       const int64_t overhang = lower.last - upper.last;
-      if ((kBorder == Border::kFirstPair && top == 1) || indent % 3 != 0 || overhang % 3 != 0 ||
-          lower.first > upper.last) {
+      if (indent % 3 != 0 || overhang % 3 != 0 || lower.first > upper.last) {
         return false;
       }
       Rows rows{{}, {}, stored(upper.first - 1)};
@@ -223,7 +241,7 @@ class LaneRecurrence {
         sweep_column<3, 4>(rows, j++);
       }
     }
-    return Distances::kAnyOrder;
+    return kSeveralRows;
   }
 
   Distances distances_;

@@ -42,12 +42,24 @@ double least_gap(const ScaledQuery& query, const float* low, const float* high, 
          DBL_MIN;
 }
 
+double scaled_gap_point(const ScaledQuery& query) {
+  return std::ldexp(query.measure().properties.gap_point.value_or(0), -query.exponent());
+}
+
+// Unscaled, of a scaled point.
+double distance_to_gap_point(const ScaledQuery& query, const float* point) {
+  const Metric& metric = query.comparison().metric;
+  return std::ldexp(
+      distance_to_uniform(metric, point, scaled_gap_point(query), query.series().coordinates),
+      query.exponent() * (metric.kind == MetricKind::kSquaredEuclidean ? 2 : 1));
+}
+
 }  // namespace
 
 bool LaneSweep::allows(const Measure& measure) {
   const Properties& properties = measure.properties;
   if (!properties.monotone || !properties.never_falls) return false;
-  return measure.gaps_vary() ? properties.linear.has_value()
+  return measure.gaps_vary() ? properties.linear || properties.gap_point
                              : std::ranges::min(measure.parameters.numbers) >= 0;
 }
 
@@ -57,16 +69,20 @@ LaneSweep::LaneSweep(const ScaledQuery& query, Workspace& workspace)
   const Series& series = query.series();
   for (size_t k = 0; k < measure.type().numbers.size(); ++k) {
     const double number = measure.parameters.numbers.at(k);
-    const bool is_cost = measure.type().numbers[k].unit == Parameter::Unit::kCost;
-    numbers_.at(k) = is_cost ? query.cost(number) : ScaledQuery::weight(number);
+    const Parameter::Unit unit = measure.type().numbers[k].unit;
+    if (unit == Parameter::Unit::kCost) numbers_.at(k) = query.cost(number);
+    if (unit == Parameter::Unit::kWeight) numbers_.at(k) = ScaledQuery::weight(number);
+    if (unit == Parameter::Unit::kThreshold) numbers_.at(k) = query.threshold(number);
   }
   if (measure.gaps_vary()) {
     column_gaps_.reserve(series.length, workspace);
     for (int64_t j = 0; j < series.length; ++j) {
-      const double gap = least_gap(query, series.point(j), series.point(j), 1);
+      const double gap = measure.properties.gap_point
+                             ? distance_to_gap_point(query, series.point(j))
+                             : least_gap(query, series.point(j), series.point(j), 1);
       column_gaps_[j] = {query.cost(gap), query.cost(-gap)};
       negative_gaps_ += std::min(gap, 0.0);
-      workspace.spend(8 * series.coordinates);
+      workspace.spend(8 * query.comparison().metric.work(series.coordinates));
     }
   }
   if (query.metric() == MetricKind::kL1 && series.coordinates == 1) {
@@ -110,13 +126,15 @@ LaneJob<float> LaneSweep::describe(std::span<const int32_t> lengths, int64_t poi
   const Series& series = query_.series();
   std::ranges::transform(lengths, rows_.begin(),
                          [=](int32_t length) { return (length - 1) / points_per_box + 1; });
+  std::ranges::copy(lengths, lengths_.begin());
   LaneJob<float> job{&query_, query_.comparison().window(lengths.back(), series.length),
                      std::span(rows_).first(lengths.size()), points_per_box, boxes_.data()};
   job.window.highest = query_.comparison().window(lengths.front(), series.length).highest;
   job.columns = series.values;
   job.numbers = numbers_;
   job.scratch = scratch_.reserve(job.scratch_size(job.rows.back(), series.length), workspace_);
-  if (!query_.measure().properties.linear) return job;
+  const Properties& properties = query_.measure().properties;
+  if (!properties.linear && !properties.bounds_rows) return job;
   job.least_weight = query_.least_weight();
   job.cap = query_.cap();
   if (points_per_box > 1) {
@@ -139,25 +157,50 @@ PerLane<double> LaneSweep::run(LaneJob<float>& job, double limit, Precision prec
   const int64_t steps = series.length + job.rows.back();
   PerLane<Margin> margins;
   margins.fill(query_.margin(job.window.rows, steps + series.coordinates));
+  const Comparison& comparison = query_.comparison();
+  const bool has_slope = !comparison.measure.parameters.vector.empty();
+  const bool is_checked = has_slope || query_.metric() == MetricKind::kPolyhedral;
+  if (comparison.measure.properties.gap_point) measure_gaps(job);
+  if (is_checked) bound_gaps(job, margins);
   // Lanes that are not used keep a limit of 0, so they never keep the sweep going.
-  std::fill_n(job.limits.begin(), job.rows.size(), margins[0].sum_over(limit));
-  if (query_.measure().gaps_vary() || query_.metric() == MetricKind::kPolyhedral) {
-    bound_gaps(job, margins);
-    for (size_t lane = 0; lane < job.rows.size(); ++lane)
+  for (size_t lane = 0; lane < job.rows.size(); ++lane) {
+    if (lane > 0 && !is_checked &&
+        (comparison.result_is_value() || lengths_[lane] == lengths_[lane - 1])) {
+      margins[lane] = margins[lane - 1];
+      job.limits[lane] = job.limits[lane - 1];
+    } else {
+      margins[lane].read_out(comparison, lengths_[lane], series.length);
       job.limits[lane] = margins[lane].sum_over(limit);
+    }
   }
   PerLane<double> bounds{};
-  if (precision == Precision::kCoarse && fit_integers(job, job.limits[0])) {
+  if (precision == Precision::kCoarse && !is_checked &&
+      fit_integers(job, job.limits[job.rows.size() - 1])) {
     // Each of a pair's values was rounded by a little over half a unit.
     const double error = rounds_to_points(job) ? 1.01 * static_cast<double>(steps) : 0;
     const double unit = 1.0 / scale_.factor;
-    std::ranges::transform(sweep_integers(job, static_cast<int>(error) + 2), bounds.begin(),
-                           [&](int16_t sum) { return margins[0].bound((sum - error) * unit); });
+    std::ranges::transform(
+        margins, sweep_integers(job, static_cast<int>(error) + 2), bounds.begin(),
+        [&](const Margin& margin, int16_t sum) { return margin.bound((sum - error) * unit); });
   } else {
     std::ranges::transform(margins, lane_kernels().float_kernel(job)(job, workspace_),
                            bounds.begin(), &Margin::bound);
   }
   return bounds;
+}
+
+void LaneSweep::measure_gaps(LaneJob<float>& job) {
+  const auto nearest = static_cast<float>(scaled_gap_point(query_));
+  const auto coordinates = query_.series().coordinates;
+  std::array<float, kMaxKeptCoordinates> lower;
+  std::array<float, kMaxKeptCoordinates> upper;
+  std::fill_n(lower.begin(), coordinates, nearest - std::abs(nearest) * 0x1p-22F);
+  std::fill_n(upper.begin(), coordinates, nearest + std::abs(nearest) * 0x1p-22F);
+  if (row_gaps_.size() < job.rows.back())
+    row_gaps_ = Buffer<Gap<PerLane<float>>>(job.rows.back(), {}, workspace_);
+  lane_kernels().charge_distances(job, lower.data(), upper.data(), row_gaps_.data(), workspace_);
+  job.row_gaps = row_gaps_.data();
+  job.column_gaps = column_gaps_.data();
 }
 
 // Moving a series towards the query lowers most distances, but it can undo a cancellation along a
@@ -166,8 +209,8 @@ void LaneSweep::bound_gaps(LaneJob<float>& job, PerLane<Margin>& margins) {
   const int64_t coordinates = query_.series().coordinates;
   const int64_t high = job.are_points ? 0 : kBatch;
   const int64_t stride = kBatch + high;
-  const bool gaps_vary = query_.measure().gaps_vary();
-  if (gaps_vary) row_gaps_ = Buffer<Gap<PerLane<float>>>(job.rows.back(), {}, workspace_);
+  const bool has_slope = !query_.measure().parameters.vector.empty();
+  if (has_slope) row_gaps_ = Buffer<Gap<PerLane<float>>>(job.rows.back(), {}, workspace_);
   for (size_t lane = 0; lane < job.rows.size(); ++lane) {
     double negative = negative_gaps_;
     for (int64_t i = 0; i < job.rows[lane]; ++i) {
@@ -176,7 +219,7 @@ void LaneSweep::bound_gaps(LaneJob<float>& job, PerLane<Margin>& margins) {
         if (std::max(-box[at], box[at + high]) >= ScaledQuery::kSignOfMoving) negative = -kInfinity;
       }
       workspace_.spend(8 * coordinates);
-      if (!gaps_vary) continue;
+      if (!has_slope) continue;
       const double gap = least_gap(query_, box, box + high, stride);
       row_gaps_[i].charge[lane] = query_.cost(gap);
       row_gaps_[i].credit[lane] = query_.cost(-gap);
@@ -235,7 +278,9 @@ PerLane<int16_t> LaneSweep::sweep_integers(const LaneJob<float>& job, int leeway
                            .upper = upper,
                            .cap = integer(job.cap),
                            .scratch = reinterpret_cast<int16_t*>(job.scratch)};
-  std::fill_n(rounded.limits.begin(), job.rows.size(), integer(job.limits[0]) + leeway);
+  for (size_t lane = 0; lane < job.rows.size(); ++lane)
+    rounded.limits[lane] =
+        static_cast<int16_t>(std::min<int>(integer(job.limits[lane]) + leeway, INT16_MAX));
   return lane_kernels().integer_kernel(query_.measure(), rounded.are_points)(rounded, workspace_);
 }
 
@@ -243,7 +288,7 @@ bool LaneFilter::suits(const Series& series) const {
   if (query_.empty() || series.empty() ||
       std::max(query_.length, series.length) > kLongestForLanes ||
       query_.coordinates > kMaxKeptCoordinates || !comparison_.metric.has_boxes() ||
-      !LaneSweep::allows(comparison_.measure)) {
+      !LaneSweep::allows(comparison_.bounding().measure)) {
     return false;
   }
   const size_t bytes =

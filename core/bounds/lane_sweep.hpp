@@ -47,13 +47,14 @@ class LaneSweep {
   float* boxes(int64_t rows) {
     return boxes_.reserve(rows * query_.series().coordinates * 2 * kBatch, workspace_);
   }
-  // Blocks need linear costs, with gaps that do not vary.
+  // Blocks need linear costs, with gaps that do not vary and ends that are not relaxed.
   PerLane<double> bound_boxes(std::span<const int32_t> lengths, int64_t points_per_box,
                               double limit);
 
  private:
   LaneJob<float> describe(std::span<const int32_t> lengths, int64_t points_per_box);
   PerLane<double> run(LaneJob<float>& job, double limit, Precision precision);
+  void measure_gaps(LaneJob<float>& job);
   void bound_gaps(LaneJob<float>& job, PerLane<Margin>& margins);
   bool fit_integers(const LaneJob<float>& job, float limit);
   PerLane<int16_t> sweep_integers(const LaneJob<float>& job, int leeway);
@@ -61,6 +62,7 @@ class LaneSweep {
   const ScaledQuery& query_;
   Workspace& workspace_;
   Numbers<float> numbers_{};
+  PerLane<int32_t> lengths_{};
   PerLane<int32_t> rows_{};
   Buffer<float> boxes_;
   Buffer<float> scratch_;

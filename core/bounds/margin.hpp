@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/base/limits.hpp"
+#include "core/measures/comparison.hpp"
 
 // What a bound gives up, so that it stays under the distance as the textbook loop rounds it.
 // docs/internals/proofs.md shows that this is enough.
@@ -40,6 +40,14 @@ struct Margin {
     const double estimate = (std::max(limit - offset, 0.0) / factor + 2 * slack) * (1 + 0x1p-20);
     const auto sum = static_cast<float>(estimate < FLT_MAX ? estimate : kInfinity);
     return bound(sum) > limit ? sum : HUGE_VALF;
+  }
+
+  // From a bound of a path's value to one of the distance, for series of these lengths.
+  void read_out(const Comparison& comparison, int64_t n, int64_t m) {
+    if (comparison.result_is_value()) return;
+    const auto [scale, shift] = comparison.readout(n, m);
+    factor *= scale;
+    offset = lowered(offset * scale) + lowered(shift);
   }
 
   double slack = 0;

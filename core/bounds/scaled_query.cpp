@@ -10,6 +10,7 @@ namespace {
 constexpr double kLeastFactor = 0x1p-60;
 constexpr double kGreatestWeight = 0x1p10;
 constexpr double kGreatestCost = 0x1p60;
+constexpr double kFarthestGapPoint = 0x1p20;
 // So that float4 can hold the scale.
 constexpr int kLeastExponent = -126;
 // Under this, float8's own underflow could pass the slack.
@@ -22,7 +23,7 @@ float within_range(double value, double greatest) {
 }  // namespace
 
 ScaledQuery::ScaledQuery(const Series& query, const Comparison& comparison, Workspace& workspace)
-    : comparison_(comparison),
+    : comparison_(comparison.bounding()),
       series_{nullptr, query.length, std::min(query.coordinates, kMaxKeptCoordinates)},
       metric_(comparison.metric.kind) {
   const bool needs_every_coordinate = measure().gaps_vary() || metric_ == MetricKind::kPolyhedral;
@@ -30,7 +31,9 @@ ScaledQuery::ScaledQuery(const Series& query, const Comparison& comparison, Work
   if (query.empty() || (needs_every_coordinate && series_.coordinates < query.coordinates)) return;
   scale_values(query, workspace);
   scale_metric(workspace);
-  usable_ = unit_ >= kLeastUnit;
+  // A series that is moved towards 0 must also move towards the gap point.
+  const double gap_point = std::ldexp(measure().properties.gap_point.value_or(0), -exponent_);
+  usable_ = unit_ >= kLeastUnit && std::abs(gap_point) <= kFarthestGapPoint;
 }
 
 void ScaledQuery::scale_values(const Series& query, Workspace& workspace) {
@@ -77,8 +80,15 @@ float ScaledQuery::cost(double unscaled) const {
 
 float ScaledQuery::weight(double given) { return within_range(given, kGreatestWeight); }
 
+float ScaledQuery::threshold(double unscaled) const {
+  const auto roundings = static_cast<double>(series_.coordinates + 16);
+  return static_cast<float>(std::min<double>(
+      unscaled / unit_ * (1 + roundings * 0x1p-22) + roundings * kLeastFactor, FLT_MAX));
+}
+
 float ScaledQuery::cap() const {
-  return measure().has_gaps() ? cost(measure().properties.linear->side_cost) : HUGE_VALF;
+  const std::optional<LinearCosts>& costs = measure().properties.linear;
+  return measure().has_gaps() && costs ? cost(costs->side_cost) : HUGE_VALF;
 }
 
 }  // namespace timewarp

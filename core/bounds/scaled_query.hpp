@@ -19,7 +19,8 @@ class ScaledQuery {
   // then has a value of at least this magnitude.
   static constexpr float kSignOfMoving = 0x1p29F;
 
-  // It keeps a view of the comparison's vectors, and none of the series.
+  // It stands for the comparison's `bounding`. It keeps a view of that one's vectors, and none of
+  // the series.
   ScaledQuery(const Series& query, const Comparison& comparison, Workspace& workspace);
 
   // False when float4 can say nothing. Then only the next three may be called.
@@ -38,17 +39,21 @@ class ScaledQuery {
   // These are lowered into a safe range, which keeps a bound a bound.
   [[nodiscard]] float cost(double unscaled) const;
   [[nodiscard]] static float weight(double given);
+  // And this is raised, past what float4 may add to a distance.
+  [[nodiscard]] float threshold(double unscaled) const;
   // For linear costs that are never negative: a point at distance d from all that it may pair with
   // costs at least least_weight * min(d, cap).
   [[nodiscard]] float least_weight() const {
-    return weight(measure().properties.linear->least_weight());
+    return weight(measure().properties.linear.value_or(LinearCosts()).least_weight());
   }
   [[nodiscard]] float cap() const;
 
-  // For a sum over a series of this length that was rounded at most so many times in sequence.
+  // For a sum over a series of this length that was rounded at most so many times in sequence. It
+  // has yet to be read out.
   [[nodiscard]] Margin margin(int64_t length, int64_t roundings) const {
     return {roundings,
-            static_cast<double>((length + series_.length) * series_.coordinates) * 0x1p-60, unit_};
+            static_cast<double>((length + series_.length) * series_.coordinates) * 0x1p-60,
+            measure().properties.counts ? 1 : unit_};
   }
 
  private:

@@ -30,12 +30,12 @@ int64_t vectors_needed(const Grid& grid) {
 }
 
 class BandSweep {
+ public:
   struct Kernel {
     void (BandSweep::*run)() const;
     bool reads_tape;
   };
 
- public:
   BandSweep(const Grid& grid, Workspace& workspace)
       : grid_(grid),
         workspace_(workspace),

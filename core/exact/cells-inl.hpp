@@ -50,6 +50,14 @@ class ExactRule {
   HWY_INLINE Vector operator()(Vs... cells) const {
     return rule_(N{cells}...).lanes;
   }
+  // For cells inside the window.
+  template <class... Vs>
+  [[nodiscard]] HWY_INLINE Vector inside(Vector diagonal, Vector early, Vector late,
+                                         Vector distance, Vs... gaps) const {
+    return rule_(N{diagonal}, N{early}, N{late}, timewarp::HWY_NAMESPACE::Finite<Tag>{{distance}},
+                 N{gaps}...)
+        .lanes;
+  }
 
  private:
   using N = timewarp::HWY_NAMESPACE::Number<Tag>;
@@ -60,7 +68,8 @@ class ExactRule {
 // Every other distance goes through a small buffer, the tape.
 enum class Distances { kAbsolute, kSquared, kOnTape };
 
-// Returns `Kernels::choose<R, kDistances>(arguments...)` for a grid's rule and metric.
+// Returns `Kernels::choose<R, kDistances>(arguments...)` for the rule and metric of a grid that
+// does not need diagonals.
 template <class Kernels, class... Arguments>
 auto choose_kernel(const Grid& grid, Arguments... arguments) {
   const MetricKind kind = grid.metric().kind;
@@ -72,7 +81,11 @@ auto choose_kernel(const Grid& grid, Arguments... arguments) {
       }
       if (on_line) return Kernels::template choose<R, Distances::kAbsolute>(arguments...);
     }
-    return Kernels::template choose<R, Distances::kOnTape>(arguments...);
+    if constexpr (R::kReadsNeighbours) {
+      return typename Kernels::Kernel{};
+    } else {
+      return Kernels::template choose<R, Distances::kOnTape>(arguments...);
+    }
   });
 }
 

@@ -42,7 +42,7 @@ inline void write_channels(const Grid& grid, const Series& series, PointRun run,
   }
   for (int64_t k = 0; grid.measure().gaps_vary() && k < run.count; ++k) {
     out.start[k * out.step + grid.channels() * out.stride] =
-        grid.measure().gap(series.point(run.first + k * run.step));
+        grid.gap(series, run.first + k * run.step);
   }
 }
 

@@ -63,10 +63,11 @@ void Frontier::extend_first_row(int64_t first, int64_t last) {
     double value = values_[first - 1];
     for (int64_t j = first; j <= last; values_[j++] = value) {
       if constexpr (M::kType.border == Border::kGaps) {
-        value += M::gap(given, b.point(j - 1));
+        value += M::gap(given, grid_.point(b, j - 1));
       } else {
-        value =
-            M::definition(given, {value, value, value}, {p, b.point(j - 1), values_[j]}).along_b;
+        value = M::definition(given, {value, value, value},
+                              {grid_.point(grid_.a(), 0), grid_.point(b, j - 1), values_[j], j - 1})
+                    .along_b;
       }
     }
   });

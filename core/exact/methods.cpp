@@ -1,6 +1,7 @@
 #include "core/exact/methods.hpp"
 
 #include <array>
+#include <cfloat>
 
 #include "core/base/names.hpp"
 #include "core/exact/sweep.hpp"
@@ -16,6 +17,43 @@ bool has_empty_series(const Grid& grid) { return grid.a().empty() || grid.b().em
 
 sweep::Tuning tuning_for(Method method) { return {.prune = method.kind == MethodKind::kAuto}; }
 
+void require_usual_paths(const Grid& grid) {
+  const PathRules& paths = grid.comparison().paths;
+  if (paths.is_usual()) return;
+  throw Error(ErrorKind::kNotSupported, "method gold_sharir does not support option \"%s\"",
+              paths.option_in_use())
+      .with_hint("Leave the option out, or use another method.");
+}
+
+// No path of a greater value has a result within the limit.
+double limit_of_value(const Grid& grid, double limit) {
+  if (grid.comparison().result_is_value() || std::isinf(limit)) return limit;
+  const auto [scale, shift] = grid.comparison().readout(grid.rows(), grid.columns());
+  const double leeway = grid.measure().result_is_value() ? DBL_MIN : 0x1p-40;
+  return std::max((limit - shift + (std::abs(limit) + std::abs(shift)) * 0x1p-30 + leeway) / scale,
+                  -DBL_MAX);
+}
+
+double best_value(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
+  if (method.kind == MethodKind::kGoldSharir) {
+    require_usual_paths(grid);
+    return gold_sharir::distance(grid, method.box_size, workspace, counts);
+  }
+  if (has_empty_series(grid)) return forced_distance(grid, workspace);
+  if (method.kind == MethodKind::kTextbook) return textbook::distance(grid, workspace, counts);
+  return sweep::distance(grid, tuning_for(method), workspace, counts);
+}
+
+Alignment best_path(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
+  if (method.kind == MethodKind::kGoldSharir) {
+    require_usual_paths(grid);
+    return gold_sharir::align(grid, method.box_size, workspace, counts);
+  }
+  if (has_empty_series(grid)) return forced_alignment(grid, workspace);
+  if (method.kind == MethodKind::kTextbook) return textbook::align(grid, workspace, counts);
+  return sweep::align(grid, tuning_for(method), workspace, counts);
+}
+
 }  // namespace
 
 const char* name(MethodKind kind) { return kMethodNames.at(static_cast<size_t>(kind)); }
@@ -28,34 +66,22 @@ MethodKind parse_method(std::string_view text) {
 }
 
 double distance(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
-  if (method.kind == MethodKind::kGoldSharir) {
-    return gold_sharir::distance(grid, method.box_size, workspace, counts);
-  }
-  if (has_empty_series(grid)) return forced_distance(grid, workspace);
-  if (method.kind != MethodKind::kTextbook) {
-    return sweep::distance(grid, tuning_for(method), workspace, counts);
-  }
-  counts.cells += grid.corridor().cell_count();
-  return textbook::distance(grid, workspace);
+  return grid.result(best_value(grid, method, workspace, counts));
 }
 
 std::optional<double> distance_within(const Grid& grid, double limit, Workspace& workspace) {
   Counts counts;
-  if (!has_empty_series(grid)) return sweep::distance_within(grid, limit, {}, workspace, counts);
-  const double found = forced_distance(grid, workspace);
-  return found <= limit ? std::optional(found) : std::nullopt;
+  const std::optional<double> value =
+      has_empty_series(grid)
+          ? forced_distance(grid, workspace)
+          : sweep::distance_within(grid, limit_of_value(grid, limit), {}, workspace, counts);
+  return value && grid.result(*value) <= limit ? std::optional(grid.result(*value)) : std::nullopt;
 }
 
 Alignment align(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
-  if (method.kind == MethodKind::kGoldSharir) {
-    return gold_sharir::align(grid, method.box_size, workspace, counts);
-  }
-  if (has_empty_series(grid)) return forced_alignment(grid, workspace);
-  if (method.kind != MethodKind::kTextbook) {
-    return sweep::align(grid, tuning_for(method), workspace, counts);
-  }
-  counts.cells += grid.corridor().cell_count();
-  return textbook::align(grid, workspace);
+  Alignment alignment = best_path(grid, method, workspace, counts);
+  alignment.distance = grid.result(alignment.distance);
+  return alignment;
 }
 
 }  // namespace timewarp

@@ -106,7 +106,15 @@ class DirectKernel {
     HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) {
       columns[k] = kHas32Registers && k > 0 ? columns[k - 1] : load_columns(k);
       const Vector points = hn::Load(kTag, rows + k * kLanes);
-      return rule(diagonal, left, up, line_distance<kDistances>(columns[k], points));
+      const Vector distance = line_distance<kDistances>(columns[k], points);
+      if constexpr (R::kReadsGaps) {
+        const double* column_gaps = planes + kDepth * plane_stride;
+        return rule.inside(diagonal, left, up, distance,
+                           hn::LoadU(kTag, column_gaps + plane_offset(step - k, plane_stride)),
+                           hn::Load(kTag, rows + kHeight + k * kLanes));
+      } else {
+        return rule.inside(diagonal, left, up, distance);
+      }
     }
   };
 
@@ -290,11 +298,19 @@ class TapeKernel {
 };
 
 struct StripKernels {
+  using Kernel = Strip::Kernel;
+
   template <class R, Distances kDistances>
   static void run(const Strip::Run& job) {
     constexpr bool kInlined = kDistances != Distances::kOnTape;
+    const bool is_direct = !job.record && !job.crosses_band;
     if constexpr (kInlined) {
-      if (!job.record && !job.crosses_band) return DirectKernel(job).run<R, kDistances>();
+      if (is_direct) return DirectKernel(job).run<R, kDistances>();
+    } else if constexpr (kLanes > 1 && !R::kInlinesDistances) {
+      const Metric& metric = job.grid.metric();
+      if (is_direct && metric.is_on_line(job.grid.coordinates()) &&
+          metric.kind != MetricKind::kSquaredEuclidean)
+        return DirectKernel(job).run<R, Distances::kAbsolute>();
     }
     for (int64_t done = 0; done < job.steps; done += Strip::kTapeSteps) {
       TapeKernel(job, done, kInlined).run<R, kDistances>();

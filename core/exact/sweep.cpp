@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/exact/band.hpp"
+#include "core/exact/diagonals.hpp"
 #include "core/exact/frontier.hpp"
 
 namespace timewarp::sweep {
@@ -14,11 +15,12 @@ double least_side_cost(const Grid& grid, Workspace& workspace) {
   const Measure& measure = grid.measure();
   if (!measure.properties.never_falls) return -kInfinity;
   if (!measure.has_gaps()) return measure.properties.linear.value_or(LinearCosts()).side_cost;
-  if (!measure.gaps_vary()) return measure.gap(grid.a().values);
+  if (measure.properties.gap_point) return 0;
+  if (!measure.gaps_vary()) return grid.gap(grid.a(), 0);
   double least = kInfinity;
   for (const Series& series : {grid.a(), grid.b()}) {
     for (int64_t k = 0; k < series.length; ++k) {
-      least = std::min(least, measure.gap(series.point(k)));
+      least = std::min(least, grid.gap(series, k));
       workspace.spend(series.coordinates);
     }
   }
@@ -47,7 +49,9 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
   const double side_cost = least_side_cost(grid, workspace);
   const bool prunes = tuning.prune && side_cost >= 0;
   double found = 0;
-  if (const BandKernel* band = band_kernel(grid)) {
+  if (grid.needs_diagonals()) {
+    found = diagonal_distance(grid, prunes ? limit : kInfinity, tuning, workspace, counts);
+  } else if (const BandKernel* band = band_kernel(grid)) {
     found = band->distance(grid, prunes ? limit : kInfinity, workspace);
     counts.cells += grid.corridor().cell_count();
   } else if (prunes) {
@@ -62,6 +66,7 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
 }
 
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {
+  if (grid.needs_diagonals()) return diagonal_alignment(grid, tuning, workspace, counts);
   if (const BandKernel* band = band_kernel(grid)) {
     counts.cells += grid.corridor().cell_count();
     return band->align(grid, workspace);

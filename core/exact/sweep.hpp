@@ -8,7 +8,7 @@
 #include "core/measures/alignment.hpp"
 
 // The recurrence on SIMD, bit for bit and path for path the textbook's. Neither series may be
-// empty.
+// empty. Distances and limits here are paths' values, before Grid::result.
 namespace timewarp::sweep {
 
 // These choose how the work is done, never its result. Tests shrink them, to reach on small inputs
@@ -28,6 +28,8 @@ struct Tuning {
   size_t checkpoint_bytes = size_t{8} << 20;
   // And as many whole rows as this, if that is more.
   size_t checkpoint_rows = 16;
+  // The most rows that a sweep by anti-diagonals takes at once, 8 or more.
+  int64_t diagonal_rows = 336;
 };
 
 double distance(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts);

@@ -80,33 +80,103 @@ double specialised_distance(const Grid& grid, Workspace& workspace) {
   const int64_t coordinates = kOnLine ? 1 : grid.coordinates();
   const float* b = grid.b().values;
   return fill(grid, workspace, [&](int64_t i, double* row) {
-    const float* p = grid.a().point(i - 1);
+    const Point p = grid.point(grid.a(), i - 1);
     const Columns paired = grid.window().columns_in(i);
     advance(grid, i, row, workspace, [=, &grid](int64_t j, Ways before) {
       constexpr bool kHasGaps = M::kType.border == Border::kGaps;
       if (kHasGaps && j == 0) return before.along_a + grid.measure().gap(p);
       const float* q = b + (j - 1) * coordinates;
       const bool pairs = !kHasGaps || paired.contains(j);
-      const double d = pairs ? point_distance<kKind>(metric, p, q, coordinates) : kInfinity;
-      return M::definition(given, before, {p, q, d}).least();
+      const double d = pairs ? point_distance<kKind>(metric, p.at, q, coordinates) : kInfinity;
+      const Point other{q, j > 1 ? q - coordinates : q, coordinates, p.metric};
+      return M::definition(given, before, {p, other, d, std::abs(i - j)}).least();
     });
+  });
+}
+
+// For any window and step pattern. `note(i, j, stride)` learns the way into each cell but a start.
+template <class Note>
+PathEnd fill_by_strides(const Grid& grid, Workspace& workspace, Counts& counts, Note note) {
+  constexpr int64_t kRows = kMostStrideRows + 1;
+  const int64_t origin = grid.origin();
+  const Window& window = grid.window();
+  Buffer<double> values(kRows * (grid.columns() + 1), workspace);
+  std::array<Columns, kRows> columns{};
+  const auto place = [&](int64_t i, int64_t j) { return i % kRows * (grid.columns() + 1) + j; };
+  const auto value = [&](int64_t i, int64_t j) {
+    return i >= origin && columns.at(i % kRows).contains(j) ? values[place(i, j)] : kInfinity;
+  };
+  PathEnd end;
+  for (int64_t i = origin; i <= grid.rows(); ++i) {
+    const Columns row = columns.at(i % kRows) = grid.corridor_columns(i);
+    for (int64_t j = row.first; j <= row.last; ++j) {
+      double& cell = values[place(i, j)];
+      if (origin == 0 ? i + j == 0 : window.is_start(i, j)) {
+        cell = origin == 0 ? 0 : grid.pair_distance(i, j);
+      } else {
+        const Grid::Choice best = grid.best_way_into(i, j, value);
+        cell = best.value;
+        note(i, j, best.stride);
+      }
+      if ((i == grid.rows() && j >= window.first_end) ||
+          (j == grid.columns() && i >= window.first_end_row))
+        end.offer({cell, i, j});
+      workspace.spend(16 * grid.work_per_cell());
+    }
+    counts.cells += i > 0 ? row.within({1, row.last}).count() : 0;
+    if (i % 64 == 0)
+      workspace.report_progress("sweeping",
+                                static_cast<double>(i) / static_cast<double>(grid.rows()));
+  }
+  return end;
+}
+
+Alignment align_by_strides(const Grid& grid, Workspace& workspace, Counts& counts) {
+  const int64_t width = std::min(grid.corridor().width(), grid.columns() + 1);
+  Buffer<uint8_t> strides((grid.rows() + 1) * width, workspace);
+  const auto at = [&](int64_t i, int64_t j) -> uint8_t& {
+    return strides[i * width + j - grid.corridor().band_in(i, 0).first];
+  };
+  const PathEnd end = fill_by_strides(
+      grid, workspace, counts,
+      [&](int64_t i, int64_t j, int stride) { at(i, j) = static_cast<uint8_t>(stride); });
+  if (!end.has_path(grid)) return {kInfinity, {}};
+  Walk walk(grid, end, workspace);
+  while (!walk.is_at_border()) walk.stride_back(at(walk.i(), walk.j()));
+  return {end.value, walk.finish()};
+}
+
+double any_distance(const Grid& grid, Workspace& workspace) {
+  return fill(grid, workspace, [&](int64_t i, double* row) {
+    advance(grid, i, row, workspace,
+            [&](int64_t j, Ways before) { return grid.ways_into(i, j, before).least(); });
   });
 }
 
 }  // namespace
 
-double distance(const Grid& grid, Workspace& workspace) {
+// The benchmarks' baselines get a loop of their own.
+double distance(const Grid& grid, Workspace& workspace, Counts& counts) {
+  if (!grid.comparison().paths.is_usual())
+    return fill_by_strides(grid, workspace, counts, [](int64_t, int64_t, int) {}).value;
+  counts.cells += grid.corridor().cell_count();
   return with_measure(grid.measure(), [&]<class M>(M) {
     return with_metric_kind(grid.metric().kind, [&]<MetricKind kKind>() {
-      if constexpr (kKind == MetricKind::kL1 || kKind == MetricKind::kSquaredEuclidean) {
+      constexpr bool kIsBaseline = std::is_same_v<M, Dtw> || std::is_same_v<M, Ged>;
+      if constexpr (kKind == MetricKind::kL1 ||
+                    (kIsBaseline && kKind == MetricKind::kSquaredEuclidean)) {
         if (grid.coordinates() == 1) return specialised_distance<M, kKind, true>(grid, workspace);
       }
-      return specialised_distance<M, kKind, false>(grid, workspace);
+      if constexpr (kIsBaseline && !is_spherical(kKind))
+        return specialised_distance<M, kKind, false>(grid, workspace);
+      return any_distance(grid, workspace);
     });
   });
 }
 
-Alignment align(const Grid& grid, Workspace& workspace) {
+Alignment align(const Grid& grid, Workspace& workspace, Counts& counts) {
+  if (!grid.comparison().paths.is_usual()) return align_by_strides(grid, workspace, counts);
+  counts.cells += grid.corridor().cell_count();
   MoveTable moves(grid, workspace);
   const double distance = fill(grid, workspace, [&](int64_t i, double* row) {
     advance(grid, i, row, workspace, [&](int64_t j, Ways before) {
@@ -117,7 +187,7 @@ Alignment align(const Grid& grid, Workspace& workspace) {
   });
   require_finite_distance(distance);
   Walk walk(grid, workspace);
-  while (walk.i() > grid.origin() && walk.j() > grid.origin()) {
+  while (!walk.is_at_border()) {
     walk.step_back(moves.get(walk.i(), walk.j()));
     workspace.spend(1);
   }

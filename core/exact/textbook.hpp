@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/counts.hpp"
 #include "core/measures/alignment.hpp"
 #include "core/measures/grid.hpp"
 
@@ -8,9 +9,20 @@
 // rules nor its properties. Neither series may be empty.
 namespace timewarp::textbook {
 
-double distance(const Grid& grid, Workspace& workspace);
+// The value of the best path, before Grid::result.
+double distance(const Grid& grid, Workspace& workspace, Counts& counts);
 
-// Takes two bits a cell of the corridor.
-Alignment align(const Grid& grid, Workspace& workspace);
+// Takes two bits a cell of the corridor, or a byte under options for paths.
+Alignment align(const Grid& grid, Workspace& workspace, Counts& counts);
+
+inline double distance(const Grid& grid, Workspace& workspace) {
+  Counts counts;
+  return distance(grid, workspace, counts);
+}
+
+inline Alignment align(const Grid& grid, Workspace& workspace) {
+  Counts counts;
+  return align(grid, workspace, counts);
+}
 
 }  // namespace timewarp::textbook

@@ -90,6 +90,7 @@ SlidingKeogh::SlidingKeogh(const Query& query, const Envelope& envelope, double 
       margin_(terms_.size(), static_cast<double>(terms_.size() + 16) * 0x1p-148,
               least_point_distance(query.comparison.metric, coordinates_) *
                   query.comparison.measure.properties.linear->least_weight()) {
+  margin_.read_out(query.comparison, query.series.length, query.series.length);
   for (int64_t c = 0; c < coordinates_; ++c) choose_terms(query, envelope, c, error);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "core/exact/diagonals.hpp"
 #include "core/exact/frontier.hpp"
 #include "core/measures/dtw.hpp"
 
@@ -18,7 +19,7 @@ class SpanSearch {
              Workspace& workspace)
       : series_(series),
         query_(query),
-        comparison_(comparison),
+        comparison_(comparison.turned()),
         workspace_(workspace),
         bounds_(series.length, 0, workspace) {}
 
@@ -58,6 +59,16 @@ class SpanSearch {
     window.last_start = window.columns;
     window.first_end = first_end - first + 1;
     const Grid grid(query_, series_.slice(first, window.columns), comparison_, window);
+    const auto take_ends = [&](auto value_in) {
+      for (int64_t end = first_end; end <= last; ++end) {
+        take(end, value_in(end - first + 1));
+        workspace_.spend(1);
+      }
+    };
+    if (grid.needs_diagonals()) {
+      const sweep::Edge ends = sweep::diagonal_last_row(grid, workspace_);
+      return take_ends([&](int64_t j) { return ends.at(grid.rows(), j); });
+    }
     const sweep::Goal goal(grid.rows(), grid.columns());
     Counts counts;
     sweep::Frontier frontier(grid, workspace_, counts);
@@ -66,10 +77,7 @@ class SpanSearch {
       frontier.advance(goal);
       if (grid.columns() == series_.length) frontier.report_progress();
     }
-    for (int64_t end = first_end; end <= last; ++end) {
-      take(end, frontier.at(end - first + 1));
-      workspace_.spend(1);
-    }
+    take_ends([&](int64_t j) { return frontier.at(j); });
   }
 
   void raise_bounds(int64_t first, int64_t last) {
@@ -114,6 +122,7 @@ class SpanSearch {
 
   Series series_;
   Series query_;
+  // The sweeps have the query in their rows.
   Comparison comparison_;
   Workspace& workspace_;
   // By end point; infinite inside a match.
@@ -130,6 +139,9 @@ void require_spans_can_be_found(const Comparison& comparison, const char* search
   const MeasureType& type = comparison.measure.type();
   if (&type != &Dtw::kType) refuse("measure", type.name);
   if (comparison.radius != kNoRadius) refuse("a", "radius");
+  if (comparison.normalize) refuse("option", "\"normalize\"");
+  if (comparison.paths.is_relaxed()) refuse("option", "\"relax\"");
+  if (comparison.paths.max_slope < kInfinity) refuse("option", "\"max_slope\"");
 }
 
 Matches find_spans(const Series& series, const Series& query, const Comparison& comparison,

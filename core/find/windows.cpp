@@ -126,8 +126,9 @@ class Subsequences {
 
 // The bounds of a scan are for sums over pairs.
 bool can_bound_windows(const Comparison& comparison) {
-  return comparison.measure.properties.linear && !comparison.measure.has_gaps() &&
-         comparison.metric.has_boxes();
+  const Measure measure = comparison.bounding().measure;
+  return measure.properties.linear && !measure.has_gaps() && comparison.metric.has_boxes() &&
+         !comparison.paths.is_relaxed();
 }
 
 // One pass over the series leaves a lead for every window that may be within the cutoff. A window

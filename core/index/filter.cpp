@@ -35,6 +35,7 @@ Filter::Filter(Store& store, const Series& query, const Comparison& comparison,
     : store_(store),
       workspace_(workspace),
       coordinates_(query.coordinates),
+      comparison_(comparison),
       query_(query, comparison, workspace),
       refiner_(query_, workspace),
       plans_(&workspace),
@@ -55,16 +56,17 @@ Filter::Plan::Plan(const Filter& filter, Shape shape) : shape_bound(kNullBound) 
   try {
     // A grid checks shapes, and reads no value until it is asked for one.
     const Grid checked({nullptr, shape.length, shape.coordinates},
-                       {nullptr, columns, filter.coordinates_}, query.comparison());
+                       {nullptr, columns, filter.coordinates_}, filter.comparison_);
   } catch (const Error&) {
     shape_bound = kRefusedBound;
     return;
   }
-  shape_bound = std::clamp(length_bound(query.measure(), shape.length, columns), -DBL_MAX, kFar);
+  shape_bound = std::clamp(length_bound(query.comparison(), shape.length, columns), -DBL_MAX, kFar);
   // Only the row itself tells whether its latitudes are an error.
   if (query.comparison().metric.kind == MetricKind::kHaversine) shape_bound = -DBL_MAX;
   uses_quantised = filter.refiner_.takes(shape);
-  if (PaaEnvelope::suits(query, shape, filter.workspace_)) {
+  uses_summary = PaaEnvelope::bounds(query) && PaaEnvelope::fits(query, shape, filter.workspace_);
+  if (uses_summary || (uses_quantised && PaaEnvelope::fits(query, shape, filter.workspace_))) {
     envelope.emplace(query, shape, Segments::of_summary(shape.length), filter.workspace_);
   }
 }
@@ -109,13 +111,13 @@ void Filter::check_summaries(const Alike& alike, double limit, bool refines) {
   if (plan.shape_bound >= limit) return;
   SlotMask slots = alike.slots;
   PerLane<float> sums;
-  if (plan.envelope) {
+  if (plan.uses_summary) {
     slots &= paa_kernels().sum_summaries(alike.group, query_, *plan.envelope,
                                          plan.envelope->margin.sum_over(limit), sums);
   }
   for_each_slot(slots, [&](int slot) {
     double bound = plan.shape_bound;
-    if (plan.envelope) bound = std::max(bound, plan.envelope->margin.bound(sums[slot]));
+    if (plan.uses_summary) bound = std::max(bound, plan.envelope->margin.bound(sums[slot]));
     if (bound >= limit) return;
     const Entry entry = alike.entry(slot, bound);
     --tally_.by_summary;
@@ -185,7 +187,8 @@ std::span<Candidate> Filter::likely_rows(int64_t count, const SlotSet& among) {
     PerLane<float> sums;
     paa_kernels().sum_summaries(alike.group, query_, *plan.envelope, HUGE_VALF, sums);
     for_each_slot(slots, [&](int slot) {
-      const double bound = std::max(plan.shape_bound, plan.envelope->margin.bound(sums[slot]));
+      double bound = plan.shape_bound;
+      if (plan.uses_summary) bound = std::max(bound, plan.envelope->margin.bound(sums[slot]));
       likely.offer({guesses[slot], alike.entry(slot, bound)});
     });
   };

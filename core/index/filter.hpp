@@ -58,7 +58,8 @@ class Filter {
 
     double shape_bound;
     bool uses_quantised = false;
-    // Absent if their summaries are of no use.
+    bool uses_summary = false;
+    // Absent if their summaries serve neither a bound nor a guess.
     std::optional<PaaEnvelope> envelope;
   };
 
@@ -91,6 +92,7 @@ class Filter {
   Store& store_;
   Workspace& workspace_;
   int64_t coordinates_;
+  Comparison comparison_;
   ScaledQuery query_;
   Refiner refiner_;
   std::pmr::unordered_map<uint64_t, Plan> plans_;

@@ -30,15 +30,17 @@ PaaEnvelope::Run run_of(const Series& series, Shape shape, int64_t first, int64_
 
 }  // namespace
 
-bool PaaEnvelope::suits(const ScaledQuery& query, Shape shape, const Workspace& workspace) {
+bool PaaEnvelope::bounds(const ScaledQuery& query) {
   const std::optional<LinearCosts>& costs = query.measure().properties.linear;
-  if (!query.usable() || shape.length <= 0 || !costs || costs->may_be_negative() ||
-      query.metric() == MetricKind::kPolyhedral)
-    return false;
+  return query.usable() && costs && !costs->may_be_negative() &&
+         query.metric() != MetricKind::kPolyhedral && !query.comparison().paths.is_relaxed() &&
+         query.least_weight() > 0 && query.cap() > 0;
+}
+
+bool PaaEnvelope::fits(const ScaledQuery& query, Shape shape, const Workspace& workspace) {
   const Window window = query.comparison().window(shape.length, query.series().length);
-  return query.least_weight() > 0 && query.cap() > 0 &&
-         Envelope::bytes_needed(window, query.series().coordinates) <=
-             workspace.available_bytes() / 4;
+  return shape.length > 0 && Envelope::bytes_needed(window, query.series().coordinates) <=
+                                 workspace.available_bytes() / 4;
 }
 
 PaaEnvelope::PaaEnvelope(const ScaledQuery& query, Shape shape, const Segments& cuts,
@@ -78,6 +80,7 @@ PaaEnvelope::PaaEnvelope(const ScaledQuery& query, Shape shape, const Segments& 
   }
   margin = query.margin(shape.length, std::ssize(segments) + std::ssize(pieces));
   margin.factor *= query.least_weight();
+  margin.read_out(query.comparison(), shape.length, series.length);
 }
 
 }  // namespace timewarp::index

@@ -39,8 +39,10 @@ struct PaaEnvelope {
     int last_segment;
   };
 
-  // Whether one would bound such rows, and can be made in the memory that is left.
-  static bool suits(const ScaledQuery& query, Shape shape, const Workspace& workspace);
+  // Whether its sums bound the distance. If not, it still serves guesses.
+  static bool bounds(const ScaledQuery& query);
+  // Whether one can be made for a usable query.
+  static bool fits(const ScaledQuery& query, Shape shape, const Workspace& workspace);
 
   PaaEnvelope(const ScaledQuery& query, Shape shape, const Segments& cuts, Workspace& workspace);
 

@@ -30,7 +30,8 @@ bool Refiner::takes(Shape shape) const {
   if (!lanes_ || shape.length <= 0) return false;
   const Measure& measure = query_.measure();
   return layout_of(shape).fine ||
-         (measure.properties.linear && !measure.gaps_vary() && query_.least_weight() > 0);
+         (measure.properties.linear && !measure.gaps_vary() && query_.least_weight() > 0 &&
+          !query_.comparison().paths.is_relaxed());
 }
 
 void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double limit) {
@@ -63,7 +64,7 @@ QuantisedBatch Refiner::transposed(std::span<const Entry> batch, const uint32_t*
 void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words, double limit) {
   const Shape shape = entries.front().shape;
   if (entries.size() < kFewestForSegments || !layout_of(shape).fine ||
-      !PaaEnvelope::suits(query_, shape, workspace_))
+      !PaaEnvelope::bounds(query_) || !PaaEnvelope::fits(query_, shape, workspace_))
     return;
   const Segments segments = Segments::of_size(shape.length, kPointsPerWord);
   if (!envelope_ || shape != envelope_shape_) {

@@ -6,8 +6,16 @@ namespace timewarp {
 namespace {
 
 bool worth_bounding(const Grid& grid, double limit) {
-  return limit < kInfinity && !grid.a().empty() && !grid.b().empty() &&
-         grid.measure().properties.linear;
+  return limit < kInfinity && !grid.a().empty() && !grid.b().empty();
+}
+
+// There is none unless its costs are linear.
+std::optional<Grid> bounding_grid(const Grid& grid) {
+  if (grid.comparison().is_its_own_bounding())
+    return grid.measure().properties.linear ? std::optional(grid) : std::nullopt;
+  const Comparison simpler = grid.comparison().bounding();
+  if (!simpler.measure.properties.linear) return std::nullopt;
+  return Grid(grid.a(), grid.b(), simpler);
 }
 
 }  // namespace
@@ -25,32 +33,37 @@ bool Cascade::make_envelope(const Grid& grid, Workspace& workspace) {
 }
 
 bool Cascade::last_was(const Comparison& comparison) const {
-  const auto& [measure, metric, radius] = comparison;
+  const auto& [measure, metric, radius, paths, normalize] = comparison;
   return &measure.type() == &last_.measure.type() && measure.parameters.vector.empty() &&
          measure.parameters.numbers == last_.measure.parameters.numbers &&
-         metric.kind == last_.metric.kind && radius == last_.radius;
+         metric.kind == last_.metric.kind && radius == last_.radius && paths == last_.paths &&
+         normalize == last_.normalize;
 }
 
-double Cascade::quick_bound(const Grid& grid, double limit, Workspace& workspace) {
-  if (!worth_bounding(grid, limit)) return -kInfinity;
-  if (last_was(grid.comparison())) {
-    if (const std::optional<double> bound = repeat(grid.a())) return *bound;
+double Cascade::quick_bound(const Grid& given, double limit, Workspace& workspace) {
+  if (!worth_bounding(given, limit)) return -kInfinity;
+  if (last_was(given.comparison())) {
+    if (const std::optional<double> bound = repeat(given.a())) return *bound;
   }
-  const double from_ends = end_bound(grid);
-  if (from_ends > limit || !make_envelope(grid, workspace)) return from_ends;
-  keogh_ = PreparedKeogh(grid, envelope_);
-  last_ = grid.comparison();
-  return std::max(from_ends, keogh_bound(grid, envelope_, workspace));
+  const std::optional<Grid> grid = bounding_grid(given);
+  if (!grid) return -kInfinity;
+  const double from_ends = end_bound(*grid);
+  if (from_ends > limit || !make_envelope(*grid, workspace)) return from_ends;
+  keogh_ = PreparedKeogh(*grid, envelope_);
+  last_ = given.comparison();
+  return std::max(from_ends, keogh_bound(*grid, envelope_, workspace));
 }
 
-bool Cascade::rules_out_slowly(const Grid& grid, double limit, Workspace& workspace) {
-  if (!worth_bounding(grid, limit) || !make_envelope(grid, workspace)) return false;
-  const bool separable = is_separable(grid);
+bool Cascade::rules_out_slowly(const Grid& given, double limit, Workspace& workspace) {
+  const std::optional<Grid> grid =
+      worth_bounding(given, limit) ? bounding_grid(given) : std::nullopt;
+  if (!grid || !make_envelope(*grid, workspace)) return false;
+  const bool improves = is_separable(*grid) && !grid->comparison().paths.is_relaxed();
   Envelope scratch(workspace);
-  if (separable && improved_bound(grid, envelope_, scratch, workspace) > limit) return true;
+  if (improves && improved_bound(*grid, envelope_, scratch, workspace) > limit) return true;
   // After LB_Improved, LB_Keogh the other way round pays only where gaps cap the terms.
-  if (separable && !grid.measure().has_gaps()) return false;
-  const Grid turned(grid.b(), grid.a(), grid.comparison());
+  if (improves && !grid->measure().has_gaps()) return false;
+  const Grid turned(grid->b(), grid->a(), grid->comparison().turned());
   cover_columns(turned, scratch, workspace);
   return keogh_bound(turned, scratch, workspace) > limit;
 }

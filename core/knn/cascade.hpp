@@ -25,10 +25,10 @@ class Cascade {
   [[nodiscard]] bool last_was(const Comparison& comparison) const;
 
   // A lower bound from one pass over a, or from less if that is over the limit.
-  double quick_bound(const Grid& grid, double limit, Workspace& workspace);
+  double quick_bound(const Grid& given, double limit, Workspace& workspace);
   // For what the quick bound leaves: true only if the distance is over the limit. It makes
   // envelopes on a's side too.
-  bool rules_out_slowly(const Grid& grid, double limit, Workspace& workspace);
+  bool rules_out_slowly(const Grid& given, double limit, Workspace& workspace);
 
  private:
   // False if it would take much of the memory that the sweep may need.

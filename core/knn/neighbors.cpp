@@ -101,7 +101,7 @@ void Neighbors::encode(char* out, Workspace& workspace) const {
 
 Neighbors Neighbors::decode(std::string_view bytes, Workspace& home) {
   ByteReader reader(bytes, "warp_nearest state");
-  reader.require_version(kNeighborsVersion);
+  reader.get_version(kNeighborsVersion);
   const auto kind = static_cast<IdKind>(reader.get<uint8_t>());
   reader.require(kind <= IdKind::kUuid, "its type of id is unknown");
   Neighbors neighbors(kind, reader.get<uint32_t>(), home);

@@ -20,7 +20,7 @@ LaneKernel<double> pair_kernel(const Comparison& comparison) {
 bool PairLanes::suits(const SeriesPair& pair, const Comparison& comparison) {
   const auto& [a, b] = pair;
   // A negative cost could take a sum out of range, which only a Grid refuses.
-  return !a.empty() && !b.empty() && a.coordinates == 1 &&
+  return !a.empty() && !b.empty() && comparison.paths.is_usual() && a.coordinates == 1 &&
          comparison.metric.is_on_line(b.coordinates) &&
          std::max(a.length, b.length) <= kLongestForPairs &&
          comparison.window(a.length, b.length).width() <= kWidestForPairs + 1 &&
@@ -53,7 +53,9 @@ PerLane<double> PairLanes::distances(std::span<const SeriesPair> batch,
       .numbers = comparison.measure.parameters.numbers,
       .scratch =
           scratch_.reserve(LaneJob<double>::scratch_size(window.rows, window.columns), workspace_)};
-  return pair_kernel(comparison)(job, workspace_);
+  PerLane<double> distances = pair_kernel(comparison)(job, workspace_);
+  for (double& each : distances) each = comparison.result(each, window.rows, window.columns);
+  return distances;
 }
 
 }  // namespace timewarp

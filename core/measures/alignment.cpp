@@ -23,6 +23,19 @@ void Walk::step_back(const Ways& predecessors) {
   workspace_.spend(4 * grid_.work_per_cell());
 }
 
+void Walk::stride_back(int stride) {
+  const std::span<const Move> moves =
+      strides_of(grid_.comparison().paths.step_pattern)[stride].moves();
+  for (auto move = moves.rbegin(); move != moves.rend(); ++move) step_back(*move);
+  workspace_.spend(8 * grid_.work_per_cell());
+}
+
+bool PathEnd::has_path(const Grid& grid) const {
+  if (grid.comparison().paths.step_pattern == StepPattern::kSymmetric1)
+    require_finite_distance(value);
+  return value < kInfinity;
+}
+
 // The corridor makes equal gaps zigzag, where the rule for ties steps back in a first.
 void Walk::put_gaps_in_order() {
   int64_t next_along_a = 0;
@@ -35,24 +48,24 @@ void Walk::put_gaps_in_order() {
 
 Buffer<Step> Walk::finish() {
   const int64_t origin = grid_.origin();
-  while (i_ > origin || j_ > origin) {
+  const bool pairs = !grid_.measure().has_gaps();
+  while (pairs ? !grid_.window().is_start(i_, j_) : i_ + j_ > 0) {
     step_back(i_ > origin ? Move::kAlongA : Move::kAlongB);
     workspace_.spend(1);
   }
-  const bool pairs = !grid_.measure().has_gaps();
   if (!pairs && !grid_.measure().gaps_vary()) put_gaps_in_order();
 
   Buffer<Step> steps(count_ + origin, workspace_);
   Step* step = steps.data();
-  if (pairs) *step++ = {1, 1, grid_.origin_value()};
-  auto i = static_cast<int32_t>(origin);
-  auto j = i;
+  auto i = static_cast<int32_t>(i_);
+  auto j = static_cast<int32_t>(j_);
+  if (pairs) *step++ = {i, j, grid_.pair_distance(i, j)};
   for (int64_t k = count_ - 1; k >= 0; --k) {
     const Move move = moves_[k];
     const bool in_a = move != Move::kAlongB;
     const bool in_b = move != Move::kAlongA;
-    i += in_a ? 1 : 0;
-    j += in_b ? 1 : 0;
+    i += rows_of(move);
+    j += columns_of(move);
     *step++ = {pairs || in_a ? i : 0, pairs || in_b ? j : 0, grid_.step_cost(i, j, move)};
     workspace_.spend(grid_.work_per_cell());
   }
@@ -68,7 +81,7 @@ double forced_distance(const Grid& grid, Workspace& workspace) {
   if (!grid.measure().has_gaps()) return present.empty() ? 0 : kInfinity;
   double total = 0;
   for (int64_t k = 0; k < present.length; ++k) {
-    total += grid.measure().gap(present.point(k));
+    total += grid.gap(present, k);
     workspace.spend(present.coordinates);
   }
   return total;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <tuple>
 
 #include "core/base/buffer.hpp"
 #include "core/measures/grid.hpp"
@@ -21,10 +22,35 @@ struct Alignment {
   Buffer<Step> steps;
 };
 
-// A walk from the last cell of a grid back to its origin.
+// The cell where the best path ends, of those offered. Among equals it is the one that leaves out
+// the fewest points, and then the one in the last column.
+struct PathEnd {
+  double value = kInfinity;
+  int64_t i = 0;
+  int64_t j = 0;
+
+  void offer(const PathEnd& other) {
+    const auto rank = [](const PathEnd& end) {
+      return std::tuple(end.value, -end.i - end.j, -end.j);
+    };
+    if (rank(other) < rank(*this)) *this = other;
+  }
+  // False if a step pattern leaves no path. It refuses a sum that overflowed.
+  [[nodiscard]] bool has_path(const Grid& grid) const;
+};
+
+// A walk from the end of a path back to its start.
 class Walk {
  public:
+  // From the last cell.
   Walk(const Grid& grid, Workspace& workspace);
+  Walk(const Grid& grid, const PathEnd& end, Workspace& workspace) : Walk(grid, workspace) {
+    i_ = end.i;
+    j_ = end.j;
+  }
+
+  // Whether it is in the first row or column, from where `finish` knows the way.
+  [[nodiscard]] bool is_at_border() const { return std::min(i_, j_) == grid_.origin(); }
 
   [[nodiscard]] int64_t i() const { return i_; }
   [[nodiscard]] int64_t j() const { return j_; }
@@ -32,16 +58,18 @@ class Walk {
   // Leaves the cell by the edge that entered it.
   void step_back(Move move) {
     moves_[count_++] = move;
-    i_ -= move == Move::kAlongB ? 0 : 1;
-    j_ -= move == Move::kAlongA ? 0 : 1;
+    i_ -= rows_of(move);
+    j_ -= columns_of(move);
   }
+  // By one of the step pattern's strides.
+  void stride_back(int stride);
 
   // Takes the best edge, given the values of the three cells that lead here.
   void step_back(const Ways& predecessors);
   // The value of the last cell, as that found it.
   [[nodiscard]] double distance() const { return distance_; }
 
-  // Runs along the first row or column to the origin, and lists the steps from there. Their costs,
+  // Runs along the first row or column to the start, and lists the steps from there. Their costs,
   // combined in order, give the path's value bit for bit.
   [[nodiscard]] Buffer<Step> finish();
 

@@ -26,6 +26,7 @@ struct Number {
   using T = hn::TFromD<D>;
   hn::Vec<D> lanes;
 
+  static Number constant(T value) { return {hn::Set(D(), value)}; }
   // Integer sums saturate there.
   static Number infinity() {
     using Limits = std::numeric_limits<T>;
@@ -67,6 +68,39 @@ inline Number<D> weigh(const Number<D>& weight, const Number<D>& distance) {
       hn::IfThenElse(hn::Lt(distance.lanes, Number<D>::infinity().lanes), product, distance.lanes)};
 }
 
+template <class D>
+inline Number<D> operator*(const Number<D>& a, const Number<D>& b) {
+  return {hn::Mul(a.lanes, b.lanes)};
+}
+
+template <class D>
+inline Number<D> abs(const Number<D>& a) {
+  return {hn::Abs(a.lanes)};
+}
+
+// `base`, plus `extra` where `tested` is over `limit`.
+template <class D>
+inline Number<D> add_where_over(const Number<D>& tested, const Number<D>& limit,
+                                const Number<D>& base, const Number<D>& extra) {
+  return {hn::IfThenElse(hn::Gt(tested.lanes, limit.lanes), (base + extra).lanes, base.lanes)};
+}
+
+// A distance inside the window.
+template <class D>
+struct Finite : Number<D> {};
+
+// For a rule that does not add the distance: `value`, or infinity where that is.
+template <class D>
+inline Number<D> unless_barred(const Number<D>& distance, const Number<D>& value) {
+  return {hn::IfThenElse(hn::Lt(distance.lanes, Number<D>::infinity().lanes), value.lanes,
+                         distance.lanes)};
+}
+
+template <class D>
+inline Number<D> unless_barred(const Finite<D>& /*distance*/, const Number<D>& value) {
+  return value;
+}
+
 // A bound may fuse a square with a sum, since that only rounds less.
 template <class D>
 struct Square : Number<D> {
@@ -93,6 +127,7 @@ class VectorRule {
     return R::cell(
         Cells<N, Distance>{diagonal, early, late, distance, numbers_, early_gap, late_gap});
   }
+  [[nodiscard]] HWY_INLINE const Numbers<N>& numbers() const { return numbers_; }
 
  private:
   Numbers<N> numbers_;

@@ -10,7 +10,12 @@ struct Dtw {
       {"penalty", Parameter::Source::kOption, Parameter::Unit::kCost, 0},
       {"diagonal_weight", Parameter::Source::kOption, Parameter::Unit::kWeight, 1},
   }};
-  static constexpr MeasureType kType{"dtw", "DTW", Border::kFirstPair, kNumbers};
+  static constexpr MeasureType kType{.name = "dtw",
+                                     .title = "DTW",
+                                     .border = Border::kFirstPair,
+                                     .numbers = kNumbers,
+                                     .grows_with_length = true,
+                                     .takes_step_patterns = true};
 
   static Ways definition(const Parameters& given, const Ways& before, const PointPair& pair) {
     const auto [penalty, weight] = given.numbers;

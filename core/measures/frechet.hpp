@@ -15,6 +15,7 @@ struct Frechet {
 
   struct Only : Rule {
     static constexpr bool kFitsIntegers = true;
+    static constexpr RowBound kRowBound = RowBound::kLargest;
     TIMEWARP_RULE cell(const auto& c) {
       return max(min(min(c.diagonal, c.early), c.late), c.distance);
     }
@@ -23,7 +24,7 @@ struct Frechet {
 
   // It is no sum, so LB_Keogh does not hold.
   static Properties properties(const Parameters& /*given*/) {
-    return {.never_falls = true, .monotone = true};
+    return {.never_falls = true, .monotone = true, .bounds_rows = true};
   }
 };
 

@@ -8,14 +8,19 @@ namespace timewarp {
 // out for rho + gap_slope . point.
 struct Ged {
   static constexpr std::array<Parameter, 1> kNumbers{{
-      {"rho", Parameter::Source::kArgument, Parameter::Unit::kCost, 0, true},
+      {"rho", Parameter::Source::kArgument, Parameter::Unit::kCost, 0, true, true},
   }};
-  static constexpr MeasureType kType{"ged", "GED", Border::kGaps, kNumbers, "gap_slope"};
+  static constexpr MeasureType kType{.name = "ged",
+                                     .title = "GED",
+                                     .border = Border::kGaps,
+                                     .numbers = kNumbers,
+                                     .vector_option = "gap_slope",
+                                     .grows_with_length = true};
 
-  static double gap(const Parameters& given, const float* point) {
+  static double gap(const Parameters& given, const Point& point) {
     if (given.vector.empty()) return given.numbers[0];
     double dot = 0;
-    for (const double slope : given.vector) dot += slope * double{*point++};
+    for (size_t c = 0; c < given.vector.size(); ++c) dot += given.vector[c] * double{point.at[c]};
     return given.numbers[0] + dot;
   }
 
@@ -31,14 +36,14 @@ struct Ged {
       return min(c.diagonal + c.distance, min(c.early, c.late) + c.numbers[0]);
     }
   };
-  struct Sloped : Rule {
+  struct Varying : Rule {
     static constexpr bool kReadsGaps = true;
     TIMEWARP_RULE cell(const auto& c) {
       return min(min(c.diagonal + c.distance, c.early + c.early_gap), c.late + c.late_gap);
     }
   };
   static auto with_rule(const Parameters& given, auto use) {
-    return given.vector.empty() ? use(Flat()) : use(Sloped());
+    return given.vector.empty() ? use(Flat()) : use(Varying());
   }
 
   static Properties properties(const Parameters& given) {

@@ -9,9 +9,14 @@ namespace {
 // matches does not matter: one more diagonal lets them zigzag, and a second keeps the choice among
 // ties that the whole grid would make. Otherwise each order of gaps rounds differently, so only the
 // whole grid gives the definition's own bits.
+//
+// ERP is defined to keep within one diagonal of the band, which changes only how it rounds.
 Window corridor_around(Window window, const Measure& measure) {
-  if (measure.gaps_vary()) return Window::whole(window.rows, window.columns);
-  if (measure.has_gaps()) window.highest = std::min(window.highest + 2, window.columns);
+  if (!measure.has_gaps()) return window;
+  if (!measure.parameters.vector.empty()) return Window::whole(window.rows, window.columns);
+  window.max_slope = kInfinity;
+  window.highest = std::min(window.highest + (measure.gaps_vary() ? 1 : 2), window.columns);
+  if (measure.gaps_vary()) window.lowest = std::max(window.lowest - 1, -window.rows);
   return window;
 }
 
@@ -36,10 +41,10 @@ void refuse_overflow() {
 }
 
 Ways Grid::ways_into(int64_t i, int64_t j, const Ways& before) const {
-  if (i == 0) return {kInfinity, kInfinity, before.along_b + measure().gap(b_.point(j - 1))};
-  if (j == 0) return {kInfinity, before.along_a + measure().gap(a_.point(i - 1)), kInfinity};
-  const PointPair pair{a_.point(i - 1), b_.point(j - 1),
-                       window_.contains(i, j) ? pair_distance(i, j) : kInfinity};
+  if (i == 0) return {kInfinity, kInfinity, before.along_b + gap(b_, j - 1)};
+  if (j == 0) return {kInfinity, before.along_a + gap(a_, i - 1), kInfinity};
+  const PointPair pair{point(a_, i - 1), point(b_, j - 1),
+                       window_.contains(i, j) ? pair_distance(i, j) : kInfinity, std::abs(i - j)};
   return with_measure(
       measure(), [&]<class M>(M) { return M::definition(measure().parameters, before, pair); });
 }

@@ -41,12 +41,28 @@ class Grid {
     return corridor_.columns_in(i, origin());
   }
 
-  // Every path starts at the cell (origin, origin).
+  // Whether it takes the sweep by anti-diagonals, since strips and bands cannot keep to its paths.
+  [[nodiscard]] bool needs_diagonals() const {
+    return !comparison_.is_its_own_bounding() ||
+           (measure().gaps_vary() && corridor_.width() <= rows() + columns());
+  }
+
+  // Unless the window has other starts, every path starts at the cell (origin, origin).
   [[nodiscard]] int64_t origin() const { return measure().has_gaps() ? 0 : 1; }
   [[nodiscard]] double origin_value() const { return origin() == 1 ? pair_distance(1, 1) : 0; }
 
   [[nodiscard]] double pair_distance(int64_t i, int64_t j) const {
     return point_distance(metric(), a_.point(i - 1), b_.point(j - 1), coordinates());
+  }
+  // `index` counts from 0.
+  [[nodiscard]] Point point(const Series& series, int64_t index) const {
+    return Point::of(series, index, metric());
+  }
+  [[nodiscard]] double gap(const Series& series, int64_t index) const {
+    return measure().gap(point(series, index));
+  }
+  [[nodiscard]] double result(double value) const {
+    return comparison_.result(value, rows(), columns());
   }
   // By the measure's definition, from the values of the three cells that lead to this one.
   [[nodiscard]] Ways ways_into(int64_t i, int64_t j, const Ways& before) const;
@@ -54,6 +70,36 @@ class Grid {
   [[nodiscard]] double step_cost(int64_t i, int64_t j, Move move) const {
     // Adding to a negative zero changes no bit.
     return ways_into(i, j, {-0.0, -0.0, -0.0})[move];
+  }
+
+  struct Choice {
+    double value;
+    // Its place among the step pattern's strides.
+    int stride;
+  };
+  // The best way into a cell, given `value(i, j)` of those before it.
+  template <class Value>
+  [[nodiscard]] Choice best_way_into(int64_t i, int64_t j, Value value) const {
+    const StepPattern pattern = comparison_.paths.step_pattern;
+    if (pattern == StepPattern::kSymmetric1) {
+      const Ways totals = ways_into(i, j, {value(i - 1, j - 1), value(i - 1, j), value(i, j - 1)});
+      return {totals.least(), static_cast<int>(totals.best())};
+    }
+    Choice best{kInfinity, 0};
+    const std::span<const Stride> strides = strides_of(pattern);
+    for (int k = 0; k < std::ssize(strides); ++k) {
+      int64_t row = i - strides[k].rows;
+      int64_t column = j - strides[k].columns;
+      double total = value(row, column);
+      if (total == kInfinity) continue;
+      for (const Move move : strides[k].moves()) {
+        row += rows_of(move);
+        column += columns_of(move);
+        total += step_cost(row, column, move);
+      }
+      if (total < best.value) best = {total, k};
+    }
+    return best;
   }
 
  private:

@@ -77,6 +77,17 @@ double point_distance(const Metric& metric, const float* p, const float* q, int6
   });
 }
 
+double distance_to_uniform(const Metric& metric, const float* p, double value,
+                           int64_t coordinates) {
+  struct Uniform {
+    double value;
+    double operator[](int64_t /*coordinate*/) const { return value; }
+  };
+  return with_metric_kind(metric.kind, [&]<MetricKind kKind>() {
+    return point_distance<kKind>(metric, p, Uniform{value}, coordinates);
+  });
+}
+
 void Metric::write_channels(const float* point, int64_t coordinates, double* out,
                             int64_t stride) const {
   const auto write = [&](const auto& values) {

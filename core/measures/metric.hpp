@@ -115,5 +115,7 @@ template <class Function>
 }
 
 double point_distance(const Metric& metric, const float* p, const float* q, int64_t coordinates);
+// To the point that has `value` in every coordinate.
+double distance_to_uniform(const Metric& metric, const float* p, double value, int64_t coordinates);
 
 }  // namespace timewarp

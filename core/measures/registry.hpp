@@ -1,15 +1,25 @@
 #pragma once
 
 #include "core/measures/dtw.hpp"
+#include "core/measures/edr.hpp"
+#include "core/measures/erp.hpp"
 #include "core/measures/frechet.hpp"
 #include "core/measures/ged.hpp"
+#include "core/measures/lcss.hpp"
+#include "core/measures/msm.hpp"
+#include "core/measures/twe.hpp"
 
 // Every measure, by its name in SQL and its class. Their order is a stored format: add at the end.
 // clang-format off
 #define TIMEWARP_MEASURES(ENTRY) \
   ENTRY(dtw, Dtw) \
   ENTRY(ged, Ged) \
-  ENTRY(frechet, Frechet)
+  ENTRY(frechet, Frechet) \
+  ENTRY(erp, Erp) \
+  ENTRY(edr, Edr) \
+  ENTRY(lcss, Lcss) \
+  ENTRY(msm, Msm) \
+  ENTRY(twe, Twe)
 
 // clang-format on
 

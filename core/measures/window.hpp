@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "core/base/limits.hpp"
+
 namespace timewarp {
 
 // Both ends count.
@@ -30,10 +32,15 @@ struct Window {
   // Every cell (i, j) has lowest <= j - i <= highest.
   int64_t lowest = 0;
   int64_t highest = 0;
-  // A path starts in the first row, no later than this column. Only a Frontier takes more than 1.
+  // A path starts in the first row, no later than this column, and ends in the last row, no earlier
+  // than that one.
   int64_t last_start = 1;
-  // It ends in the last row, no earlier than this column. The same goes for this.
   int64_t first_end = columns;
+  // Or it starts in the first column or ends in the last, within these rows.
+  int64_t last_start_row = 1;
+  int64_t first_end_row = rows;
+  // Of Itakura's parallelogram (1975), relative to the straight line between the corners.
+  double max_slope = kInfinity;
 
   // The Sakoe-Chiba band, widened by the difference in length so that it holds both corners.
   static Window band(int64_t rows, int64_t columns, int64_t radius) {
@@ -43,17 +50,25 @@ struct Window {
   static Window whole(int64_t rows, int64_t columns) { return {rows, columns, -rows, columns}; }
 
   [[nodiscard]] bool contains(int64_t i, int64_t j) const {
-    return lowest <= j - i && j - i <= highest;
+    return lowest <= j - i && j - i <= highest && (max_slope == kInfinity || is_within_slope(i, j));
   }
   [[nodiscard]] Columns columns_in(int64_t i, int64_t from = 1) const {
+    return max_slope == kInfinity ? band_in(i, from) : band_in(i, from).within(within_slope(i));
+  }
+  // The same if there is no parallelogram.
+  [[nodiscard]] Columns band_in(int64_t i, int64_t from = 1) const {
     return Columns{i + lowest, i + highest}.within({from, columns});
   }
-  [[nodiscard]] int64_t width() const { return highest - lowest + 1; }
-  [[nodiscard]] int64_t cell_count() const {
-    const auto triangle = [](int64_t side) { return side > 0 ? side * (side + 1) / 2 : 0; };
-    return rows * columns - triangle(rows - 1 + lowest) - triangle(columns - 1 - highest);
+  [[nodiscard]] bool is_start(int64_t i, int64_t j) const {
+    return (i == 1 && j <= last_start) || (j == 1 && i <= last_start_row);
   }
+  [[nodiscard]] int64_t width() const { return highest - lowest + 1; }
+  // Of the band alone.
+  [[nodiscard]] int64_t cell_count() const;
   bool operator==(const Window&) const = default;
+
+  [[nodiscard]] bool is_within_slope(int64_t i, int64_t j) const;
+  [[nodiscard]] Columns within_slope(int64_t i) const;
 };
 
 }  // namespace timewarp

@@ -111,6 +111,13 @@ class Picture {
     if (!measure.parameters.vector.empty()) {
       svg_ << kSeparator << "with a " << in_words(measure.type().vector_option);
     }
+    const PathRules& paths = grid_.comparison().paths;
+    if (paths.step_pattern != StepPattern::kSymmetric1)
+      svg_ << kSeparator << name(paths.step_pattern);
+    if (paths.max_slope < kInfinity)
+      svg_ << kSeparator << "max slope " << Numeral::rounded(paths.max_slope, kDigitsShown);
+    if (paths.is_relaxed()) svg_ << kSeparator << "relaxed ends";
+    if (grid_.comparison().normalize) svg_ << kSeparator << "normalised";
     svg_ << "</text>\n";
   }
 

@@ -3,6 +3,10 @@
 //   uint8    version, measure (in the registry's order), metric (in the order of MetricKind)
 //   float8   radius, and the measure's two numbers; 0 and 1 stand for those that it lacks
 //   uint32   rows and columns of the facets, the measure's vector and the series; 0s if absent
+//   version 2 alone has, and only for a query that needs one of them:
+//     uint8    normalize, and the step pattern (in the order of StepPattern)
+//     float8   max_slope
+//     int32    the four of relax
 //   float8   the facets, then the measure's vector
 //   float4   the series
 
@@ -14,7 +18,7 @@
 namespace timewarp {
 namespace {
 
-constexpr uint8_t kBinaryVersion = 1;
+constexpr size_t kPathRuleBytes = 2 * sizeof(uint8_t) + sizeof(double) + 4 * sizeof(int32_t);
 constexpr size_t kQueryHeaderBytes =
     3 * sizeof(uint8_t) + 3 * sizeof(double) + 6 * sizeof(uint32_t);
 constexpr Numbers<double> kAbsentNumbers{0, 1};
@@ -47,6 +51,24 @@ Buffer<T> get_array(ByteReader& reader, Dimensions size, Workspace& workspace) {
   return array;
 }
 
+void put_path_rules(ByteWriter& writer, const Comparison& comparison) {
+  writer.put(static_cast<uint8_t>(comparison.normalize));
+  writer.put(static_cast<uint8_t>(comparison.paths.step_pattern));
+  writer.put(comparison.paths.max_slope);
+  for (const int32_t points : comparison.paths.relax) writer.put(points);
+}
+
+void get_path_rules(ByteReader& reader, Comparison& comparison) {
+  const auto normalize = reader.get<uint8_t>();
+  const auto pattern = static_cast<StepPattern>(reader.get<uint8_t>());
+  comparison.normalize = normalize != 0;
+  comparison.paths = {.max_slope = reader.get<double>(), .step_pattern = pattern};
+  for (int32_t& points : comparison.paths.relax) points = parse_relax(reader.get<int32_t>());
+  reader.require(normalize <= 1 && pattern < StepPattern::kAsymmetricTurned,
+                 "an option is unknown");
+  reader.require(version_of(comparison) == 2, "it has none of the options of version 2");
+}
+
 std::span<const float> values_of(const Series& series) {
   return {series.values, static_cast<size_t>(series.value_count())};
 }
@@ -62,7 +84,8 @@ OwnedQuery OwnedQuery::copy_of(const Query& query, Workspace& home) {
     return to.span();
   };
   OwnedQuery owned{query, {}, {}, {}};
-  auto& [measure, metric, radius] = owned.comparison;
+  Measure& measure = owned.comparison.measure;
+  Metric& metric = owned.comparison.metric;
   owned.series.values = copy(values_of(query.series), owned.values).data();
   metric.facets = copy(metric.facets, owned.facets);
   measure = Measure(measure.type(),
@@ -72,20 +95,22 @@ OwnedQuery OwnedQuery::copy_of(const Query& query, Workspace& home) {
 
 void validate(const Query& query, Workspace& workspace) {
   validate(query.comparison.metric, workspace);
+  validate(query.comparison);
   validate(query.series, "query", workspace);
   require_suitable(query.comparison, query.series, "query");
 }
 
 size_t encoded_size(const Query& query) {
-  return kQueryHeaderBytes + query.comparison.metric.facets.size_bytes() +
+  return kQueryHeaderBytes + (version_of(query.comparison) == 2 ? kPathRuleBytes : 0) +
+         query.comparison.metric.facets.size_bytes() +
          query.comparison.measure.parameters.vector.size_bytes() +
          values_of(query.series).size_bytes();
 }
 
 char* encode_head(const Query& query, char* out, Workspace& workspace) {
-  const auto& [measure, metric, radius] = query.comparison;
+  const auto& [measure, metric, radius, paths, normalize] = query.comparison;
   ByteWriter writer(out);
-  writer.put(kBinaryVersion);
+  writer.put(version_of(query.comparison));
   writer.put(static_cast<uint8_t>(measure.number()));
   writer.put(static_cast<uint8_t>(metric.kind));
   writer.put(radius == kNoRadius ? kInfinity : static_cast<double>(radius));
@@ -96,6 +121,7 @@ char* encode_head(const Query& query, char* out, Workspace& workspace) {
   put_dimensions(writer, metric.facet_count, metric.facets.size());
   put_dimensions(writer, 1, measure.parameters.vector.size());
   put_dimensions(writer, query.series.length, query.series.value_count());
+  if (version_of(query.comparison) == 2) put_path_rules(writer, query.comparison);
   writer.put_all(metric.facets, workspace);
   writer.put_all(measure.parameters.vector, workspace);
   return writer.end();
@@ -107,7 +133,7 @@ void encode_values(const Series& series, char* out, Workspace& workspace) {
 
 OwnedQuery decode_query(std::string_view bytes, Workspace& workspace) {
   ByteReader reader(bytes, "warp_query");
-  reader.require_version(kBinaryVersion);
+  const uint8_t version = reader.get_version(2);
   const auto measure = reader.get<uint8_t>();
   reader.require(measure < Measure::types().size(), "its measure is unknown");
   const MeasureType& type = *Measure::types()[measure];
@@ -128,6 +154,7 @@ OwnedQuery decode_query(std::string_view bytes, Workspace& workspace) {
                  "an option does not fit its measure");
 
   OwnedQuery query;
+  if (version == 2) get_path_rules(reader, query.comparison);
   query.facets = get_array<double>(reader, facets, workspace);
   query.vector = get_array<double>(reader, vector, workspace);
   query.values = get_array<float>(reader, series, workspace);
@@ -135,7 +162,9 @@ OwnedQuery decode_query(std::string_view bytes, Workspace& workspace) {
   if (series.rows != 0) query.series = {query.values.data(), series.rows, series.columns};
   query.comparison = {Measure(type, {numbers, query.vector.span()}),
                       {static_cast<MetricKind>(metric), query.facets.span(), facets.rows},
-                      parse_radius(radius)};
+                      parse_radius(radius),
+                      query.comparison.paths,
+                      query.comparison.normalize};
   validate(query, workspace);
   return query;
 }

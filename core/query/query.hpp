@@ -37,6 +37,11 @@ struct OwnedQuery : Query {
   Buffer<double> vector;
 };
 
+// Of both forms: the earliest that can say all of it.
+inline uint8_t version_of(const Comparison& comparison) {
+  return comparison.paths.is_usual() && !comparison.normalize ? 1 : 2;
+}
+
 // Refuses all that the SQL constructors refuse.
 void validate(const Query& query, Workspace& workspace);
 

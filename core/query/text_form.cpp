@@ -2,7 +2,8 @@
 //
 //   v1 MEASURE ARGUMENTS= [radius=] [metric=] [OPTIONS=] [facets=] query=
 //
-// with the measure's own arguments and options in the order that it declares them.
+// with the measure's own arguments and options in the order that it declares them. Version 2 also
+// has, before the query: [normalize=true] [relax=] [max_slope=] [step_pattern=]
 
 #include <algorithm>
 #include <array>
@@ -15,7 +16,6 @@
 namespace timewarp {
 namespace {
 
-constexpr std::string_view kTextVersion = "v1";
 constexpr int64_t kWorkPerNumber = 32;
 
 class Printer {
@@ -239,14 +239,35 @@ Array<double> parse_facets(Parser& parser) {
   return facets;
 }
 
+void parse_path_rules(Parser& parser, Comparison& comparison) {
+  if (parser.take_field("normalize")) {
+    comparison.normalize = parser.take_word("true");
+    if (!comparison.normalize && !parser.take_word("false")) parser.refuse(R"("true" or "false")");
+  }
+  PathRules& paths = comparison.paths;
+  if (parser.take_field("relax")) {
+    const Array<double> relax = parser.array<double>();
+    if (relax.rows != std::ssize(paths.relax) || relax.columns != 0) parser.refuse("four numbers");
+    std::ranges::transform(relax.values.span(), paths.relax.begin(), parse_relax);
+  }
+  paths.max_slope = parser.number_or("max_slope", kInfinity);
+  if (!parser.take_field("step_pattern")) return;
+  const MeasureType& type = comparison.measure.type();
+  Parameters parameters = comparison.measure.parameters;
+  const bool has_weight =
+      comparison.measure.properties.linear.value_or(LinearCosts()).diagonal_weight != 1;
+  set_step_pattern(parser.word(), type, has_weight, parameters, paths);
+  comparison.measure = Measure(type, parameters);
+}
+
 }  // namespace
 
 std::pmr::string format_query(const Query& query, Workspace& workspace) {
-  const auto& [measure, metric, radius] = query.comparison;
+  const auto& [measure, metric, radius, paths, normalize] = query.comparison;
   const MeasureType& type = measure.type();
   const auto& [numbers, vector] = measure.parameters;
   Printer printer(workspace);
-  printer.word(kTextVersion).word(" ").word(type.name);
+  printer.word(version_of(query.comparison) == 1 ? "v1 " : "v2 ").word(type.name);
   int k = 0;
   for (; k < type.argument_count(); ++k) printer.field(type.numbers[k].name).number(numbers.at(k));
   if (radius != kNoRadius) printer.field("radius").number(radius);
@@ -259,6 +280,12 @@ std::pmr::string format_query(const Query& query, Workspace& workspace) {
     printer.field("facets").matrix(metric.facets.data(), metric.facet_count,
                                    metric.facet_coordinates());
   }
+  if (normalize) printer.field("normalize").word("true");
+  if (paths.is_relaxed())
+    printer.field("relax").vector(paths.relax.data(), std::ssize(paths.relax));
+  printer.number_unless("max_slope", paths.max_slope, kInfinity);
+  if (paths.step_pattern != StepPattern::kSymmetric1)
+    printer.field("step_pattern").word(name(paths.step_pattern));
   const Series& series = query.series;
   printer.field("query");
   if (series.coordinates == 1) {
@@ -271,7 +298,8 @@ std::pmr::string format_query(const Query& query, Workspace& workspace) {
 
 OwnedQuery parse_query(std::string_view text, Workspace& workspace) {
   Parser parser(text, workspace);
-  if (!parser.take_word(kTextVersion)) parser.refuse("the version \"v1\"");
+  const bool has_path_rules = parser.take_word("v2");
+  if (!has_path_rules && !parser.take_word("v1")) parser.refuse(R"(the version "v1" or "v2")");
   const MeasureType& type = parse_measure_type(parser);
   Numbers<double> numbers{};
   int k = 0;
@@ -283,7 +311,7 @@ OwnedQuery parse_query(std::string_view text, Workspace& workspace) {
   }
 
   OwnedQuery query;
-  auto& [measure, metric, radius] = query.comparison;
+  auto& [measure, metric, radius, paths, normalize] = query.comparison;
   radius = parse_radius(parser.number_or("radius", kInfinity));
   if (parser.take_field("metric")) metric.kind = parse_metric(parser.word());
   for (; k < std::ssize(type.numbers); ++k) {
@@ -295,6 +323,7 @@ OwnedQuery parse_query(std::string_view text, Workspace& workspace) {
   query.facets = std::move(facets.values);
   metric.facets = query.facets.span();
   metric.facet_count = facets.rows;
+  if (has_path_rules) parse_path_rules(parser, query.comparison);
 
   if (!parser.take_field("query")) parser.refuse("\"query\"");
   Array<float> series = parser.array<float>();

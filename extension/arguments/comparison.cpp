@@ -33,6 +33,8 @@ void ComparisonReader::refresh(Call& call, const CommonArguments& arguments) {
   const MetricKind kind = parse_metric(metric_text);
   options_ = parse_options(call.detoast(arguments.options), arguments.type, context_);
   comparison_.metric = {kind, options_.facets, options_.facet_count};
+  comparison_.paths = options_.paths;
+  comparison_.normalize = options_.normalize;
   validate(comparison_.metric, call.workspace());
   metric_text_ = copy_into(context_, metric_text);
   options_bytes_ = copy_into(context_, options_bytes);
@@ -54,7 +56,9 @@ const Comparison& ComparisonReader::read(Call& call, const CommonArguments& argu
   using Bits = Numbers<uint64_t>;
   if (!has_measure_ || std::bit_cast<Bits>(parameters.numbers) !=
                            std::bit_cast<Bits>(comparison_.measure.parameters.numbers)) {
+    has_measure_ = false;
     comparison_.measure = Measure(arguments.type, parameters);
+    validate(comparison_);
     has_measure_ = true;
   }
   comparison_.radius = parse_radius(arguments.radius);

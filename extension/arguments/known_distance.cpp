@@ -24,11 +24,13 @@ std::optional<Series> KnownDistance::series_at(Datum array) {
 }
 
 std::optional<double> KnownDistance::find(const Grid& grid) {
-  if (offered == nullptr || *offered->comparison != grid.comparison()) return std::nullopt;
+  if (offered == nullptr) return std::nullopt;
   const auto matches = [](const Series& a, const Series& b) {
     return same_series(offered->a, a) && same_series(offered->b, b);
   };
-  if (!matches(grid.a(), grid.b()) && !matches(grid.b(), grid.a())) return std::nullopt;
+  if (!(matches(grid.a(), grid.b()) && *offered->comparison == grid.comparison()) &&
+      !(matches(grid.b(), grid.a()) && *offered->comparison == grid.comparison().turned()))
+    return std::nullopt;
   offered->was_used = true;
   return offered->distance;
 }

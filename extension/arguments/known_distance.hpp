@@ -10,7 +10,6 @@ namespace timewarp::pg {
 // A distance that a plan node has computed for the row that it is returning. The query's own call
 // is still made, with its checks and errors, and finds its answer here by the arguments' contents.
 struct KnownDistance {
-  // In either order.
   Series a;
   Series b;
   const Comparison* comparison;

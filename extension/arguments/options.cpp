@@ -66,11 +66,44 @@ int read_box_size(const JsonbValue& value) {
   return static_cast<int>(std::min<double>(size, PG_INT32_MAX));
 }
 
+std::array<int32_t, 4> read_relax(const JsonbValue& value) {
+  constexpr const char* kForm =
+      "a number of points, or four: for the start and end of a, then of b";
+  std::array<double, 4> given{};
+  if (value.type == jbvNumeric) {
+    given.fill(read_number(value, "relax"));
+  } else {
+    read_vector(value, given, "relax", kForm);
+  }
+  std::array<int32_t, 4> relax{};
+  std::ranges::transform(given, relax.begin(), parse_relax);
+  return relax;
+}
+
+// False if the key is none of theirs.
+bool read_path_option(std::string_view key, const JsonbValue& value, const MeasureType& type,
+                      Options& options) {
+  if (key == "max_slope") {
+    options.paths.max_slope = read_number(value, "max_slope");
+  } else if (key == "normalize") {
+    if (!type.grows_with_length) refuse_option("normalize", type);
+    options.normalize = json::read_boolean(value, "normalize");
+  } else if (key == "relax") {
+    if (!type.takes_step_patterns) refuse_option("relax", type);
+    options.paths.relax = read_relax(value);
+  } else {
+    return false;
+  }
+  return true;
+}
+
 [[noreturn]] void refuse_unknown(std::string_view key, const MeasureType& type) {
   std::string accepted = "facets";
   for (const Parameter& parameter : type.numbers.subspan(type.argument_count()))
     accepted.append(", ").append(parameter.name);
   if (type.vector_option != nullptr) accepted.append(", ").append(type.vector_option);
+  if (type.grows_with_length) accepted.append(", normalize");
+  accepted.append(type.takes_step_patterns ? ", max_slope, relax, step_pattern" : ", max_slope");
   throw Error(ErrorKind::kInvalidParameter, "unknown option \"%.*s\" for %s", quoted_length(key),
               key.data(), type.title)
       .with_hint("Accepted options are %s and, with method gold_sharir, box_size.",
@@ -88,7 +121,7 @@ void read_option(std::string_view key, const JsonbValue& value, const MeasureTyp
     options.parameters.numbers.at(named - type.numbers.begin()) = read_number(value, named->name);
   } else if (type.vector_option != nullptr && key == type.vector_option) {
     options.parameters.vector = read_coordinates(value, type.vector_option);
-  } else {
+  } else if (!read_path_option(key, value, type, options)) {
     refuse_unknown(key, type);
   }
 }
@@ -109,9 +142,14 @@ Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryConte
   if (!json::is_object(jsonb)) refuse_other_than_object(type);
   const ContextScope scope(context);
   Options options{.parameters = Parameters::usual(type)};
+  std::optional<std::string_view> pattern;
+  bool has_weight = false;
   json::for_each_member(jsonb, [&](std::string_view key, const JsonbValue& value) {
-    read_option(key, value, type, options);
+    has_weight = has_weight || key == "diagonal_weight";
+    if (key != "step_pattern") return read_option(key, value, type, options);
+    pattern = json::read_string(value, "step_pattern", R"(a name, as in "symmetricP1")");
   });
+  if (pattern) set_step_pattern(*pattern, type, has_weight, options.parameters, options.paths);
   return options;
 }
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/measures/measure.hpp"
+#include "core/measures/comparison.hpp"
 #include "extension/server/call.hpp"
 
 namespace timewarp::pg {
@@ -14,6 +14,8 @@ struct Options {
   int64_t facet_count = 0;
   // The measure's own, with their usual values where they are absent.
   Parameters parameters = {};
+  PathRules paths = {};
+  bool normalize = false;
   // 0 when absent.
   int box_size = 0;
 };

@@ -52,12 +52,13 @@ const Comparison* PlanArguments::comparison(TupleTableSlot* row, Call& call) {
     given.at(which) = each.value;
   }
   try {
-    return &reader_.read(
+    const Comparison& written = reader_.read(
         call, {*Measure::types()[setting(kPlanMeasure)],
                {DatumGetFloat8(given[kPlanFirstNumber]), DatumGetFloat8(given[kPlanSecondNumber])},
                DatumGetFloat8(given[kPlanRadius]),
                given[kPlanMetric],
                given[kPlanOptions]});
+    return setting(kPlanIsTurned) != 0 ? &(turned_ = written.turned()) : &written;
   } catch (const Error&) {
     return nullptr;
   }

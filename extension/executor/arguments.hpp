@@ -65,6 +65,7 @@ class PlanArguments {
   Bitmapset* parameters_ = nullptr;
   bool filters_may_fail_ = false;
   ComparisonReader reader_;
+  Comparison turned_;
 };
 
 }  // namespace timewarp::pg

@@ -51,6 +51,8 @@ enum PlanExpression : uint8_t {
 enum PlanSetting : uint8_t {
   // Its place in the registry, or -1.
   kPlanMeasure,
+  // Whether the call takes the query first, and the series second.
+  kPlanIsTurned,
   // Whether the child is an Index Scan to be guided.
   kPlanGuidesIndex,
   // Whether the child may be scanned once for many outer rows.

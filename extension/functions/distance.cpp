@@ -8,6 +8,7 @@
 #include "extension/arguments/known_distance.hpp"
 #include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/pair.hpp"
+#include "extension/search/query.hpp"
 #include "extension/server/rows.hpp"
 
 extern "C" {
@@ -29,8 +30,7 @@ Datum return_distance(FunctionCallInfo fcinfo, Call& call, const MeasureType& ty
   PG_RETURN_FLOAT8(distance(pair.grid, pair.method, call.workspace(), counts));
 }
 
-Datum return_path(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
-  const Pair pair = read_pair(fcinfo, call, type);
+Datum return_steps(FunctionCallInfo fcinfo, Call& call, const Pair& pair) {
   Counts counts;
   const Alignment alignment = align(pair.grid, pair.method, call.workspace(), counts);
   ResultRows rows(fcinfo, call);
@@ -42,6 +42,10 @@ Datum return_path(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) 
     rows.add(values.data(), nulls.data());
   }
   return 0;
+}
+
+Datum return_path(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+  return return_steps(fcinfo, call, read_pair(fcinfo, call, type));
 }
 
 Datum return_stats(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
@@ -74,6 +78,10 @@ Datum return_stats(FunctionCallInfo fcinfo, Call& call, const MeasureType& type)
 }
 
 }  // namespace
+
+TIMEWARP_FUNCTION(timewarp_path) {
+  return return_steps(fcinfo, call, {read_query_pair(fcinfo, call), {}});
+}
 
 #define TIMEWARP_PAIR_FUNCTIONS(name, Class)                 \
   TIMEWARP_MEASURE_FUNCTION(name, Class, , return_distance)  \

@@ -1,9 +1,10 @@
-// dtw_plot and ged_plot.
+// The pictures of alignments.
 
 #include "core/plot/plot.hpp"
 
 #include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/pair.hpp"
+#include "extension/search/query.hpp"
 
 extern "C" {
 #include <utils/builtins.h>
@@ -12,16 +13,20 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-Datum return_plot(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
-  const Pair pair = read_pair(fcinfo, call, type);
-  const Alignment alignment = align(pair.grid, call.workspace());
-  const std::pmr::string svg = plot::draw(pair.grid, alignment, call.workspace());
+Datum draw_pair(const Grid& grid, Call& call) {
+  const std::pmr::string svg = plot::draw(grid, align(grid, call.workspace()), call.workspace());
   return call_server([&] {
     return PointerGetDatum(cstring_to_text_with_len(svg.data(), static_cast<int>(svg.size())));
   });
 }
 
+Datum return_plot(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
+  return draw_pair(read_pair(fcinfo, call, type).grid, call);
+}
+
 }  // namespace
+
+TIMEWARP_FUNCTION(timewarp_plot) { return draw_pair(read_query_pair(fcinfo, call), call); }
 
 #define TIMEWARP_PLOT_FUNCTION(name, Class) \
   TIMEWARP_MEASURE_FUNCTION(name, Class, _plot, return_plot)

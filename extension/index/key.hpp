@@ -35,6 +35,7 @@ enum KeyField : uint8_t {
 // A key can name only the first so many measures. The others reach the index through <~>.
 inline constexpr int kKeyMeasureCount = 2;
 
+// As in any query, its comparison takes the row first.
 struct Key : Query {
   bool query_is_a = false;
   double max_distance = kInfinity;

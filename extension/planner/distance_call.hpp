@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "core/measures/measure.hpp"
 #include "extension/server/postgres.hpp"
@@ -33,6 +34,13 @@ struct DistanceCall {
   Node* query = nullptr;
   // An operator, rather than a function with the arguments a and b.
   bool is_operator = false;
+  // Whether a and b have changed places since it was written. Some options tell them apart.
+  bool is_turned = false;
+
+  void turn() {
+    std::swap(a, b);
+    is_turned = !is_turned;
+  }
 
   // False if that is only known at run time.
   [[nodiscard]] bool has_method(const char* name) const;

@@ -102,7 +102,7 @@ bool drop_far_rows(PlannerInfo* root, RelOptInfo* join) {
     return rows;
   };
   DistanceCall& parts = goal->parts;
-  if (parts.b != nullptr && rows_of(parts.b) > rows_of(parts.a)) std::swap(parts.a, parts.b);
+  if (parts.b != nullptr && rows_of(parts.b) > rows_of(parts.a)) parts.turn();
   SearchGoal others = *goal;
   others.parts.query = nullptr;
   if (has_steady_arguments(others)) {

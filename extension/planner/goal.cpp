@@ -12,6 +12,7 @@ extern "C" {
 #include <optimizer/optimizer.h>
 #include <tcop/pquery.h>
 #include <utils/fmgroids.h>
+#include <utils/jsonb.h>
 }
 
 namespace timewarp::pg {
@@ -83,6 +84,18 @@ List* parameters_in(void* expression) {
   return found;
 }
 
+// Whether it is sure to be the same for either order of its series.
+bool is_symmetric(const DistanceCall& call) {
+  const Const* options = as_constant(call.options);
+  if (options == nullptr) return false;
+  JsonbContainer* members = &DatumGetJsonbP(options->constvalue)->root;
+  const auto has = [members](const char* key) {
+    return getKeyJsonValueFromContainer(members, key, static_cast<int>(strlen(key)), nullptr) !=
+           nullptr;
+  };
+  return JsonContainerIsObject(members) && !has("relax") && !has("step_pattern");
+}
+
 // Null unless an InitPlan of this query sets the parameter.
 const ::Query* subquery_behind(const PlannerInfo* root, const Param* parameter) {
   for (int k = 0; k < list_length(root->init_plans); ++k) {
@@ -130,7 +143,9 @@ bool SearchGoal::adopt_cutoff(PlannerInfo* root, const SearchGoal& other) {
     checks = lappend(checks, check);
     second->paramid = first->paramid;
   }
-  if (parts.measure != other.parts.measure || !equal(own, others)) return false;
+  if (parts.measure != other.parts.measure ||
+      (parts.is_turned != other.parts.is_turned && !is_symmetric(parts)) || !equal(own, others))
+    return false;
   cutoff = other.cutoff;
   if (checks == NIL) return true;
   CaseWhen* when = makeNode(CaseWhen);
@@ -148,12 +163,11 @@ bool SearchGoal::has_safe_arguments() const {
   return !may_fail(lappend(query_expressions(), parts.a));
 }
 
-// Every measure is the same for either order of its series.
 bool SearchGoal::orient(PlannerInfo* root, Relids searched) {
   const auto reads_searched = [&](void* expression) {
     return bms_overlap(pull_varnos(root, static_cast<Node*>(expression)), searched);
   };
-  if (parts.b != nullptr && !reads_searched(parts.a)) std::swap(parts.a, parts.b);
+  if (parts.b != nullptr && !reads_searched(parts.a)) parts.turn();
   return reads_searched(parts.a) && bms_is_subset(pull_varnos(root, parts.a), searched) &&
          !reads_searched(query_expressions());
 }

@@ -100,8 +100,8 @@ NodePath* make_goal_path(PlannerInfo* root, const CustomScanMethods& plan, Path*
   List* expressions = NIL;
   for (void* each : given) expressions = lappend(expressions, each);
   List* numbers = NIL;
-  for (const int each : {parts.measure, int{settings.guides_index}, int{settings.serves_blocks},
-                         settings.shared_parameter})
+  for (const int each : {parts.measure, int{parts.is_turned}, int{settings.guides_index},
+                         int{settings.serves_blocks}, settings.shared_parameter})
     numbers = lappend_int(numbers, each);
   NodePath* path = make_path(plan, child, expressions, numbers);
   path->quals = goal.quals;

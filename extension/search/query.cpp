@@ -57,21 +57,19 @@ class Constructor {
   Buffer<char> encoded_values_;
 };
 
-class DistanceOperator {
+class QueryPairReader {
  public:
-  explicit DistanceOperator(MemoryContext context)
+  explicit QueryPairReader(MemoryContext context)
       : memory_(context), series_(context), key_(context) {}
 
-  double evaluate(Call& call, Datum series, Datum query) {
+  Grid read(Call& call, Datum series, Datum query) {
     const varlena* value = ValueKey::comparable(call, query);
     if (!key_.matches(value)) {
       key_.forget();
       query_ = read_query(call, PointerGetDatum(value), memory_.workspace());
       key_.remember(value);
     }
-    const Grid grid = query_.grid(series_.read(call, series, "series"));
-    const std::optional<double> known = KnownDistance::find(grid);
-    return known ? *known : distance(grid, call.workspace());
+    return query_.grid(series_.read(call, series, "series"));
   }
 
  private:
@@ -87,6 +85,11 @@ varlena* allocate_value(size_t bytes, const char* what) {
   auto* value = reinterpret_cast<varlena*>(allocate_result(VARHDRSZ + bytes, what));
   SET_VARSIZE(value, VARHDRSZ + bytes);
   return value;
+}
+
+Grid read_query_pair(FunctionCallInfo fcinfo, Call& call) {
+  return call_site_cache<QueryPairReader>(fcinfo).read(call, PG_GETARG_DATUM(0),
+                                                       PG_GETARG_DATUM(1));
 }
 
 Datum make_query(const Query& query, Workspace& workspace) {
@@ -132,8 +135,9 @@ TIMEWARP_FUNCTION(timewarp_query_send) {
 TIMEWARP_MEASURES(TIMEWARP_QUERY_FUNCTION)
 
 TIMEWARP_FUNCTION(timewarp_distance) {
-  PG_RETURN_FLOAT8(call_site_cache<DistanceOperator>(fcinfo).evaluate(call, PG_GETARG_DATUM(0),
-                                                                      PG_GETARG_DATUM(1)));
+  const Grid grid = read_query_pair(fcinfo, call);
+  const std::optional<double> known = KnownDistance::find(grid);
+  PG_RETURN_FLOAT8(known ? *known : distance(grid, call.workspace()));
 }
 
 }  // namespace timewarp::pg

@@ -11,6 +11,9 @@ inline OwnedQuery read_query(Call& call, Datum datum, Workspace& home) {
   return decode_query(read_bytes(call, datum), home);
 }
 
+// Reads (series, query). It keeps its state in fn_extra.
+Grid read_query_pair(FunctionCallInfo fcinfo, Call& call);
+
 // A new warp_query in the current memory context.
 Datum make_query(const Query& query, Workspace& workspace);
 

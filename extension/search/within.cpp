@@ -33,7 +33,10 @@ class Within {
     if (readers_[steady_].holds(call, PG_GETARG_DATUM(steady_))) {
       const int other = 1 - steady_;
       const std::optional<Series> plain = plain_series(PG_GETARG_DATUM(other));
-      if (plain && cascade_.last_was(comparison)) bound = cascade_.repeat(*plain);
+      if (plain &&
+          (steady_ == 1 || comparison.paths.is_usual() ? cascade_.last_was(comparison)
+                                                       : cascade_.last_was(comparison.turned())))
+        bound = cascade_.repeat(*plain);
       if (bound && *bound > limit) return false;
       series[steady_] = readers_[steady_].last();
       series[other] = bound ? *plain : read(fcinfo, call, other, SeriesReader::Keep::kToasted);
@@ -47,7 +50,8 @@ class Within {
     const Grid grid(series[0], series[1], comparison);
     // The server orders NaN above every number.
     if (std::isnan(limit) || limit == kInfinity) return true;
-    const Grid steady_last(series[1 - steady_], series[steady_], comparison);
+    const Grid steady_last(series[1 - steady_], series[steady_],
+                           steady_ == 1 ? comparison : comparison.turned());
     Workspace& workspace = call.workspace();
     if (!bound && cascade_.quick_bound(steady_last, limit, workspace) > limit) return false;
     return !cascade_.rules_out_slowly(steady_last, limit, workspace) &&

@@ -26,7 +26,8 @@ class OnEachInstructionSet : public testing::TestWithParam<InstructionSet> {
 
   double reference(const Grid& grid) {
     const bool empty = grid.a().empty() || grid.b().empty();
-    return empty ? forced_distance(grid, workspace_) : textbook::distance(grid, workspace_);
+    return grid.result(empty ? forced_distance(grid, workspace_)
+                             : textbook::distance(grid, workspace_));
   }
 
   // Now and then scaled to where float4 sums overflow or underflow.
@@ -41,13 +42,15 @@ class OnEachInstructionSet : public testing::TestWithParam<InstructionSet> {
 
   // Now and then with costs far from those of the points.
   OwnedComparison comparison(int64_t coordinates, int64_t largest_radius) {
-    OwnedComparison made = inputs_.comparison(coordinates, largest_radius);
+    OwnedComparison made = inputs_.any_comparison(coordinates, largest_radius);
     made.promises_nothing = inputs_.one_in(10);
     if (inputs_.one_in(6)) {
       const double factor = inputs_.pick({1e-320, 1e-45, 1e38, 1e99});
       made.rho *= inputs_.one_in(2) ? factor : 1e305;
       made.penalty *= factor;
-      if (inputs_.one_in(2)) made.diagonal_weight *= factor;
+      for (double& argument : made.arguments) argument *= factor;
+      if (inputs_.one_in(2) && made.paths.step_pattern == StepPattern::kSymmetric1)
+        made.diagonal_weight *= factor;
     }
     return made;
   }

@@ -45,12 +45,18 @@ struct OwnedComparison {
   bool frechet = false;
   // As if its measure declared no properties.
   bool promises_nothing = false;
+  // In place of any of those three, with its arguments.
+  const MeasureType* other = nullptr;
+  Numbers<double> arguments = {};
+  PathRules paths = {};
+  bool normalize = false;
 
   [[nodiscard]] Comparison view() const {
     Measure measure = ged ? ged_measure(rho, gap_slope) : dtw_measure(penalty, diagonal_weight);
     if (frechet) measure = {Frechet::kType, {}};
+    if (other != nullptr) measure = {*other, {arguments}};
     if (promises_nothing) measure.properties = {};
-    return {measure, {metric, facets, facet_count}, radius};
+    return {measure, {metric, facets, facet_count}, radius, paths, normalize};
   }
 };
 
@@ -66,8 +72,11 @@ struct Case {
          << b.view().length << " x " << a.coordinates << ' ' << name(comparison.metric)
          << " radius " << comparison.radius << " rho " << comparison.rho << " penalty "
          << comparison.penalty << " weight " << comparison.diagonal_weight << " slope "
-         << comparison.gap_slope.size()
-         << (comparison.promises_nothing ? " with no properties" : "");
+         << comparison.gap_slope.size() << " arguments " << comparison.arguments[0] << ' '
+         << comparison.arguments[1] << ' ' << name(comparison.paths.step_pattern) << " max_slope "
+         << comparison.paths.max_slope << " normalize " << comparison.normalize << " relax";
+    for (const int32_t points : comparison.paths.relax) text << ' ' << points;
+    text << (comparison.promises_nothing ? " with no properties" : "");
     return text.str();
   }
 };
@@ -135,8 +144,32 @@ class Inputs {
         }
       }
     }
-    if (!exact && made.facet_count == 0 && one_in(10)) made.metric = MetricKind::kCosine;
     if (!one_in(3)) made.radius = integer(0, one_in(3) ? 3 : largest_radius);
+    return made;
+  }
+
+  // The same, or with any other measure and with the options for paths.
+  OwnedComparison any_comparison(int64_t coordinates, int64_t largest_radius, bool exact = false) {
+    OwnedComparison made = comparison(coordinates, largest_radius, exact);
+    if (!exact && made.facet_count == 0 && one_in(10)) made.metric = MetricKind::kCosine;
+    if (one_in(3)) choose_other_measure(made, coordinates, exact);
+    const MeasureType& type = made.view().measure.type();
+    made.normalize = type.grows_with_length && one_in(4);
+    if (type.takes_step_patterns && one_in(3)) {
+      made.paths.step_pattern = static_cast<StepPattern>(integer(1, 4));
+      made.diagonal_weight = diagonal_weight_of(made.paths.step_pattern);
+    }
+    if (type.takes_step_patterns && one_in(3)) {
+      for (int32_t& points : made.paths.relax) points = pick({0, 0, 1, 2, 9, INT32_MAX});
+    } else if (one_in(5)) {
+      made.paths.max_slope = pick({1.0, 1.1, 1.5, 2.0, 2.37, 1e100});
+    }
+    return made;
+  }
+
+  Case any_pair(int64_t n, int64_t m, int64_t coordinates) {
+    Case made = pair(n, m, coordinates);
+    made.comparison = any_comparison(coordinates, std::max(n, m));
     return made;
   }
 
@@ -147,6 +180,20 @@ class Inputs {
   }
 
  private:
+  void choose_other_measure(OwnedComparison& made, int64_t coordinates, bool exact) {
+    made = {.metric = made.metric,
+            .facets = made.facets,
+            .facet_count = made.facet_count,
+            .radius = made.radius};
+    made.other = pick({&Erp::kType, &Edr::kType, &Lcss::kType, &Twe::kType,
+                       coordinates == 1 ? &Msm::kType : &Erp::kType});
+    if (made.other->needs_line) made = {.radius = made.radius, .other = made.other};
+    for (size_t k = 0; k < made.other->numbers.size(); ++k) {
+      const double value = real(made.other->numbers[k].may_be_negative ? -2 : 0, 2);
+      made.arguments.at(k) = exact || one_in(2) ? std::round(value * 2) / 2 : value;
+    }
+  }
+
   double next_value(Pattern pattern, double before, int64_t index, int64_t spike) {
     switch (pattern) {
       case Pattern::kFewValues:

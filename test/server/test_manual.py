@@ -1,5 +1,6 @@
 """The manual's examples print what it shows, its links resolve, and its reference is complete."""
 
+import itertools
 import re
 
 import pytest
@@ -88,13 +89,21 @@ SHORT_NAMES = {
 }
 
 
+def expand(word, types):
+    return re.sub(r"^[A-Z]+", lambda found: types[found[0]], word)
+
+
 def documented_signatures():
+    grids = re.findall(r"^\| `([a-z8]+)` \| `(\w+)` \| `(\w+range)` \|$", REFERENCE, re.MULTILINE)
     [positions] = re.findall(r"`POSITION` is (.*?), and\s", REFERENCE)
     for name, arguments in re.findall(r"^(\w+)\(([^)]*)\)\s+→", REFERENCE, re.MULTILINE):
         whole = arguments.replace("…", "radius float8, metric text, options jsonb")
         typed = ", ".join(" ".join(each.split()[:2]) for each in whole.split(","))
-        for position in re.findall(r"`(\w+)`", positions):
-            yield f"{name}({typed.replace('POSITION', position)})"
+        for position, value, grid in itertools.product(
+            re.findall(r"`(\w+)`", positions), ("float8", "float8[]"), grids
+        ):
+            types = dict(zip(("AT", "STEP", "SPAN"), grid, strict=True), POSITION=position, VALUE=value)
+            yield f"{name}({' '.join(expand(word, types) for word in typed.split())})"
 
 
 def test_the_reference_has_every_public_function(module_db):

@@ -10,6 +10,12 @@ namespace {
 
 using Precision = LaneSweep::Precision;
 
+// Otherwise the lanes run a simpler comparison, or may count a pair that just misses a threshold.
+bool is_swept_as_it_is(const Comparison& comparison) {
+  return comparison.bounding() == comparison && !comparison.measure.properties.counts &&
+         std::abs(comparison.measure.properties.gap_point.value_or(0)) < 10;
+}
+
 class Bounds : public OnEachInstructionSet {
  protected:
   Case random_case(int64_t longest) {
@@ -29,16 +35,18 @@ class Bounds : public OnEachInstructionSet {
   }
 
   // Checks each bound against the distance, and returns the best.
-  double best_bound(const Grid& grid, double distance) {
-    EXPECT_LE(length_bound(grid.measure(), grid.rows(), grid.columns()), distance);
-    if (!grid.measure().properties.linear) return -kInfinity;
+  double best_bound(const Grid& given, double distance) {
+    const Grid grid(given.a(), given.b(), given.comparison().bounding());
+    EXPECT_LE(length_bound(grid.comparison(), grid.rows(), grid.columns()), distance);
+    if (!grid.measure().properties.linear || !grid.metric().has_boxes()) return -kInfinity;
     Envelope of_b(workspace_);
     cover_columns(grid, of_b, workspace_);
     Envelope scratch(workspace_);
     const double ends = end_bound(grid);
     const double keogh = keogh_bound(grid, of_b, workspace_);
-    const double improved =
-        is_separable(grid) ? improved_bound(grid, of_b, scratch, workspace_) : -kInfinity;
+    const double improved = is_separable(grid) && !grid.comparison().paths.is_relaxed()
+                                ? improved_bound(grid, of_b, scratch, workspace_)
+                                : -kInfinity;
     EXPECT_LE(ends, distance);
     EXPECT_LE(keogh, distance);
     EXPECT_LE(improved, distance);
@@ -50,7 +58,8 @@ class Bounds : public OnEachInstructionSet {
 TEST_P(Bounds, EnvelopeHoldsTheExtremesOfEachWindow) {
   Envelope envelope(workspace_);
   for (int round = 0; round < 300; ++round) {
-    const Case input = random_case(70);
+    Case input = random_case(70);
+    input.comparison.paths = {};
     const Grid grid = input.grid();
     cover_columns(grid, envelope, workspace_);
     const bool coupling = !grid.measure().has_gaps();
@@ -159,7 +168,7 @@ TEST_P(Bounds, PreparedKeoghGivesNoBoundForAValueThatIsNotFinite) {
 
 TEST_P(Bounds, LanesStayJustBelowTheDistance) {
   int tight_cases = 0;
-  for (int round = 0; round < 700; ++round) {
+  for (int round = 0; round < 2000; ++round) {
     const int64_t length = inputs_.integer(1, 70);
     const int64_t coordinates = inputs_.pick({1, 1, 1, 2, 3});
     const int64_t spread = inputs_.pick({0, 0, 4});
@@ -171,7 +180,7 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
         comparison(coordinates, 12)};
     const Query query{input.b.view(), input.comparison.view()};
     const ScaledQuery scaled(query.series, query.comparison, workspace_);
-    if (!LaneSweep::allows(query.comparison.measure) || !scaled.usable()) continue;
+    if (!LaneSweep::allows(scaled.measure()) || !scaled.usable()) continue;
     std::vector<OwnedSeries> owned(inputs_.integer(1, kBatch));
     std::vector<Series> rows;
     for (OwnedSeries& each : owned) {
@@ -184,6 +193,7 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
     distances.reserve(rows.size());
     for (const Series& row : rows) distances.push_back(reference(query.grid(row)));
     const bool tight = spread == 0 && size == 1 && pattern != Pattern::kMixedMagnitudes &&
+                       is_swept_as_it_is(query.comparison) &&
                        input.comparison.diagonal_weight < 10 &&
                        std::max(input.comparison.penalty, std::abs(input.comparison.rho)) < 10;
     tight_cases += tight ? 1 : 0;
@@ -204,6 +214,20 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
     }
   }
   EXPECT_GT(tight_cases, 100);
+}
+
+TEST_P(Bounds, LanesCountTheEditsOfEdrAndLcss) {
+  for (int round = 0; round < 100; ++round) {
+    const Case input{inputs_.series(inputs_.integer(1, 50), 1, Pattern::kFewValues),
+                     inputs_.series(40, 1, Pattern::kFewValues),
+                     {.radius = inputs_.integer(0, 9),
+                      .other = round % 2 == 0 ? &Edr::kType : &Lcss::kType,
+                      .arguments = {1}}};
+    const double distance = reference(input.grid());
+    const double bound = lane_bound(input, kInfinity, Precision::kCoarse);
+    EXPECT_LE(bound, distance);
+    EXPECT_GT(bound, distance - 0.01);
+  }
 }
 
 TEST_P(Bounds, NoneApplyToAMeasureThatPromisesNothing) {

@@ -20,7 +20,8 @@ constexpr sweep::Tuning kEverythingOn{.straight_bound_from = 1,
                                       .coarsening = 3,
                                       .long_shot_share = 1,
                                       .checkpoint_bytes = 0,
-                                      .checkpoint_rows = 0};
+                                      .checkpoint_rows = 0,
+                                      .diagonal_rows = 20};
 
 void expect_textbook_results(const Case& input, const sweep::Tuning& tuning) {
   SCOPED_TRACE(input.describe());
@@ -39,6 +40,10 @@ void expect_textbook_results(const Case& input, const sweep::Tuning& tuning) {
   ASSERT_EQ(within(expected.distance), expected.distance);
   ASSERT_EQ(within(std::nextafter(expected.distance, kInfinity)), expected.distance);
   ASSERT_EQ(within(std::nextafter(expected.distance, -kInfinity)), std::nullopt);
+
+  const Grid turned(grid.b(), grid.a(), grid.comparison().turned());
+  ASSERT_EQ(turned.result(sweep::distance(turned, tuning, workspace, counts)),
+            grid.result(expected.distance));
 }
 
 // A copy of `original` with points repeated, dropped and now and then changed, after a shift.
@@ -63,9 +68,9 @@ TEST_P(Sweep, MatchesTextbookAtEveryLengthUpToTwoStrips) {
   for (int64_t length = 1; length <= 2 * strip_height() + 3; ++length) {
     const int64_t other = inputs_.integer(1, 150);
     const int64_t coordinates = inputs_.pick({1, 1, 1, 2, 3, 4, 5});
-    for (const Case& input :
-         {inputs_.pair(length, other, coordinates), inputs_.pair(other, length, coordinates),
-          inputs_.pair(length, length, coordinates)}) {
+    for (const Case& input : {inputs_.any_pair(length, other, coordinates),
+                              inputs_.any_pair(other, length, coordinates),
+                              inputs_.any_pair(length, length, coordinates)}) {
       ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, kUnpruned));
     }
   }
@@ -74,7 +79,7 @@ TEST_P(Sweep, MatchesTextbookAtEveryLengthUpToTwoStrips) {
 TEST_P(Sweep, MatchesTextbookAtEveryWidthOfBand) {
   for (int64_t radius = 0; radius <= 8 * kernel().lanes + 3; ++radius) {
     for (const int64_t longer_by : {0, 1, -1, 2}) {
-      Case input = inputs_.pair(270, 270 + longer_by, inputs_.pick({1, 1, 2}));
+      Case input = inputs_.any_pair(270, 270 + longer_by, inputs_.pick({1, 1, 2}));
       input.comparison.radius = radius;
       ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, {}));
     }
@@ -83,7 +88,7 @@ TEST_P(Sweep, MatchesTextbookAtEveryWidthOfBand) {
 
 TEST_P(Sweep, MatchesTextbookWithManyCoordinates) {
   for (int round = 0; round < 8; ++round) {
-    Case input = inputs_.pair(inputs_.integer(1, 70), inputs_.integer(1, 70), 12);
+    Case input = inputs_.any_pair(inputs_.integer(1, 70), inputs_.integer(1, 70), 12);
     if (input.comparison.metric != MetricKind::kPolyhedral) {
       input.a = inputs_.series(input.a.view().length, 256, Pattern::kNoise);
       input.b = inputs_.series(input.b.view().length, 256, Pattern::kNoise);
@@ -94,17 +99,17 @@ TEST_P(Sweep, MatchesTextbookWithManyCoordinates) {
 }
 
 TEST_P(Sweep, PruningKeepsDistanceAndPathOfUnrelatedSeries) {
-  for (int round = 0; round < 120; ++round) {
+  for (int round = 0; round < 240; ++round) {
     const int64_t n = inputs_.integer(1, inputs_.pick({10, 300}));
     const int64_t m = inputs_.integer(1, inputs_.pick({10, 300, 300}));
     ASSERT_NO_FATAL_FAILURE(
-        expect_textbook_results(inputs_.pair(n, m, inputs_.pick({1, 1, 2})), kEverythingOn));
+        expect_textbook_results(inputs_.any_pair(n, m, inputs_.pick({1, 1, 2})), kEverythingOn));
   }
 }
 
 TEST_P(Sweep, PruningKeepsDistanceAndPathOfSimilarSeries) {
-  for (int round = 0; round < 80; ++round) {
-    Case input = inputs_.pair(inputs_.integer(2, 400), 1, inputs_.pick({1, 1, 2}));
+  for (int round = 0; round < 140; ++round) {
+    Case input = inputs_.any_pair(inputs_.integer(2, 400), 1, inputs_.pick({1, 1, 2}));
     input.b = warped_copy(input.a, inputs_.pick({0, 0, 5, 200}), inputs_);
     if (inputs_.one_in(2)) std::swap(input.a, input.b);
     ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, kEverythingOn));
@@ -148,6 +153,21 @@ TEST(LongSeries, SimilarSeriesCostFewCells) {
     EXPECT_GT(sweep::distance(input.grid(), {}, workspace, counts), 0);
     EXPECT_LT(counts.cells, input.grid().corridor().cell_count() / 20);
   }
+}
+
+TEST(LongSeries, PathUnderAStepPatternFitsInAMegabyte) {
+  Inputs inputs(4);
+  const Case input{inputs.series(2500, 1, Pattern::kWalk),
+                   inputs.series(3000, 1, Pattern::kWalk),
+                   {.diagonal_weight = 2,
+                    .paths = {.relax = {9, 0, 0, 99}, .step_pattern = StepPattern::kSymmetricP05}}};
+  Workspace workspace(std::pmr::new_delete_resource(), size_t{1} << 20);
+  Counts counts;
+  const Alignment alignment = sweep::align(input.grid(), {}, workspace, counts);
+  double total = 0;
+  for (const Step& step : alignment.steps.span()) total += step.cost;
+  EXPECT_EQ(total, sweep::distance(input.grid(), {}, workspace, counts));
+  EXPECT_GT(alignment.steps.size(), 2900);
 }
 
 TEST(LongSeries, PathOfTwoPlateausFitsIn64Megabytes) {

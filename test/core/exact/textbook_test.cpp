@@ -19,23 +19,48 @@ class Listing {
  public:
   explicit Listing(const Case& input)
       : input_(input), n_(input.a.view().length), m_(input.b.view().length) {
-    extend(n_, m_);
+    const auto [a_start, a_end, b_start, b_end] = input.comparison.paths.relax;
+    for (int64_t left_out = 0; left_out < std::max<int64_t>({n_, m_, 1}); ++left_out) {
+      if (left_out == 0 || (left_out <= a_end && left_out < n_)) extend(n_ - left_out, m_);
+      if (left_out > 0 && left_out <= b_end && left_out < m_) extend(n_, m_ - left_out);
+    }
+    distance = read_out(value);
   }
 
-  double distance = kInfinity;
+  double value = kInfinity;
+  double distance;
   std::vector<Step> steps;
 
  private:
+  using Values = std::vector<double>;
+
+  [[nodiscard]] bool is(const MeasureType& type) const { return input_.comparison.other == &type; }
+  static Values point(const OwnedSeries& series, int64_t position) {
+    return {series.view().point(position - 1), series.view().point(position)};
+  }
   [[nodiscard]] double point_distance(int64_t i, int64_t j) const {
+    return between(point(input_.a, i), point(input_.b, j));
+  }
+
+  [[nodiscard]] double read_out(double total) const {
+    const OwnedComparison& how = input_.comparison;
+    const int64_t points = n_ + (how.paths.step_pattern == StepPattern::kAsymmetric ? 0 : m_);
+    if (how.normalize && points > 0) return total / static_cast<double>(points);
+    if (!is(Lcss::kType)) return total;
+    const auto pairs =
+        std::ranges::count_if(steps, [](const Step& step) { return step.i * step.j != 0; });
+    if (n_ * m_ == 0) return n_ == m_ ? 0 : 1;
+    return 1 - static_cast<double>(pairs) / static_cast<double>(std::min(n_, m_));
+  }
+
+  [[nodiscard]] double between(const Values& p, const Values& q) const {
     const OwnedComparison& how = input_.comparison;
     const int64_t size = input_.a.coordinates;
-    // These have an oracle of their own, in sphere_test.cpp.
-    if (is_spherical(how.metric)) return input_.grid().pair_distance(i, j);
-    std::vector<double> difference;
-    for (int64_t c = 0; c < size; ++c) {
-      difference.push_back(double{input_.a.values[(i - 1) * size + c]} -
-                           input_.b.values[(j - 1) * size + c]);
-    }
+    // It has an oracle of its own, in sphere_test.cpp.
+    if (how.metric == MetricKind::kCosine)
+      return timewarp::point_distance<MetricKind::kCosine>({}, p, q, size);
+    Values difference(size);
+    std::ranges::transform(p, q, difference.begin(), std::minus());
     double total = 0;
     for (int64_t f = 0; f < how.facet_count; ++f) {
       total = std::max(total, std::abs(std::inner_product(difference.begin(), difference.end(),
@@ -52,6 +77,10 @@ class Listing {
   }
 
   [[nodiscard]] double gap(const OwnedSeries& series, int64_t position) const {
+    if (is(Erp::kType))
+      return between(point(series, position),
+                     Values(series.coordinates, input_.comparison.arguments[0]));
+    if (input_.comparison.other != nullptr) return 1;
     const std::vector<double>& slope = input_.comparison.gap_slope;
     return input_.comparison.rho +
            std::inner_product(slope.begin(), slope.end(), series.view().point(position - 1), 0.0);
@@ -60,7 +89,10 @@ class Listing {
   [[nodiscard]] bool may_pair(int64_t i, int64_t j) const {
     const int64_t lead = n_ <= m_ ? j - i : i - j;
     const int64_t radius = input_.comparison.radius;
-    return i > 0 && j > 0 && -radius <= lead && lead <= radius + std::abs(m_ - n_);
+    return i > 0 && j > 0 && -radius <= lead && lead <= radius + std::abs(m_ - n_) &&
+           // The parallelogram has tests of its own.
+           (input_.comparison.paths.max_slope == kInfinity ||
+            input_.grid().window().is_within_slope(i, j));
   }
 
   void take(int64_t i, int64_t j, double cost, int64_t next_i, int64_t next_j) {
@@ -69,25 +101,101 @@ class Listing {
     backwards_.pop_back();
   }
 
+  void finish() {
+    double total = 0;
+    for (auto step = backwards_.rbegin(); step != backwards_.rend(); ++step)
+      total = extended(input_.comparison, total, step->cost);
+    if (total < value) steps.assign(backwards_.rbegin(), backwards_.rend());
+    value = std::min(value, total);
+  }
+
+  void extend_matching(int64_t i, int64_t j) {
+    if (may_pair(i, j)) {
+      const double d = point_distance(i, j);
+      const bool is_near = d <= input_.comparison.arguments[0];
+      if (is(Edr::kType) || (is(Lcss::kType) && is_near)) take(i, j, is_near ? 0 : 1, i - 1, j - 1);
+      if (!is(Edr::kType) && !is(Lcss::kType)) take(i, j, d, i - 1, j - 1);
+    }
+    if (i > 0) take(i, 0, gap(input_.a, i), i - 1, j);
+    if (j > 0) take(0, j, gap(input_.b, j), i, j - 1);
+  }
+
+  // Of MSM or TWE, onto a point of `series`.
+  [[nodiscard]] double side_step(const OwnedSeries& series, int64_t position,
+                                 const Values& other) const {
+    const auto [first, second] = input_.comparison.arguments;
+    const Values now = point(series, position);
+    const Values before = point(series, position - 1);
+    if (is(Twe::kType)) return between(now, before) + (first + second);
+    const auto [low, high] = std::minmax(before[0], other[0]);
+    return first + std::abs(now[0] - std::clamp(now[0], low, high));
+  }
+
+  void extend_edits(int64_t i, int64_t j) {
+    if (i > 1 && j > 1) {
+      double cost = point_distance(i, j);
+      if (is(Twe::kType)) {
+        cost = cost + point_distance(i - 1, j - 1) +
+               input_.comparison.arguments[0] * static_cast<double>(2 * std::abs(i - j));
+      }
+      take(i, j, cost, i - 1, j - 1);
+    }
+    if (i > 1) take(i, j, side_step(input_.a, i, point(input_.b, j)), i - 1, j);
+    if (j > 1) take(i, j, side_step(input_.b, j, point(input_.a, i)), i, j - 1);
+  }
+
+  // Sakoe and Chiba's table: each way lists, from the cell backwards, how far back a cell lies.
+  using Way = std::vector<std::pair<int, int>>;
+  static std::vector<Way> ways_of(StepPattern pattern) {
+    const Way diagonal{{0, 0}, {1, 1}};
+    const Way down{{0, 0}, {1, 0}, {2, 1}};
+    const Way across{{0, 0}, {0, 1}, {1, 2}};
+    switch (pattern) {
+      case StepPattern::kAsymmetric:
+        return {diagonal, {{0, 0}, {1, 0}}, {{0, 0}, {1, 2}}};
+      case StepPattern::kSymmetricP05:
+        return {diagonal,
+                down,
+                across,
+                {{0, 0}, {1, 0}, {2, 0}, {3, 1}},
+                {{0, 0}, {0, 1}, {0, 2}, {1, 3}}};
+      case StepPattern::kSymmetricP1:
+        return {diagonal, down, across};
+      case StepPattern::kSymmetricP2:
+        return {diagonal, {{0, 0}, {1, 0}, {2, 1}, {3, 2}}, {{0, 0}, {0, 1}, {1, 2}, {2, 3}}};
+      default:
+        return {diagonal, {{0, 0}, {1, 0}}, {{0, 0}, {0, 1}}};
+    }
+  }
+
+  void extend_warping(int64_t i, int64_t j) {
+    const OwnedComparison& how = input_.comparison;
+    for (const Way& way : ways_of(how.paths.step_pattern)) {
+      if (!std::ranges::all_of(
+              way, [&](auto back) { return may_pair(i - back.first, j - back.second); }))
+        continue;
+      for (size_t k = 0; k + 1 < way.size(); ++k) {
+        const auto [rows, columns] = way[k];
+        const double d = point_distance(i - rows, j - columns);
+        const bool is_diagonal = way[k + 1] == std::pair(rows + 1, columns + 1);
+        backwards_.push_back({static_cast<int32_t>(i - rows), static_cast<int32_t>(j - columns),
+                              is_diagonal ? how.diagonal_weight * d : d + how.penalty});
+      }
+      extend(i - way.back().first, j - way.back().second);
+      backwards_.resize(backwards_.size() + 1 - way.size());
+    }
+  }
+
   // Tries the moves in order of preference, so the first of equal paths is the one to return.
   void extend(int64_t i, int64_t j) {
     const OwnedComparison& how = input_.comparison;
-    if (i == 0 && j == 0) {
-      double total = 0;
-      for (auto step = backwards_.rbegin(); step != backwards_.rend(); ++step)
-        total = extended(how, total, step->cost);
-      if (total < distance) steps.assign(backwards_.rbegin(), backwards_.rend());
-      distance = std::min(distance, total);
-    } else if (how.ged) {
-      if (may_pair(i, j)) take(i, j, point_distance(i, j), i - 1, j - 1);
-      if (i > 0) take(i, 0, gap(input_.a, i), i - 1, j);
-      if (j > 0) take(0, j, gap(input_.b, j), i, j - 1);
-    } else if (may_pair(i, j)) {
-      const double d = point_distance(i, j);
-      take(i, j, i == 1 && j == 1 ? d : how.diagonal_weight * d, i - 1, j - 1);
-      take(i, j, d + how.penalty, i - 1, j);
-      take(i, j, d + how.penalty, i, j - 1);
-    }
+    if (i == 0 && j == 0) return finish();
+    if (how.ged || is(Erp::kType) || is(Edr::kType) || is(Lcss::kType))
+      return extend_matching(i, j);
+    if (!may_pair(i, j)) return;
+    if ((j == 1 && i - 1 <= how.paths.relax[0]) || (i == 1 && j - 1 <= how.paths.relax[2]))
+      take(i, j, point_distance(i, j), 0, 0);
+    how.other != nullptr ? extend_edits(i, j) : extend_warping(i, j);
   }
 
   const Case& input_;
@@ -100,33 +208,70 @@ constexpr Method kTextbook{MethodKind::kTextbook};
 
 TEST(Textbook, FindsTheLeastOfAllPaths) {
   Inputs inputs(1);
-  for (int round = 0; round < 1500; ++round) {
+  for (int round = 0; round < 4000; ++round) {
     const int64_t n = inputs.integer(0, 5);
     const int64_t m = inputs.integer(0, 5);
-    const Case input = inputs.pair(n, m, inputs.integer(1, 3));
+    const Case input = inputs.any_pair(n, m, inputs.integer(1, 3));
     SCOPED_TRACE(input.describe());
-    const double expected = Listing(input).distance;
+    const Listing listing(input);
     Workspace workspace;
     Counts counts;
-    ASSERT_EQ(distance(input.grid(), kTextbook, workspace, counts), expected);
+    const double found = distance(input.grid(), kTextbook, workspace, counts);
+    // Under a radius, ERP leaves out orders of gaps, which may round differently.
+    if (input.comparison.other == &Erp::kType && input.comparison.radius != kNoRadius) {
+      ASSERT_DOUBLE_EQ(found, listing.distance);
+    } else {
+      ASSERT_EQ(found, listing.distance);
+    }
     const Alignment alignment = align(input.grid(), kTextbook, workspace, counts);
-    ASSERT_EQ(alignment.distance, expected);
+    ASSERT_EQ(alignment.distance, found);
     double total = 0;
     for (const Step& step : alignment.steps.span())
       total = extended(input.comparison, total, step.cost);
-    ASSERT_EQ(total, std::isfinite(expected) ? expected : 0);
+    ASSERT_EQ(std::isfinite(found) ? input.grid().result(total) : total,
+              std::isfinite(found) ? found : 0);
+  }
+}
+
+TEST(Parallelogram, IsSymmetricHoldsAPathAndKeepsToItsSlope) {
+  for (const double slope : {1.0, 1.25, 2.0, 2.37, 1e100}) {
+    const Comparison comparison{.paths = {.max_slope = slope}};
+    for (int64_t cells = 0; cells < int64_t{24} * 24; ++cells) {
+      const int64_t n = 1 + cells / 24;
+      const int64_t m = 1 + cells % 24;
+      const Window window = comparison.window(n, m);
+      Columns above{1, 0};
+      for (int64_t i = 1; i <= n; ++i) {
+        const Columns row = window.columns_in(i);
+        ASSERT_TRUE(!row.empty() && above.first <= row.first && row.first <= above.last + 1 &&
+                    above.last <= row.last);
+        above = row;
+        for (int64_t j = 1; j <= m; ++j) {
+          ASSERT_EQ(window.contains(i, j), row.contains(j));
+          ASSERT_EQ(window.contains(i, j), comparison.window(m, n).contains(j, i));
+          const auto keeps = [=](int64_t x, int64_t y) {
+            return static_cast<double>(std::max(x, y)) <=
+                   slope * static_cast<double>(std::min(x, y));
+          };
+          ASSERT_TRUE(n != m ||
+                      window.contains(i, j) == (keeps(i - 1, j - 1) && keeps(n - i, n - j)));
+        }
+      }
+      ASSERT_EQ(above.last, m);
+    }
   }
 }
 
 TEST(Textbook, BreaksTiesByTheDiagonalThenAThenB) {
   Inputs inputs(2);
-  for (int round = 0; round < 1500; ++round) {
+  for (int round = 0; round < 2500; ++round) {
     const int64_t coordinates = inputs.integer(1, 2);
     Case input{inputs.series(inputs.integer(0, 6), coordinates, Pattern::kFewValues),
                inputs.series(inputs.integer(0, 6), coordinates, Pattern::kFewValues),
-               inputs.comparison(coordinates, 1, true)};
+               inputs.any_comparison(coordinates, 1, true)};
     // Under a maximum, a best path need not be best for each of its beginnings.
     input.comparison.frechet = false;
+    if (input.comparison.other == &Erp::kType) input.comparison.radius = kNoRadius;
     SCOPED_TRACE(input.describe());
     Workspace workspace;
     Counts counts;

@@ -79,11 +79,15 @@ void move_to_awkward_scale(OwnedSeries& series, Inputs& inputs) {
 using Find = OnEachInstructionSet;
 
 TEST_P(Find, SpansMatchBruteForce) {
-  for (int round = 0; round < 60; ++round) {
+  for (int round = 0; round < 80; ++round) {
     // One series spans several blocks of ends, and a few queries several strips.
     const int64_t length = round == 1 ? 270 : inputs_.integer(1, round % 15 == 0 ? 24 : 40);
     Case input = dtw_case(inputs_, length, inputs_.integer(1, 6) + (round % 15 == 0 ? 62 : 0));
     input.comparison.radius = kNoRadius;
+    if (round % 3 == 2) {
+      input.comparison.paths.step_pattern = static_cast<StepPattern>(inputs_.integer(1, 4));
+      input.comparison.diagonal_weight = diagonal_weight_of(input.comparison.paths.step_pattern);
+    }
     SCOPED_TRACE(input.describe());
     const Series series = input.a.view();
     std::vector<Match> spans;
@@ -91,9 +95,11 @@ TEST_P(Find, SpansMatchBruteForce) {
       for (int64_t last = first; last < series.length; ++last) {
         const Grid grid(series.slice(first, last - first + 1), input.b.view(),
                         input.comparison.view());
-        spans.push_back({first, last, textbook::distance(grid, workspace_)});
+        if (const double distance = reference(grid); distance < kInfinity)
+          spans.push_back({first, last, distance});
       }
     }
+    if (spans.empty()) continue;
     ASSERT_NO_FATAL_FAILURE(expect_prefixes_of(
         choose_greedily(spans), inputs_, [&](find::Wanted wanted, Workspace& workspace) {
           return find::find_spans(series, input.b.view(), input.comparison.view(), wanted,
@@ -108,6 +114,7 @@ TEST_P(Find, WindowsMatchBruteForce) {
     const int64_t length = inputs_.integer(1, round < 100 ? inputs_.pick({4, 24}) : 7);
     const int64_t more = round < 100 ? inputs_.integer(0, inputs_.pick({20, 200, 700})) : 9000;
     Case input = dtw_case(inputs_, length + more, length);
+    if (round % 3 == 2) input.comparison = inputs_.any_comparison(input.a.coordinates, 8);
     if (inputs_.one_in(3)) move_to_awkward_scale(input.a, inputs_);
     const bool normalise = !inputs_.one_in(3);
     SCOPED_TRACE(input.describe() + (normalise ? " normalised" : ""));
@@ -118,7 +125,7 @@ TEST_P(Find, WindowsMatchBruteForce) {
       const Series window = series.slice(first, length);
       const OwnedSeries scaled = normalised(window);
       const Grid grid(normalise ? scaled.view() : window, query.view(), input.comparison.view());
-      spans.push_back({first, first + length - 1, textbook::distance(grid, workspace_)});
+      spans.push_back({first, first + length - 1, reference(grid)});
     }
     ASSERT_NO_FATAL_FAILURE(expect_prefixes_of(
         choose_greedily(spans), inputs_, [&](find::Wanted wanted, Workspace& workspace) {

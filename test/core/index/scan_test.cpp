@@ -172,7 +172,7 @@ class Searches {
     return inputs_.series(length, coordinates + inputs_.integer(0, 1), inputs_.pattern());
   }
   OwnedComparison comparison(int64_t coordinates, int64_t radius) {
-    OwnedComparison made = inputs_.comparison(coordinates, radius);
+    OwnedComparison made = inputs_.any_comparison(coordinates, radius);
     const int power = made.metric == MetricKind::kSquaredEuclidean ? 2 : 1;
     const auto extreme = [&] {
       return inputs_.one_in(8) ? inputs_.pick<double>({1e-320, 1e-200, 1e-30, 1e10, 1e99}) : 1;

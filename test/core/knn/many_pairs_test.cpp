@@ -34,10 +34,10 @@ TEST(ByteScreen, NeverRulesOutARowAtItsOwnDistance) {
   Inputs inputs(71);
   Workspace workspace;
   int screened = 0;
-  for (int trial = 0; trial < 2500; ++trial) {
+  for (int trial = 0; trial < 3500; ++trial) {
     const int64_t length = inputs.integer(1, inputs.one_in(8) ? 140 : 12);
     const int64_t coordinates = inputs.one_in(3) ? 2 : 1;
-    OwnedComparison owned = inputs.comparison(coordinates, 2);
+    OwnedComparison owned = inputs.any_comparison(coordinates, 2);
     const auto exponent = static_cast<int>(inputs.one_in(2) ? 0 : inputs.integer(-150, 127));
     const double offset = inputs.one_in(4) ? inputs.real(-1e5, 1e5) : 0;
     owned.rho =
@@ -56,7 +56,7 @@ TEST(ByteScreen, NeverRulesOutARowAtItsOwnDistance) {
       const int64_t query = inputs.integer(0, 4);
       for (size_t row = 0; row < rows.views.size(); ++row) {
         const Grid grid(rows.views[row], queries.views[query], comparison);
-        const int32_t most = screen.most_for(textbook::distance(grid, workspace));
+        const int32_t most = screen.most_for(grid.result(textbook::distance(grid, workspace)));
         ASSERT_LE(screen.sums(query, most)[row], most)
             << name(set) << ' ' << Case{rows.owned[row], queries.owned[query], owned}.describe();
       }
@@ -100,7 +100,7 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
     const Rows a(inputs, count, length, 1, inputs.pattern());
     const Rows b(inputs, count, inputs.one_in(2) ? length : inputs.integer(1, 40), 1,
                  inputs.pattern());
-    const OwnedComparison owned = inputs.comparison(1, 12);
+    const OwnedComparison owned = inputs.any_comparison(1, 12);
     std::vector<SeriesPair> batch(count);
     for (int64_t k = 0; k < count; ++k) batch[k] = {a.views[k], b.views[trial % 2 * k]};
     for (const InstructionSet set : usable_instruction_sets()) {
@@ -109,8 +109,8 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
       ++batches;
       const PerLane<double> found = lanes.distances(batch, owned.view());
       for (int64_t k = 0; k < count; ++k) {
-        const double expected =
-            textbook::distance(Grid(batch[k].a, batch[k].b, owned.view()), workspace);
+        const Grid grid(batch[k].a, batch[k].b, owned.view());
+        const double expected = grid.result(textbook::distance(grid, workspace));
         ASSERT_EQ(std::bit_cast<uint64_t>(found[k]), std::bit_cast<uint64_t>(expected))
             << name(set) << ' ' << Case{a.owned[k], b.owned[k], owned}.describe();
       }

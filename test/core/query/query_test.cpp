@@ -15,13 +15,14 @@ void expect_same(const Query& found, const Query& expected) {
     return std::span(series.values, static_cast<size_t>(series.value_count()));
   };
   const auto numbers = [](const Query& query) {
-    const auto& [measure, metric, radius] = query.comparison;
+    const auto& [measure, metric, radius, paths, normalize] = query.comparison;
     return std::vector<double>{
         static_cast<double>(measure.number()),   measure.parameters.numbers[0],
         measure.parameters.numbers[1],           static_cast<double>(metric.kind),
         static_cast<double>(metric.facet_count), static_cast<double>(radius),
         static_cast<double>(query.series.length)};
   };
+  EXPECT_TRUE(found.comparison == expected.comparison);
   EXPECT_TRUE(same_bits(values(found.series), values(expected.series)));
   EXPECT_TRUE(same_bits<double>(numbers(found), numbers(expected)));
   EXPECT_TRUE(same_bits(found.comparison.metric.facets, expected.comparison.metric.facets));
@@ -33,7 +34,7 @@ Case random_query(Inputs& inputs) {
   const int64_t coordinates = inputs.integer(1, 3);
   return {{},
           inputs.series(inputs.integer(0, 6), coordinates, inputs.pattern()),
-          inputs.comparison(coordinates, 1'000'000'000)};
+          inputs.any_comparison(coordinates, 1'000'000'000)};
 }
 
 TEST(QueryForms, KeepEveryBit) {
@@ -68,7 +69,15 @@ TEST(QueryForms, TextMayBeSpacedAndLeaveOutDefaults) {
 TEST(QueryForms, RefuseMalformedText) {
   Workspace workspace;
   for (const char* text : {"",
-                           "v2 dtw query={}",
+                           "v3 dtw query={}",
+                           "v1 dtw normalize=true query={}",
+                           "v2 dtw relax={1} query={}",
+                           "v2 dtw relax={1,1,1,-1} query={}",
+                           "v2 dtw max_slope=nan query={}",
+                           "v2 frechet normalize=true query={}",
+                           "v2 dtw diagonal_weight=3 step_pattern=symmetricP1 query={}",
+                           "v2 ged rho=1 step_pattern=asymmetric query={}",
+                           "v1 msm cost=1 query={{1,2}}",
                            "v1 lcss query={}",
                            "v1 dtw",
                            "v1 ged query={}",

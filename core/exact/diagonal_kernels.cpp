@@ -1,0 +1,287 @@
+// The inner loops of the sweep by anti-diagonals, for each instruction set.
+
+#include <algorithm>
+#include <array>
+
+#include "core/exact/diagonals.hpp"
+
+#include "core/base/each_target.hpp"
+#include "core/exact/cells-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace timewarp::sweep::HWY_NAMESPACE {
+namespace {
+
+using History = std::array<double*, kMostStrideSteps + 1>;
+
+// One step. Kernels take whole vectors, and what they write beside the slots wanted is never read.
+struct AntiDiagonal {
+  const DiagonalRun& run;
+  // Of this step, and of those before it.
+  History cells;
+  History distances;
+  // By slot, like the rows' points.
+  const double* column_points;
+  // i - j at slot 0.
+  int64_t offset;
+};
+using StepKernel = void (*)(const AntiDiagonal& step, int64_t first, int64_t last);
+
+template <Distances kDistances>
+void measure_on_line(const AntiDiagonal& step, int64_t first, int64_t last) {
+  const double* rows = step.run.row_points;
+  const double* columns = step.column_points;
+  double* out = step.distances[0];
+  for (int64_t s = first; s <= last; s += kLanes) {
+    hn::Store(line_distance<kDistances>(hn::Load(kTag, rows + s), hn::LoadU(kTag, columns + s)),
+              kTag, out + s);
+  }
+}
+
+template <MetricKind kKind>
+void measure_points(const AntiDiagonal& step, int64_t first, int64_t last) {
+  const DiagonalRun& run = step.run;
+  _Pragma("GCC unroll 1") for (int64_t s = first; s <= last; s += kLanes) {
+    hn::Store(point_distances<kKind, 1>(run.grid, {{run.row_points + s}, run.slots},
+                                        {{step.column_points + s}, run.column_stride})[0],
+              kTag, step.distances[0] + s);
+  }
+}
+
+// Loads that the rule does not read are compiled away.
+template <class R>
+HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t last) {
+  using N = timewarp::HWY_NAMESPACE::Number<Tag>;
+  const DiagonalRun& run = step.run;
+  const timewarp::HWY_NAMESPACE::VectorRule<R, Tag> rule(run.grid.measure().parameters.numbers);
+  const int64_t gaps = R::kReadsGaps ? run.grid.channels() : 0;
+  const double* rows = run.row_points;
+  const double* columns = step.column_points;
+  const double* row_gaps = rows + gaps * run.slots;
+  const double* column_gaps = columns + gaps * run.column_stride;
+  const History cells = step.cells;
+  const History distances = step.distances;
+  const Vector lanes = hn::Iota(kTag, 0);
+  Vector offset =
+      hn::Add(hn::Add(lanes, lanes), hn::Set(kTag, static_cast<double>(step.offset + 2 * first)));
+  for (int64_t s = first; s <= last; s += kLanes) {
+    const CellsWithNeighbours<N> around{
+        {N{hn::LoadU(kTag, cells[2] + s - 1)}, N{hn::Load(kTag, cells[1] + s)},
+         N{hn::LoadU(kTag, cells[1] + s - 1)}, N{hn::Load(kTag, distances[0] + s)}, rule.numbers(),
+         N{hn::LoadU(kTag, column_gaps + s)}, N{hn::Load(kTag, row_gaps + s)}},
+        N{hn::Sub(hn::Load(kTag, rows + s), hn::LoadU(kTag, columns + s))},
+        N{hn::LoadU(kTag, distances[2] + s - 1)},
+        N{hn::Abs(offset)}};
+    hn::Store(R::cell(around).lanes, kTag, cells[0] + s);
+    offset = hn::Add(offset, hn::Set(kTag, 2 * kLanes));
+  }
+}
+
+// A step pattern as a list of loads, which a few vectors go through together.
+class PatternKernel {
+ public:
+  explicit PatternKernel(const Grid& grid) {
+    const LinearCosts costs =
+        Dtw::properties(grid.measure().parameters).linear.value_or(LinearCosts());
+    has_penalty_ = costs.side_cost != 0;
+    for (const Stride& stride : strides_of(grid.comparison().paths.step_pattern)) {
+      Term from{stride.rows + stride.columns, stride.rows};
+      terms_.at(count_++) = from;
+      for (const Move move : stride.moves()) {
+        from.steps_back -= rows_of(move) + columns_of(move);
+        from.rows_back -= rows_of(move);
+        from.weight = move == Move::kDiagonal ? costs.diagonal_weight : 1;
+        from.penalty = move == Move::kDiagonal ? 0 : costs.side_cost;
+        terms_.at(count_++) = from;
+      }
+    }
+  }
+
+  void operator()(const AntiDiagonal& step, int64_t first, int64_t last) const {
+    has_penalty_ ? run<true>(step, first, last) : run<false>(step, first, last);
+  }
+
+ private:
+  static constexpr int kTogether = 4;
+  static_assert(kTogether * kLanes <= DiagonalRun::kSlack);
+
+  // The cell that a stride leaves, and then each pair on its way. The last is the cell's own.
+  struct Term {
+    int steps_back;
+    int rows_back;
+    double weight = 0;
+    double penalty = 0;
+  };
+
+  // A weight is 1 or 2, so its product is exact, and fusing it with the sum changes no bit.
+  template <bool kHasPenalty>
+  HWY_NOINLINE void run(const AntiDiagonal& step, int64_t first, int64_t last) const {
+    for (int64_t s = first; s <= last; s += kTogether * kLanes) {
+      Vectors<kTogether> best;
+      Vectors<kTogether> total;
+      TIMEWARP_UNROLLED for (Vector& each : best) each = hn::Set(kTag, kInfinity);
+      for (const Term* term = terms_.data(); term != terms_.data() + count_; ++term) {
+        const double* from = step.cells[term->steps_back] + s - term->rows_back;
+        TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) total[k] =
+            hn::LoadU(kTag, from + k * kLanes);
+        do {
+          ++term;
+          from = step.distances[term->steps_back] + s - term->rows_back;
+          const Vector weight = hn::Set(kTag, term->weight);
+          TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) {
+            const Vector distance = hn::LoadU(kTag, from + k * kLanes);
+            total[k] =
+                kHasPenalty
+                    ? hn::Add(total[k], hn::MulAdd(weight, distance, hn::Set(kTag, term->penalty)))
+                    : hn::MulAdd(weight, distance, total[k]);
+          }
+        } while (term->steps_back != 0);
+        TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) best[k] = hn::Min(best[k], total[k]);
+      }
+      TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k)
+          hn::Store(best[k], kTag, step.cells[0] + s + k * kLanes);
+    }
+  }
+
+  std::array<Term, 16> terms_{};
+  size_t count_ = 0;
+  bool has_penalty_;
+};
+
+// The slots whose rows have a cell at this step. Each end moves by one a step at most.
+struct SlotRange {
+  int64_t first;
+  int64_t last = first - 1;
+
+  HWY_INLINE void advance(const Columns* steps, int64_t end, int64_t step) {
+    while (last + 1 < end && steps[last + 1].first <= step) ++last;
+    while (first < end && steps[first].last < step) ++first;
+  }
+  [[nodiscard]] HWY_INLINE bool contains(int64_t slot) const {
+    return first <= slot && slot <= last;
+  }
+
+  // Makes the rest of `wider` infinite, and as far beyond as later steps look.
+  HWY_INLINE void fence(double* values, SlotRange wider) const {
+    const Vector infinity = hn::Set(kTag, kInfinity);
+    for (int64_t s = first; s > std::min(first, wider.first) - kMostStrideRows; s -= kLanes)
+      hn::StoreU(infinity, kTag, values + s - kLanes);
+    for (int64_t s = last + 1; s <= std::max(last, wider.last) + kMostStrideSteps; s += kLanes)
+      hn::StoreU(infinity, kTag, values + s);
+  }
+};
+
+struct ChooseDistances {
+  template <MetricKind kKind>
+  StepKernel operator()() const {
+    return measure_points<kKind>;
+  }
+};
+
+StepKernel distance_kernel(const Grid& grid) {
+  const Metric& metric = grid.metric();
+  if (!metric.is_on_line(grid.coordinates()))
+    return with_metric_kind(metric.kind, ChooseDistances());
+  return metric.kind == MetricKind::kSquaredEuclidean ? measure_on_line<Distances::kSquared>
+                                                      : measure_on_line<Distances::kAbsolute>;
+}
+
+class DiagonalKernel {
+ public:
+  explicit DiagonalKernel(const DiagonalRun& run)
+      : run_(run),
+        window_(run.grid.window()),
+        row_of_slot_(run.above.row() + 1 - DiagonalRun::kFirstSlot),
+        end_(run.below.row() + 1 - row_of_slot_) {}
+
+  void sweep() const {
+    const Grid& grid = run_.grid;
+    const bool has_pattern = grid.comparison().paths.step_pattern != StepPattern::kSymmetric1;
+    const PatternKernel pattern(grid);
+    const StepKernel measure = distance_kernel(grid);
+    const StepKernel rule =
+        with_rule(grid.measure(), []<class R>(R) -> StepKernel { return apply_rule<R>; });
+    const int64_t history = run_.history;
+    const int64_t work = grid.work_per_cell();
+    AntiDiagonal step{run_, {}, {}, nullptr, 0};
+    for (int64_t k = 0; k < history; ++k) {
+      step.cells.at(k) = run_.rings + k * run_.slots;
+      step.distances.at(k) = run_.rings + (history + k) * run_.slots;
+    }
+    SlotRange cells{DiagonalRun::kFirstSlot};
+    SlotRange pairs{run_.first_paired};
+    for (int64_t t = run_.steps.first; t <= run_.steps.last; ++t) {
+      age(step.cells, history);
+      age(step.distances, history);
+      step.column_points = run_.column_points - t + row_of_slot_;
+      step.offset = 2 * row_of_slot_ - t;
+      cells.advance(run_.in_corridor, end_, t);
+      pairs.advance(run_.in_window, end_, t);
+      if (pairs.first <= pairs.last) measure(step, pairs.first & -kLanes, pairs.last);
+      pairs.fence(step.distances[0], cells);
+      if (cells.first <= cells.last) {
+        const int64_t first = cells.first & -kLanes;
+        has_pattern ? pattern(step, first, cells.last) : rule(step, first, cells.last);
+      }
+      cells.fence(step.cells[0], cells);
+      tend_borders(step, cells, t);
+      run_.workspace.spend(8 + (cells.last - cells.first + 1) * work / 4);
+    }
+  }
+
+ private:
+  // The oldest becomes the newest.
+  static HWY_INLINE void age(History& history, int64_t size) {
+    double* oldest = history[size - 1];
+    TIMEWARP_UNROLLED for (int k = kMostStrideSteps; k > 0; --k) history[k] = history[k - 1];
+    history[0] = oldest;
+  }
+
+  HWY_INLINE void tend_borders(const AntiDiagonal& step, SlotRange cells, int64_t t) const {
+    double* values = step.cells[0];
+    const auto has_row = [&](int64_t i) HWY_ATTR { return cells.contains(i - row_of_slot_); };
+    if (t <= 1 + std::max(window_.last_start, window_.last_start_row)) {
+      const bool has_gaps = run_.grid.measure().has_gaps();
+      if (has_gaps && t == 0 && has_row(0)) values[-row_of_slot_] = 0;
+      for (const int64_t i : {int64_t{1}, t - 1}) {
+        if (!has_gaps && has_row(i) && window_.is_start(i, t - i))
+          values[i - row_of_slot_] = step.distances[0][i - row_of_slot_];
+      }
+    }
+    for (int64_t back = 0; back < run_.below.depth(); ++back) {
+      const int64_t above = run_.above.row() - back;
+      const int64_t below = run_.below.row() - back;
+      values[above - row_of_slot_] = run_.above.at(above, t - above);
+      if (has_row(below)) run_.below.set(below, t - below, values[below - row_of_slot_]);
+    }
+    if (const int64_t i = t - window_.columns; i >= window_.first_end_row && has_row(i))
+      run_.end.offer({values[i - row_of_slot_], i, window_.columns});
+    if (run_.record != nullptr && cells.first <= cells.last) {
+      const int64_t rows = end_ - DiagonalRun::kFirstSlot;
+      std::copy(
+          values + cells.first, values + cells.last + 1,
+          run_.record + (t - run_.steps.first) * rows + cells.first - DiagonalRun::kFirstSlot);
+    }
+  }
+
+  const DiagonalRun& run_;
+  const Window window_;
+  const int64_t row_of_slot_;
+  const int64_t end_;
+};
+
+void sweep_diagonals(const DiagonalRun& run) { DiagonalKernel(run).sweep(); }
+
+}  // namespace
+}  // namespace timewarp::sweep::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace timewarp::sweep {
+
+HWY_EXPORT(sweep_diagonals);
+
+void run_diagonals(const DiagonalRun& run) { HWY_DYNAMIC_DISPATCH(sweep_diagonals)(run); }
+
+}  // namespace timewarp::sweep
+#endif

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "core/measures/ged.hpp"
+
+namespace timewarp {
+
+// Move-Split-Merge (Stefan, Athitsos and Das, 2013). A side step splits or merges a point for
+// `cost`, and must also move it, unless it lies between the point before it and the other series'
+// point.
+struct Msm {
+  static constexpr std::array<Parameter, 1> kNumbers{{
+      {"cost", Parameter::Source::kArgument, Parameter::Unit::kCost, 1},
+  }};
+  static constexpr MeasureType kType{.name = "msm",
+                                     .title = "MSM",
+                                     .border = Border::kFirstPair,
+                                     .numbers = kNumbers,
+                                     .grows_with_length = true,
+                                     .needs_line = true};
+
+  // The rule reads each point's rise.
+  static double gap(const Parameters& /*given*/, const Point& point) {
+    return double{*point.at} - *point.before;
+  }
+
+  static Ways definition(const Parameters& given, const Ways& before, const PointPair& pair) {
+    const auto split = [&](double x, double last, double other) {
+      const bool is_between = (last <= x && x <= other) || (last >= x && x >= other);
+      return given.numbers[0] +
+             (is_between ? 0 : std::min(std::abs(x - last), std::abs(x - other)));
+    };
+    return {before.diagonal + pair.distance,
+            before.along_a + split(*pair.a.at, *pair.a.before, *pair.b.at),
+            before.along_b + split(*pair.b.at, *pair.b.before, *pair.a.at)};
+  }
+
+  struct Only : Rule {
+    static constexpr bool kReadsGaps = true;
+    static constexpr bool kReadsNeighbours = true;
+    // A point is not between two others if it is past both in one direction.
+    TIMEWARP_RULE cell(const auto& c) {
+      const auto zero = c.diagonal.constant(0);
+      const auto along_a = add_where_over(c.late_gap * c.difference, zero, c.numbers[0],
+                                          min(abs(c.late_gap), c.distance));
+      const auto along_b = add_where_over(zero, c.early_gap * c.difference, c.numbers[0],
+                                          min(abs(c.early_gap), c.distance));
+      return min(min(c.diagonal + c.distance, c.early + along_b), c.late + along_a);
+    }
+  };
+  static auto with_rule(const Parameters& /*given*/, auto use) { return use(Only()); }
+
+  static Properties properties(const Parameters& /*given*/) { return {.never_falls = true}; }
+  // Each of its paths is one of GED's, and no step costs less.
+  static Measure bounding(const Parameters& given) { return {Ged::kType, {{given.numbers[0]}}}; }
+};
+
+}  // namespace timewarp

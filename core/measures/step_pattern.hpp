@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "core/measures/measure.hpp"
+
+namespace timewarp {
+
+// The slope constraints of Sakoe and Chiba (1978), by their names in Giorgino's dtw. Their order is
+// a stored format. symmetric2 is symmetric1 with a diagonal weight of 2. The last is asymmetric for
+// the other order of the series, and is never stored.
+enum class StepPattern : uint8_t {
+  kSymmetric1,
+  kAsymmetric,
+  kSymmetricP05,
+  kSymmetricP1,
+  kSymmetricP2,
+  kAsymmetricTurned,
+};
+
+// One way into a cell: a few moves, each of which pairs the points that it lands on.
+class Stride {
+ public:
+  constexpr Stride() = default;
+  constexpr Stride(std::initializer_list<Move> moves) {
+    for (const Move move : moves) {
+      moves_.at(count_++) = move;
+      rows += rows_of(move);
+      columns += columns_of(move);
+    }
+  }
+
+  [[nodiscard]] constexpr std::span<const Move> moves() const { return {moves_.data(), count_}; }
+
+  int rows = 0;
+  int columns = 0;
+
+ private:
+  std::array<Move, 3> moves_{};
+  size_t count_ = 0;
+};
+
+// No stride goes back farther.
+inline constexpr int kMostStrideRows = 3;
+inline constexpr int kMostStrideSteps = 5;
+
+// In order of preference among equals.
+std::span<const Stride> strides_of(StepPattern pattern);
+const char* name(StepPattern pattern);
+double diagonal_weight_of(StepPattern pattern);
+
+struct NamedPattern {
+  StepPattern pattern;
+  double diagonal_weight;
+};
+// Takes any letter case.
+NamedPattern parse_step_pattern(std::string_view text);
+
+}  // namespace timewarp
