@@ -150,7 +150,9 @@ def one_distance(bench: Bench) -> Iterator[list[object]]:
 def places(bench: Bench) -> Iterator[list[object]]:
     baseline = Baseline("haversine")
     for table, spread in [("city", 0.2), ("continent", 20)]:
-        tracks = np.random.default_rng(1).uniform(-spread, spread, (ROWS + 1, LENGTH, 2)) + np.array([10, 45])
+        tracks = np.random.default_rng(1).uniform(
+            -spread, spread, (ROWS + 1, LENGTH, 2)
+        ) + np.array([10, 45])
         series = tracks.astype(np.float32)
         load_series(bench.db, table, series[1:])
         sql = f"SELECT dtw(series, %s, metric => 'haversine') FROM {table}"

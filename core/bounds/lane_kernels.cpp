@@ -132,7 +132,7 @@ LaneKernel<float> float_kernel(const LaneJob<float>& job) {
       if (on_line) return line_kernel<float, R, kBorder, true>(job.are_points);
     }
     if (on_line) return LaneRecurrence<float, R, kBorder, LineDistances<float, true, false>>::run;
-  } else if constexpr (kHasVectors && !R::kFitsIntegers) {
+  } else if constexpr (kHasVectors && (R::kReadsGaps || R::kRowBound == RowBound::kMisses)) {
     if (job.query->series().coordinates == 1 && job.query->metric() == MetricKind::kL1)
       return LaneRecurrence<float, R, kBorder, LineDistances<float, false, false>>::run;
   }

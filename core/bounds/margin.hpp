@@ -46,7 +46,7 @@ struct Margin {
   void read_out(const Comparison& comparison, int64_t n, int64_t m) {
     if (comparison.result_is_value()) return;
     const auto [scale, shift] = comparison.readout(n, m);
-    factor *= scale;
+    factor = std::max(lowered(factor * scale), 0.0);
     offset = lowered(offset * scale) + lowered(shift);
   }
 

@@ -48,8 +48,9 @@ void measure_points(const AntiDiagonal& step, int64_t first, int64_t last) {
   }
 }
 
-// Loads that the rule does not read are compiled away.
-template <class R>
+// Loads that the rule does not read are compiled away. With kInPlace, every cell is in the window
+// and on the line, and its distance is an absolute difference that needs no pass of its own.
+template <class R, bool kInPlace>
 HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t last) {
   using N = timewarp::HWY_NAMESPACE::Number<Tag>;
   const DiagonalRun& run = step.run;
@@ -59,18 +60,23 @@ HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t las
   const double* columns = step.column_points;
   const double* row_gaps = rows + gaps * run.slots;
   const double* column_gaps = columns + gaps * run.column_stride;
-  const History cells = step.cells;
-  const History distances = step.distances;
+  const std::array cells{step.cells[0], step.cells[1], step.cells[2]};
+  const std::array distances{step.distances[0], step.distances[1], step.distances[2]};
   const Vector lanes = hn::Iota(kTag, 0);
   Vector offset =
       hn::Add(hn::Add(lanes, lanes), hn::Set(kTag, static_cast<double>(step.offset + 2 * first)));
   for (int64_t s = first; s <= last; s += kLanes) {
+    const Vector difference = hn::Sub(hn::Load(kTag, rows + s), hn::LoadU(kTag, columns + s));
+    const Vector distance = kInPlace ? hn::Abs(difference) : hn::Load(kTag, distances[0] + s);
+    const Vector before =
+        kInPlace ? hn::Abs(hn::Sub(hn::LoadU(kTag, rows + s - 1), hn::LoadU(kTag, columns + s + 1)))
+                 : hn::LoadU(kTag, distances[2] + s - 1);
     const CellsWithNeighbours<N> around{
         {N{hn::LoadU(kTag, cells[2] + s - 1)}, N{hn::Load(kTag, cells[1] + s)},
-         N{hn::LoadU(kTag, cells[1] + s - 1)}, N{hn::Load(kTag, distances[0] + s)}, rule.numbers(),
+         N{hn::LoadU(kTag, cells[1] + s - 1)}, N{distance}, rule.numbers(),
          N{hn::LoadU(kTag, column_gaps + s)}, N{hn::Load(kTag, row_gaps + s)}},
-        N{hn::Sub(hn::Load(kTag, rows + s), hn::LoadU(kTag, columns + s))},
-        N{hn::LoadU(kTag, distances[2] + s - 1)},
+        N{difference},
+        N{before},
         N{hn::Abs(offset)}};
     hn::Store(R::cell(around).lanes, kTag, cells[0] + s);
     offset = hn::Add(offset, hn::Set(kTag, 2 * kLanes));
@@ -102,10 +108,12 @@ class PatternKernel {
   }
 
  private:
-  static constexpr int kTogether = 4;
+  static constexpr size_t kMostTerms = 16;
+  static constexpr int kTogether = 6;
   static_assert(kTogether * kLanes <= DiagonalRun::kSlack);
 
-  // The cell that a stride leaves, and then each pair on its way. The last is the cell's own.
+  // The cell that a stride leaves, which has no weight, and then each pair on its way. The last is
+  // the cell's own.
   struct Term {
     int steps_back;
     int rows_back;
@@ -116,17 +124,24 @@ class PatternKernel {
   // A weight is 1 or 2, so its product is exact, and fusing it with the sum changes no bit.
   template <bool kHasPenalty>
   HWY_NOINLINE void run(const AntiDiagonal& step, int64_t first, int64_t last) const {
+    std::array<const double*, kMostTerms> sources;
+    for (size_t k = 0; k < count_; ++k) {
+      const Term& term = terms_[k];
+      sources[k] =
+          (term.weight == 0 ? step.cells : step.distances)[term.steps_back] - term.rows_back;
+    }
     for (int64_t s = first; s <= last; s += kTogether * kLanes) {
+      const double* const* source = sources.data();
       Vectors<kTogether> best;
       Vectors<kTogether> total;
       TIMEWARP_UNROLLED for (Vector& each : best) each = hn::Set(kTag, kInfinity);
       for (const Term* term = terms_.data(); term != terms_.data() + count_; ++term) {
-        const double* from = step.cells[term->steps_back] + s - term->rows_back;
+        const double* from = *source++ + s;
         TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) total[k] =
             hn::LoadU(kTag, from + k * kLanes);
         do {
           ++term;
-          from = step.distances[term->steps_back] + s - term->rows_back;
+          from = *source++ + s;
           const Vector weight = hn::Set(kTag, term->weight);
           TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) {
             const Vector distance = hn::LoadU(kTag, from + k * kLanes);
@@ -143,7 +158,7 @@ class PatternKernel {
     }
   }
 
-  std::array<Term, 16> terms_{};
+  std::array<Term, kMostTerms> terms_{};
   size_t count_ = 0;
   bool has_penalty_;
 };
@@ -199,8 +214,14 @@ class DiagonalKernel {
     const bool has_pattern = grid.comparison().paths.step_pattern != StepPattern::kSymmetric1;
     const PatternKernel pattern(grid);
     const StepKernel measure = distance_kernel(grid);
-    const StepKernel rule =
-        with_rule(grid.measure(), []<class R>(R) -> StepKernel { return apply_rule<R>; });
+    const bool in_place = kLanes > 1 && measure == measure_on_line<Distances::kAbsolute> &&
+                          !has_pattern && !grid.measure().has_gaps();
+    const StepKernel rule = with_measure(grid.measure(), [&]<class M>(M) {
+      return M::with_rule(grid.measure().parameters, [&]<class R>(R) -> StepKernel {
+        constexpr bool kMayBeInPlace = kLanes > 1 && M::kType.border == Border::kFirstPair;
+        return in_place ? apply_rule<R, kMayBeInPlace> : apply_rule<R, false>;
+      });
+    });
     const int64_t history = run_.history;
     const int64_t work = grid.work_per_cell();
     AntiDiagonal step{run_, {}, {}, nullptr, 0};
@@ -212,13 +233,15 @@ class DiagonalKernel {
     SlotRange pairs{run_.first_paired};
     for (int64_t t = run_.steps.first; t <= run_.steps.last; ++t) {
       age(step.cells, history);
-      age(step.distances, history);
       step.column_points = run_.column_points - t + row_of_slot_;
       step.offset = 2 * row_of_slot_ - t;
       cells.advance(run_.in_corridor, end_, t);
-      pairs.advance(run_.in_window, end_, t);
-      if (pairs.first <= pairs.last) measure(step, pairs.first & -kLanes, pairs.last);
-      pairs.fence(step.distances[0], cells);
+      if (!in_place) {
+        age(step.distances, history);
+        pairs.advance(run_.in_window, end_, t);
+        if (pairs.first <= pairs.last) measure(step, pairs.first & -kLanes, pairs.last);
+        pairs.fence(step.distances[0], cells);
+      }
       if (cells.first <= cells.last) {
         const int64_t first = cells.first & -kLanes;
         has_pattern ? pattern(step, first, cells.last) : rule(step, first, cells.last);
@@ -245,13 +268,14 @@ class DiagonalKernel {
       if (has_gaps && t == 0 && has_row(0)) values[-row_of_slot_] = 0;
       for (const int64_t i : {int64_t{1}, t - 1}) {
         if (!has_gaps && has_row(i) && window_.is_start(i, t - i))
-          values[i - row_of_slot_] = step.distances[0][i - row_of_slot_];
+          values[i - row_of_slot_] = run_.grid.pair_distance(i, t - i);
       }
     }
+    const bool is_near_top = cells.first <= DiagonalRun::kFirstSlot + kMostStrideRows;
     for (int64_t back = 0; back < run_.below.depth(); ++back) {
       const int64_t above = run_.above.row() - back;
       const int64_t below = run_.below.row() - back;
-      values[above - row_of_slot_] = run_.above.at(above, t - above);
+      if (is_near_top) values[above - row_of_slot_] = run_.above.at(above, t - above);
       if (has_row(below)) run_.below.set(below, t - below, values[below - row_of_slot_]);
     }
     if (const int64_t i = t - window_.columns; i >= window_.first_end_row && has_row(i))

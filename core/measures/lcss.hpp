@@ -16,8 +16,8 @@ struct Lcss {
   static double gap(const Parameters& /*given*/, const Point& /*point*/) { return 1; }
 
   static Ways definition(const Parameters& given, const Ways& before, const PointPair& pair) {
-    return {pair.distance <= given.numbers[0] ? before.diagonal : kInfinity, before.along_a + 1,
-            before.along_b + 1};
+    return {before.diagonal + (pair.distance <= given.numbers[0] ? 0 : kInfinity),
+            before.along_a + 1, before.along_b + 1};
   }
 
   static double result(double left_out, int64_t n, int64_t m) {

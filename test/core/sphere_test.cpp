@@ -82,7 +82,7 @@ TEST_P(Sphere, SweepsGiveTheTextbooksBitsOnEveryMachine) {
     hash = hash * 1099511628211 + std::bit_cast<uint64_t>(found);
   }
   // Of the textbook loop on x86-64. If it changes, stored results are out of date.
-  EXPECT_EQ(hash, 0U);
+  EXPECT_EQ(hash, 2876745903884747899U);
 }
 
 INSTANTIATE_TEST_SUITE_P(, Sphere, on_each_instruction_set(), instruction_set_name);

@@ -102,7 +102,9 @@ def documented_signatures():
         for position, value, grid in itertools.product(
             re.findall(r"`(\w+)`", positions), ("float8", "float8[]"), grids
         ):
-            types = dict(zip(("AT", "STEP", "SPAN"), grid, strict=True), POSITION=position, VALUE=value)
+            types = dict(
+                zip(("AT", "STEP", "SPAN"), grid, strict=True), POSITION=position, VALUE=value
+            )
             yield f"{name}({' '.join(expand(word, types) for word in typed.split())})"
 
 

@@ -51,3 +51,13 @@ def test_long_series_make_a_small_picture(module_db, coordinates):
     assert len(spots(picture, "links")) == 2 * 200
     assert len(spots(picture, "series-a")) > 1000
     assert 50 < len(spots(picture, "unmatched-b")) <= 400
+
+
+@pytest.mark.parametrize(("west", "east"), [(10, 12), (179, -179)])
+def test_degrees_are_drawn_in_their_true_proportions(module_db, west, east):
+    square = f"{{{{{west},59.5}},{{{east},59.5}},{{{east},60.5}}}}"
+    svg = scalar(module_db, "SELECT dtw_plot(%s, %s, metric => 'haversine')", square, square)
+    [line] = re.findall(r'class="series-a".* d="M(.*)"', svg)
+    (left, bottom), (right, _), (_, top) = (map(float, spot.split()) for spot in line.split("L"))
+    assert right - left == pytest.approx(bottom - top, rel=0.01)
+    assert right - left > 300

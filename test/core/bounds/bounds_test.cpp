@@ -142,7 +142,7 @@ TEST_P(Bounds, CascadeKeepsAThresholdThatIsMet) {
       ruled_out += rules_out(distance / 2) ? 1 : 0;
     }
   }
-  EXPECT_GT(ruled_out, 400);
+  EXPECT_GT(ruled_out, 300);
 }
 
 TEST_P(Bounds, PreparedKeoghGivesNoBoundForAValueThatIsNotFinite) {

@@ -34,8 +34,8 @@ struct Search {
         }
         const Grid grid(row->view(), query.view(), comparison.view());
         const bool forced = row->values.empty() || query.values.empty();
-        found.push_back(forced ? forced_distance(grid, workspace)
-                               : textbook::distance(grid, workspace));
+        found.push_back(grid.result(forced ? forced_distance(grid, workspace)
+                                           : textbook::distance(grid, workspace)));
       } catch (const Error&) {
         found.push_back(index::kRefusedBound);
       }
