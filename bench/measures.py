@@ -42,7 +42,7 @@ class Work:
 
 
 def ts(function: Callable[..., Any], **arguments: float) -> Peer:
-    return lambda a, b: function(a[np.newaxis], b[np.newaxis], par=False, **arguments)[0][0]
+    return lambda a, b: np.sum(function(a[np.newaxis], b[np.newaxis], par=False, **arguments))
 
 
 def with_pattern(name: str) -> Work:
