@@ -1,14 +1,9 @@
 #pragma once
 
-#include <cstdint>
-
-#include "core/aggregate/bag.hpp"
+#include "core/barycenter/members.hpp"
 
 // DTW barycenter averaging (Petitjean, Ketterlin and Gancarski, 2011).
 namespace timewarp {
-
-// Takes a validated series, and a radius from parse_radius.
-void add_member(Bag& bag, const Series& series, int64_t radius, bool one_point_a_row);
 
 // The values of the average of the bag's members, leaving out the empty ones. It starts from the
 // medoid under l1 and has its length. Its sum of distances to the members is at most the medoid's,

@@ -1,28 +1,23 @@
 #include "core/knn/medoid.hpp"
 
 #include <algorithm>
-#include <tuple>
+#include <optional>
+#include <utility>
 
 #include "core/bounds/lane_sweep.hpp"
-#include "core/exact/methods.hpp"
+#include "core/knn/group_sweep.hpp"
+#include "core/knn/medoid_totals.hpp"
 
 namespace timewarp {
 namespace {
 
-struct Total {
-  double sum;
-  int64_t member;
-
-  bool operator<(const Total& other) const {
-    return std::tie(sum, member) < std::tie(other.sum, other.member);
-  }
-};
-
-// Each member with a lower bound of its total. One bound of a pair serves both sides.
-Buffer<Total> bound_totals(std::span<const Series> members, const Comparison& comparison,
-                           Workspace& workspace) {
+// Each member with a lower bound of its total. One bound of a pair serves both sides. A member's
+// bounds are added in the order of its distances, and rounding is monotone, so their sum is a
+// bound.
+Buffer<MemberTotal> bound_totals(std::span<const Series> members, const Comparison& comparison,
+                                 Workspace& workspace) {
   const int64_t count = std::ssize(members);
-  Buffer<Total> totals(count, {}, workspace);
+  Buffer<MemberTotal> totals(count, {}, workspace);
   for (int64_t member = 0; member < count; ++member) {
     totals[member].member = member;
     const Series& query = members[member];
@@ -49,35 +44,36 @@ Buffer<Total> bound_totals(std::span<const Series> members, const Comparison& co
   return totals;
 }
 
-}  // namespace
-
-double total_distance(const Series& center, std::span<const Series> members,
-                      const Comparison& comparison, Workspace& workspace) {
-  double total = 0;
-  for (const Series& member : members) {
-    total += distance(Grid(center, member, comparison), workspace);
-    workspace.spend(16);
-  }
-  return total;
-}
-
-// DTW has no triangle inequality, so every pair is looked at, but mostly by the float4 lanes. Only
-// the few members whose bound could win get an exact total. A member's bounds are added in the
-// order of its distances, and rounding is monotone, so their sum stays a bound.
-int64_t find_medoid(std::span<const Series> members, const Comparison& comparison,
-                    Workspace& workspace) {
-  Buffer<Total> totals = bound_totals(members, comparison, workspace);
-  std::ranges::sort(totals.span(), [&](const Total& left, const Total& right) {
-    workspace.spend(2);
-    return left < right;
-  });
-  Total best{kInfinity, 0};
-  for (const Total& bound : totals.span()) {
+// Gives exact totals to the members whose bounds could win, the most promising first. It gives up
+// if more than `most` are left after the first.
+std::optional<int64_t> settle_totals(Buffer<MemberTotal> totals, int64_t most,
+                                     std::span<const Series> members, PlainDtw dtw,
+                                     Workspace& workspace) {
+  sort_totals(totals.span(), workspace);
+  MemberTotal best{kInfinity, 0};
+  for (const MemberTotal& bound : totals.span()) {
     if (!(bound < best)) break;
-    const double total = total_distance(members[bound.member], members, comparison, workspace);
+    const double total = total_distance(members[bound.member], members, dtw, workspace);
     best = std::min(best, {total, bound.member});
+    if (most < totals.size() && totals[most] < best) return std::nullopt;
+    workspace.report_progress("finding the medoid", 1);
   }
   return best.member;
+}
+
+}  // namespace
+
+// DTW has no triangle inequality, so every pair is looked at, but in narrow lanes. Only the few
+// members whose bound could win get an exact total. If 16 bits leave too many, float4 has a turn.
+int64_t find_medoid(std::span<const Series> members, int64_t radius, Workspace& workspace) {
+  const PlainDtw dtw{MetricKind::kL1, radius};
+  const int64_t count = std::ssize(members);
+  if (Buffer<MemberTotal> rough = rough_totals(members, radius, workspace); rough.size() > 0) {
+    if (const auto medoid = settle_totals(std::move(rough), count / 3, members, dtw, workspace))
+      return *medoid;
+  }
+  return *settle_totals(bound_totals(members, dtw.comparison(), workspace), count, members, dtw,
+                        workspace);
 }
 
 }  // namespace timewarp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <span>
 
@@ -23,6 +24,12 @@ struct Extent {
   [[nodiscard]] double middle() const { return empty() ? 0 : (least + most) / 2; }
   [[nodiscard]] double width() const { return empty() ? 0 : most - least; }
 };
+
+// Keeps the extreme points off the frame.
+inline constexpr double kPadding = 1.1;
+
+// What to show around a value that never changes.
+inline double width_around(double value) { return value == 0 ? 2 : std::abs(value); }
 
 struct Tick {
   double pixel = 0;

@@ -10,8 +10,6 @@ constexpr double kTop = 100;
 constexpr double kBottom = kPictureHeight - 58;
 constexpr double kRight = kPictureWidth - 40;
 constexpr double kPanelHeight = 170;
-// Keeps the extreme points off the frame.
-constexpr double kPadding = 1.1;
 
 // Of `count` coordinates from `first` on, in both series.
 Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& workspace) {
@@ -24,9 +22,6 @@ Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& work
   }
   return extent;
 }
-
-// What to show around a value that never changes.
-double width_around(double value) { return value == 0 ? 2 : std::abs(value); }
 
 double left_of_frame(const Axis& up) { return kMargin + std::max(up.label_width(), 16.0) + 8; }
 

@@ -1,31 +1,19 @@
 #include "core/plot/plot.hpp"
 
-#include <array>
 #include <string_view>
 
-#include "core/plot/layout.hpp"
-#include "core/plot/svg.hpp"
+#include "core/plot/drawing.hpp"
 #include "core/plot/thinning.hpp"
 
 namespace timewarp::plot {
 namespace {
 
-// Blue and orange stay apart for colour-blind readers. The picture brings its own white ground,
-// and styles by attribute alone, so it looks the same on any page and changes nothing around it.
-constexpr std::string_view kColourOfA = "#0969da";
+// Blue and orange stay apart for colour-blind readers.
+constexpr std::string_view kColourOfA = kCoordinateColours[0];
 constexpr std::string_view kColourOfB = "#e07400";
 constexpr std::string_view kLinkColour = "#8c959f";
 constexpr std::string_view kMarkColour = "#a40e26";
-constexpr std::string_view kFrameColour = "#d0d7de";
-constexpr std::string_view kGridColour = "#eef1f4";
-constexpr std::array<std::string_view, kMostCoordinatesDrawn - 1> kFurtherCoordinateColours{
-    "#1a7f37", "#8250df", "#bf3989", "#1b9aaa", "#7d4e00"};
 
-constexpr std::string_view kCentred = R"(text-anchor="middle")";
-constexpr std::string_view kFlushRight = R"(text-anchor="end")";
-constexpr std::string_view kSeparator = " &#183; ";
-// A stroke of no length with round ends.
-constexpr std::string_view kDot = "h0";
 constexpr int kDigitsShown = 7;
 // Up to this length, each point gets a dot.
 constexpr int64_t kMostDots = 100;
@@ -47,8 +35,8 @@ class Picture {
     write_heading();
     write_legend(layout_.a, marks_of_a_, "a", kColourOfA, 34);
     write_legend(layout_.b, marks_of_b_, "b", kColourOfB, 54);
-    if (!tracks()) draw_axes(layout_.a, layout_.a.frame.top - 7);
-    draw_axes(layout_.b, layout_.b.frame.bottom + 17);
+    if (!tracks()) draw_axes(svg_, layout_.a, layout_.a.frame.top - 7);
+    draw_axes(svg_, layout_.b, layout_.b.frame.bottom + 17);
     draw_links();
     draw_series(layout_.a, "series-a", kColourOfA);
     draw_series(layout_.b, "series-b", kColourOfB);
@@ -80,17 +68,13 @@ class Picture {
   }
 
   void open() {
-    svg_ << R"(<svg xmlns="http://www.w3.org/2000/svg" width=")" << kPictureWidth << R"(" height=")"
-         << kPictureHeight << R"(" viewBox="0 0 )" << Spot{kPictureWidth, kPictureHeight}
-         << R"(" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12")"
-         << R"( fill="#57606a" stroke-linecap="round" stroke-linejoin="round">)"
-         << "\n<title>" << title() << " distance " << Numeral::exact(distance_) << "</title>\n"
-         << R"(<rect x="0.5" y="0.5" width=")" << kPictureWidth - 1 << R"(" height=")"
-         << kPictureHeight - 1 << R"(" rx="8" fill="#fff" stroke=")" << kFrameColour << "\"/>\n";
+    open_picture(svg_, kPictureHeight);
+    svg_ << title() << " distance " << Numeral::exact(distance_);
+    draw_ground(svg_, kPictureHeight);
   }
 
   void write_heading() {
-    svg_.open_text({kMargin, 36}, R"(font-size="19" font-weight="bold" fill="#1f2328")")
+    svg_.open_text({kMargin, 36}, kHeadingStyle)
         << title() << " distance " << Numeral::rounded(distance_, kDigitsShown) << "</text>\n";
     svg_.open_text({kMargin, 56}) << "metric " << name(grid_.metric().kind);
     const Measure& measure = grid_.measure();
@@ -125,28 +109,6 @@ class Picture {
     svg_.close_path();
   }
 
-  void draw_axes(const Panel& panel, double labels_y) {
-    const Frame& frame = panel.frame;
-    svg_.open_path("grid", kGridColour);
-    for (const Tick& tick : panel.across.ticks()) {
-      svg_ << "M" << Spot{tick.pixel, frame.top} << "V" << frame.bottom;
-    }
-    for (const Tick& tick : panel.up.ticks()) {
-      svg_ << "M" << Spot{frame.left, tick.pixel} << "H" << frame.right;
-    }
-    svg_.close_path();
-    svg_.open_path("axes", kFrameColour) << "M" << Spot{frame.left, frame.top} << "H" << frame.right
-                                         << "V" << frame.bottom << "H" << frame.left << "z";
-    svg_.close_path();
-    for (const Tick& tick : panel.across.ticks()) {
-      const bool fits = tick.pixel + panel.across.label_width() / 2 < kPictureWidth;
-      if (fits) svg_.open_text({tick.pixel, labels_y}, kCentred) << tick.label << "</text>\n";
-    }
-    for (const Tick& tick : panel.up.ticks()) {
-      svg_.open_text({frame.left - 8, tick.pixel + 4}, kFlushRight) << tick.label << "</text>\n";
-    }
-  }
-
   void draw_links() {
     svg_.open_path("links", kLinkColour, R"(stroke-width="0.8" stroke-opacity="0.65")");
     for (const Step& step : links_.drawn) {
@@ -167,7 +129,7 @@ class Picture {
     }
     if (panel.track) return draw_track(panel, path_name, colour);
     for (int64_t c = coordinates_drawn(grid_) - 1; c > 0; --c) {
-      svg_.open_path(path_name, kFurtherCoordinateColours.at(c - 1), R"(stroke-opacity="0.7")");
+      svg_.open_path(path_name, kCoordinateColours.at(c), R"(stroke-opacity="0.7")");
       write_path(outline_values(panel, c, workspace_));
     }
     draw_line(outline_values(panel, 0, workspace_), path_name, colour);

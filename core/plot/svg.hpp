@@ -31,7 +31,7 @@ struct Spot {
   double y;
 };
 
-// The text of a picture. Nothing is escaped, since no user's text goes into it.
+// The text of a picture. A user's text must go through write_escaped.
 class Svg {
  public:
   explicit Svg(Workspace& workspace) : text_(&workspace) {}
@@ -45,6 +45,10 @@ class Svg {
   // To a tenth of a pixel.
   Svg& operator<<(double pixels);
   Svg& operator<<(Spot spot) { return *this << spot.x << " " << spot.y; }
+
+  // Takes any bytes as UTF-8, and writes ASCII. Past the room of so many Latin letters, an ellipsis
+  // stands for the rest.
+  Svg& write_escaped(std::string_view text, int64_t room);
 
   // The caller writes the content and the closing tag.
   Svg& open_text(Spot spot, std::string_view attributes = "");

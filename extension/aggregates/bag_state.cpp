@@ -31,14 +31,8 @@ const Bag& read_bag(FunctionCallInfo fcinfo, int argument) {
   return *reinterpret_cast<const Bag*>(PG_GETARG_POINTER(argument));
 }
 
-TIMEWARP_FUNCTION(timewarp_bag_combine) {
-  if (!PG_ARGISNULL(1)) bag_to_fill(fcinfo).merge(read_bag(fcinfo, 1));
-  return return_state(fcinfo);
-}
-
-TIMEWARP_FUNCTION(timewarp_bag_serialize) {
-  const Bag& bag = read_bag(fcinfo, 0);
-  const size_t bytes = VARHDRSZ + bag.serialized_size();
+bytea* make_partial_state(int64_t size) {
+  const size_t bytes = VARHDRSZ + size;
   // The row that carries it needs some room too.
   constexpr size_t kLargest = MaxAllocSize - (1 << 20) + 1;
   if (bytes > kLargest) {
@@ -48,6 +42,17 @@ TIMEWARP_FUNCTION(timewarp_bag_serialize) {
   }
   auto* result = static_cast<bytea*>(call_server([bytes] { return palloc(bytes); }));
   SET_VARSIZE(result, bytes);
+  return result;
+}
+
+TIMEWARP_FUNCTION(timewarp_bag_combine) {
+  if (!PG_ARGISNULL(1)) bag_to_fill(fcinfo).merge(read_bag(fcinfo, 1));
+  return return_state(fcinfo);
+}
+
+TIMEWARP_FUNCTION(timewarp_bag_serialize) {
+  const Bag& bag = read_bag(fcinfo, 0);
+  bytea* result = make_partial_state(bag.serialized_size());
   bag.serialize(VARDATA(result));
   PG_RETURN_BYTEA_P(result);
 }

@@ -16,4 +16,7 @@ Datum return_state(FunctionCallInfo fcinfo);
 // The bag in an argument that is not NULL.
 const Bag& read_bag(FunctionCallInfo fcinfo, int argument);
 
+// Room for a serialised state of this size, for the caller to fill.
+bytea* make_partial_state(int64_t size);
+
 }  // namespace timewarp::pg

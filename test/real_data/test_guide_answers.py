@@ -104,6 +104,14 @@ def test_unusual_days(answer, module_db, days):
     assert {day for day, _, _ in top} == {"2014-11-27", "2014-12-25", "2015-01-01", *BLIZZARD}
 
 
+def test_kinds_of_days(answer):
+    working, free = ([int(cell) for cell in row] for row in answer("CREATE VIEW assigned"))
+    assert [[str(n), str(a + b)] for n, a, b in (working, free)] == answer("CREATE TABLE kinds")
+    assert working[1] > 10 * working[2]
+    assert free[2] > 2 * free[1]
+    assert BLIZZARD[1] in [day for day, _, _ in answer("FROM assigned ORDER BY distance")]
+
+
 def test_repeated_dips(answer):
     rows = records("metrics/machine_temperature_system_failure.csv")
     times, values = zip(*sorted((at, np.float32(value)) for at, value in rows), strict=True)

@@ -51,4 +51,9 @@ CALLS = {
         "dtw((SELECT series_agg(-at, value) FROM unnest(a) WITH ORDINALITY _ (value, at)), b)"
     ),
     "dtw_barycenter": Call("(SELECT dtw_barycenter(s) FROM (VALUES (a), (b)) _ (s))"),
+    "dtw_kmeans": Call("(SELECT dtw_kmeans(s, 2) FROM (VALUES (a), (b), (a[2:])) _ (s))::text"),
+    "series_plot": Call(
+        "(SELECT md5(series_plot(s, label)) FROM (VALUES (a, 'a'), (b, 'b')) _ (s, label),"
+        " generate_series(1, cardinality(a) / 100 + 1))"
+    ),
 }

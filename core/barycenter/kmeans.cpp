@@ -1,0 +1,166 @@
+#include "core/barycenter/kmeans.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "core/barycenter/pool.hpp"
+#include "core/barycenter/update.hpp"
+
+namespace timewarp {
+namespace {
+
+// Where k-means ends depends much on where it starts. So it makes several starts on small samples,
+// and the centers that do best on a larger one go on with all rows.
+constexpr int64_t kMostStarts = 12;
+constexpr int64_t kStartsForEachCluster = 3;
+// With many clusters, the luck of each evens out within one start.
+constexpr int64_t kSeedsOfAllStarts = 192;
+constexpr int64_t kLeastSample = 256;
+constexpr int64_t kJudgingSample = 2048;
+constexpr int64_t kSampleForEachCluster = 16;
+
+// Rounds end after so many, or with one that takes less than this share off the inertia.
+struct Patience {
+  int rounds;
+  double least_gain;
+};
+constexpr Patience kOnSample{12, 2e-3};
+constexpr Patience kOnAllRows{100, 1e-4};
+
+// SplitMix64 (Steele, Lea and Flood, 2014). The standard's distributions differ between libraries.
+class Dice {
+ public:
+  // From 0 to just under 1.
+  double roll() {
+    uint64_t bits = state_ += 0x9E3779B97F4A7C15;
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
+    return static_cast<double>((bits ^ bits >> 31) >> 11) * 0x1p-53;
+  }
+
+ private:
+  uint64_t state_ = 0;
+};
+
+class KMeans {
+ public:
+  KMeans(const Members& members, Workspace& workspace)
+      : rows_(members.series.span()),
+        radius_(members.radius),
+        k_(members.k),
+        workspace_(workspace) {}
+
+  Clusters run() {
+    Centers centers = first_centers();
+    Partition partition(rows_, radius_, workspace_);
+    for (Buffer<float>& center : centers) {
+      partition.add_center(std::move(center));
+      workspace_.report_progress("clustering", 0);
+    }
+    converge(partition, kOnAllRows,
+             [&](double share) { workspace_.report_progress("clustering", share); });
+    return std::move(partition).take_clusters(k_);
+  }
+
+ private:
+  // A row from each of some equal parts of the sorted rows.
+  Buffer<Series> draw_sample(int64_t wanted) {
+    const int64_t count = std::ssize(rows_);
+    const int64_t size = std::min(count, wanted);
+    Buffer<Series> sample(size, workspace_);
+    for (int64_t part = 0; part < size; ++part) {
+      const int64_t first = part * count / size;
+      const auto rows = static_cast<double>((part + 1) * count / size - first);
+      sample[part] = rows_[first + static_cast<int64_t>(dice_.roll() * rows)];
+    }
+    return sample;
+  }
+
+  // A row's chance is in proportion to its distance from the centers, if there are any.
+  const Series& draw_seed(const Partition& partition, double inertia) {
+    const std::span<const Series> rows = partition.rows();
+    if (partition.center_count() == 0)
+      return rows[static_cast<size_t>(dice_.roll() * static_cast<double>(rows.size()))];
+    const double mark = dice_.roll() * inertia;
+    size_t row = 0;
+    for (double sum = 0; row + 1 < rows.size(); ++row) {
+      sum += partition.distances()[row];
+      if (sum > mark) break;
+    }
+    workspace_.spend(std::ssize(rows));
+    return rows[row];
+  }
+
+  // Greedy k-means++ (Arthur and Vassilvitskii, 2007): each seed is the best of a few draws.
+  void seed(Partition& partition, auto report) {
+    const int draws = 2 + static_cast<int>(std::bit_width(static_cast<uint64_t>(k_))) / 2;
+    while (partition.center_count() < k_) {
+      const double inertia = partition.inertia();
+      if (inertia == 0) return;
+      Series best;
+      double least = kInfinity;
+      for (int draw = 0; draw < draws; ++draw) {
+        const Series& drawn = draw_seed(partition, inertia);
+        const double left = partition.inertia_with(drawn);
+        if (left < least) {
+          best = drawn;
+          least = left;
+        }
+      }
+      partition.add_center(copy_values(best, workspace_));
+      report(static_cast<double>(partition.center_count()) / static_cast<double>(k_));
+    }
+  }
+
+  void converge(Partition& partition, Patience patience, auto report) const {
+    partition.fill_to(k_);
+    double inertia = partition.inertia();
+    for (int round = 1; round <= patience.rounds && inertia > 0; ++round) {
+      partition.move_centers();
+      partition.fill_to(k_);
+      const double before = std::exchange(inertia, partition.inertia());
+      report(static_cast<double>(round) / patience.rounds);
+      if (before - inertia <= patience.least_gain * before) break;
+    }
+  }
+
+  Centers make_start(int64_t start, int64_t starts) {
+    const auto report = [&](double share) {
+      workspace_.report_progress(
+          "choosing the first centers",
+          (static_cast<double>(start) + share) / static_cast<double>(starts));
+    };
+    const Buffer<Series> sample = draw_sample(std::max(kLeastSample, kSampleForEachCluster * k_));
+    Partition partition(sample.span(), radius_, workspace_);
+    seed(partition, [&](double share) { report(share / 2); });
+    converge(partition, kOnSample, [&](double share) { report(0.5 + share / 2); });
+    return std::move(partition).take_centers();
+  }
+
+  Centers first_centers() {
+    const int64_t starts =
+        std::min({kMostStarts, kStartsForEachCluster * k_, kSeedsOfAllStarts / k_});
+    if (starts <= 1) return make_start(0, 1);
+    const Buffer<Series> sample = draw_sample(kJudgingSample);
+    CenterPool pool(sample.span(), radius_, workspace_);
+    for (int64_t start = 0; start < starts; ++start) pool.add_start(make_start(start, starts));
+    return std::move(pool).take_best();
+  }
+
+  std::span<const Series> rows_;
+  int64_t radius_;
+  int64_t k_;
+  Workspace& workspace_;
+  Dice dice_;
+};
+
+}  // namespace
+
+Clusters kmeans(const Bag& bag) {
+  const Members members = read_members(bag);
+  if (members.series.size() == 0) return Clusters(&bag.workspace());
+  return KMeans(members, bag.workspace()).run();
+}
+
+}  // namespace timewarp

@@ -1,0 +1,88 @@
+// series_plot.
+
+#include <algorithm>
+
+#include "core/plot/gallery_plot.hpp"
+#include "extension/aggregates/bag_state.hpp"
+#include "extension/arguments/comparison.hpp"
+#include "extension/arguments/series.hpp"
+#include "extension/server/aggregate.hpp"
+#include "extension/server/lasting.hpp"
+
+extern "C" {
+#include <mb/pg_wchar.h>
+#include <utils/builtins.h>
+}
+
+namespace timewarp::pg {
+namespace {
+
+using plot::Gallery;
+
+Gallery* make_gallery(MemoryContext context) {
+  return &make_in<Gallery>(context,
+                           make_in<LastingMemory>(context, context, max_memory()).workspace());
+}
+
+Gallery& gallery_to_fill(FunctionCallInfo fcinfo) {
+  MemoryContext context = aggregate_context(fcinfo);
+  if (PG_ARGISNULL(0)) fcinfo->args[0] = {PointerGetDatum(make_gallery(context)), false};
+  return *reinterpret_cast<Gallery*>(PG_GETARG_POINTER(0));
+}
+
+const Gallery& read_gallery(FunctionCallInfo fcinfo, int argument) {
+  aggregate_context(fcinfo);
+  return *reinterpret_cast<const Gallery*>(PG_GETARG_POINTER(argument));
+}
+
+// In UTF-8. Under SQL_ASCII the server knows no encoding, and the bytes are taken as they are.
+std::string_view read_label(Call& call, Datum datum) {
+  const std::string_view text = read_bytes(call, datum);
+  if (GetDatabaseEncoding() == PG_UTF8 || GetDatabaseEncoding() == PG_SQL_ASCII ||
+      std::ranges::all_of(text, [](char byte) { return !IS_HIGHBIT_SET(byte); }))
+    return text;
+  const ContextScope scope(call.context());
+  return call_server(
+      [&] { return pg_server_to_any(text.data(), static_cast<int>(text.size()), PG_UTF8); });
+}
+
+}  // namespace
+
+TIMEWARP_FUNCTION(timewarp_series_plot_step) {
+  const Series series =
+      PG_ARGISNULL(1) ? Series() : read_series(call, PG_GETARG_DATUM(1), "series");
+  if (series.empty()) return return_state(fcinfo);
+  Gallery::Label label;
+  if (PG_NARGS() > 2 && !PG_ARGISNULL(2)) label = read_label(call, PG_GETARG_DATUM(2));
+  gallery_to_fill(fcinfo).add(label, series);
+  return return_state(fcinfo);
+}
+
+TIMEWARP_FUNCTION(timewarp_series_plot_combine) {
+  if (!PG_ARGISNULL(1)) gallery_to_fill(fcinfo).merge(read_gallery(fcinfo, 1));
+  return return_state(fcinfo);
+}
+
+TIMEWARP_FUNCTION(timewarp_series_plot_serialize) {
+  const Gallery& gallery = read_gallery(fcinfo, 0);
+  bytea* result = make_partial_state(gallery.serialized_size());
+  gallery.serialize(VARDATA(result));
+  PG_RETURN_BYTEA_P(result);
+}
+
+// The result need only last until the combine function has copied it.
+TIMEWARP_FUNCTION(timewarp_series_plot_deserialize) {
+  aggregate_context(fcinfo);
+  Gallery* gallery = make_gallery(CurrentMemoryContext);
+  gallery->merge_serialized(read_bytes(call, PG_GETARG_DATUM(0)));
+  PG_RETURN_POINTER(gallery);
+}
+
+TIMEWARP_FUNCTION(timewarp_series_plot_final) {
+  const std::pmr::string svg = plot::draw(read_gallery(fcinfo, 0));
+  return call_server([&] {
+    return PointerGetDatum(cstring_to_text_with_len(svg.data(), static_cast<int>(svg.size())));
+  });
+}
+
+}  // namespace timewarp::pg
