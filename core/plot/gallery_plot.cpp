@@ -145,8 +145,11 @@ class GalleryPicture {
       std::optional<Spots> spots = outline_track(panel, workspace_);
       const bool tangled =
           !spots || std::ssize(*spots) + kVerticesForPath > kMostVertices / panels_;
-      strokes.push_back({tangled ? scatter_track(panel, workspace_) : std::move(*spots), 0,
-                         tangled || series.length == 1});
+      if (tangled) spots = scatter_track(panel, workspace_);
+      // A line this short might not show.
+      const bool speck = spots->size() <= 2 && std::abs(spots->back().x - spots->front().x) < 1 &&
+                         std::abs(spots->back().y - spots->front().y) < 1;
+      strokes.push_back({std::move(*spots), 0, tangled || speck});
       return strokes;
     }
     for (int64_t c = std::min(series.coordinates, kMostCoordinatesDrawn) - 1; c >= 0; --c)

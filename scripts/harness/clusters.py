@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness import data
 from harness.sql import Connection, Series
@@ -13,7 +14,8 @@ from harness.sql import Connection, Series
 def sample_of_beats(seed: int, count: int = 1000) -> Series:
     """Z-normalised, and drawn without replacement."""
     beats = data.znorm(data.beats().series)
-    return beats[np.sort(np.random.default_rng(seed).choice(len(beats), count, replace=False))]
+    chosen = np.sort(np.random.default_rng(seed).choice(len(beats), count, replace=False))
+    return np.asarray(beats[chosen])
 
 
 def whole_ucr(name: str) -> data.Labelled:
@@ -26,7 +28,7 @@ def assign(
 ) -> tuple[list[int], float]:
     """The first nearest center of each row by id, and the inertia. It computes every distance."""
     query = f"SELECT dtw(series, %s, %s, 'sqeuclidean') FROM {table} ORDER BY id"
-    distances = np.hstack([db.execute(query, (each, radius)).fetchall() for each in centers])
+    distances: NDArray[np.float64] = np.hstack([db.execute(query, (each, radius)).fetchall() for each in centers])
     return distances.argmin(axis=1).tolist(), float(distances.min(axis=1).sum())
 
 

@@ -26,7 +26,9 @@ INERTIAS = {0: [9307, 9419, 10935], 1: [9783, 8715, 10026]}
 def fit(db, rows, k, radius):
     """Each row's cluster and the inertia, once they are seen to be those of brute force."""
     load_series(db, "fitted", rows)
-    query = "SELECT size, inertia, center FROM unnest((SELECT dtw_kmeans(series, %s, %s) FROM fitted))"
+    query = (
+        "SELECT size, inertia, center FROM unnest((SELECT dtw_kmeans(series, %s, %s) FROM fitted))"
+    )
     sizes, inertias, centers = zip(*db.execute(query, (k, radius), binary=True), strict=True)
     found, inertia = assign(db, "fitted", map(np.array, centers), radius)
     assert list(sizes) == np.bincount(found).tolist()

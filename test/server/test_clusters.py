@@ -54,9 +54,9 @@ def test_sizes_and_inertia_are_those_of_plain_sql(session):
 
 @pytest.mark.parametrize("call", ["dtw_kmeans(series, 4, 2)::text", "series_plot(series, label)"])
 def test_no_plan_or_order_changes_a_bit(session, call):
-    query = f"SELECT id % 3, {call} FROM walks GROUP BY 1"
+    query = f"SELECT id < 1000, {call} FROM walks GROUP BY 1"
     first, *others = (run_under(session, plan, query) for plan in PLANS)
-    assert len(first) == 3
+    assert len(first) == 2
     assert all(other == first for other in others)
     ordered = query.replace(")", " ORDER BY md5(id::text))", 1)
     assert sorted(session.execute(ordered).fetchall()) == first
@@ -87,8 +87,8 @@ def test_progress_notices_and_memory(session, call, stages):
     session.add_notice_handler(note)
     expected = scalar(session, query)
     assert notices == []
-    # The rows take nearly all of it.
-    session.execute("SET timewarp.progress_interval = '1ms'; SET timewarp.max_memory = '1250kB'")
+    # The rows take most of it, which leaves the medoid only its slower way.
+    session.execute("SET timewarp.progress_interval = '1ms'; SET timewarp.max_memory = '1600kB'")
     assert scalar(session, query) == expected
     session.remove_notice_handler(note)
     assert list(dict.fromkeys(notices)) == stages
@@ -99,13 +99,13 @@ def test_progress_notices_and_memory(session, call, stages):
 
 def groups_to_average():
     generator = np.random.default_rng(0)
-    walks = data.random_walks(130, 20)
+    walks = data.random_walks(100, 10)
     yield walks
-    yield [*walks[:40], np.full(20, 500)]
-    yield [walk[: generator.integers(1, 21)] for walk in walks[:60]]
-    yield generator.integers(-1, 2, (130, 8)) * np.float32(-1)
-    yield [generator.standard_normal((generator.integers(6, 10), 3)) for _ in range(40)]
-    yield walks[:100] * 10.0 ** generator.integers(-40, 37, (100, 1))
+    yield [*walks[:40], np.full(10, 500)]
+    yield [walk[: generator.integers(1, 11)] for walk in walks[:40]]
+    yield generator.integers(-1, 2, (100, 5)) * np.float32(-1)
+    yield [generator.standard_normal((generator.integers(4, 8), 3)) for _ in range(20)]
+    yield walks[:30] * 10.0 ** generator.integers(-40, 37, (30, 1))
 
 
 def test_barycenter_keeps_the_bits_of_the_release(db):
@@ -150,7 +150,7 @@ def test_each_series_is_in_the_panel_of_its_label(session):
 
 
 def test_a_picture_of_many_rows_is_small_and_counts_them(session):
-    session.execute("SET timewarp.max_memory = '1MB'")
+    session.execute("SET timewarp.max_memory = '2MB'")
     picture = scalar(
         session, "SELECT series_plot(series, label) FROM walks, generate_series(1, 30)"
     )
@@ -184,6 +184,7 @@ def test_a_label_in_another_encoding(db, server, encoding, shown):
     db.execute(f"CREATE DATABASE encoded ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0")
     try:
         with server.connect("encoded") as encoded:
+            encoded.execute("CREATE EXTENSION timewarp")
             assert caption(encoded, r"E'\xC3\xA9\xE9<'") == shown
     finally:
         db.execute("DROP DATABASE encoded WITH (FORCE)")

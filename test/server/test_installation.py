@@ -10,7 +10,7 @@ from harness.sql import load_series, scalar
 from server.calls import CALLS
 
 PAIR = "FROM (VALUES ('{0,2,5,1,1,4}'::real[], '{1,4,4,7}'::real[])) pair (a, b)"
-OURS = re.compile(r"\b(dtw|ged|frechet|warp_|znorm|series_agg)")
+OURS = re.compile(r"\b(dtw|ged|frechet|warp_|znorm|series_)")
 SEARCH = "SELECT id FROM public.walks ORDER BY dtw(series, '{1,0,-1,0}', 3) LIMIT 3"
 
 
