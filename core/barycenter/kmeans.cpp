@@ -71,8 +71,8 @@ class KMeans {
     Buffer<Series> sample(size, workspace_);
     for (int64_t part = 0; part < size; ++part) {
       const int64_t first = part * count / size;
-      const auto rows = static_cast<double>((part + 1) * count / size - first);
-      sample[part] = rows_[first + static_cast<int64_t>(dice_.roll() * rows)];
+      const int64_t rows = (part + 1) * count / size - first;
+      sample[part] = rows_[first + static_cast<int64_t>(dice_.roll() * static_cast<double>(rows))];
     }
     return sample;
   }

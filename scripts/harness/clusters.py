@@ -28,7 +28,9 @@ def assign(
 ) -> tuple[list[int], float]:
     """The first nearest center of each row by id, and the inertia. It computes every distance."""
     query = f"SELECT dtw(series, %s, %s, 'sqeuclidean') FROM {table} ORDER BY id"
-    distances: NDArray[np.float64] = np.hstack([db.execute(query, (each, radius)).fetchall() for each in centers])
+    distances: NDArray[np.float64] = np.hstack(
+        [db.execute(query, (each, radius)).fetchall() for each in centers]
+    )
     return distances.argmin(axis=1).tolist(), float(distances.min(axis=1).sum())
 
 
