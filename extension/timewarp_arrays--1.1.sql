@@ -54,7 +54,8 @@ DECLARE
         erp, erp_query, edr, edr_query, lcss, lcss_query, msm, msm_query, twe, twe_query,
         znorm, series_derivative, warp_distance, warp_path, warp_plot,
         warp_nearest, warp_nearest_add_bigint, warp_nearest_add_text, warp_nearest_add_uuid,
-        dtw_barycenter, dtw_barycenter_step}';
+        dtw_barycenter, dtw_barycenter_step, dtw_kmeans, dtw_kmeans_step,
+        series_plot, series_plot_step}';
     here CONSTANT pg_catalog.text := pg_catalog.quote_ident(pg_catalog.current_schema());
     old_path CONSTANT pg_catalog.text := pg_catalog.current_setting('search_path');
     base pg_catalog.pg_extension;

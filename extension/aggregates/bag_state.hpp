@@ -19,4 +19,7 @@ const Bag& read_bag(FunctionCallInfo fcinfo, int argument);
 // For a bag whose points were rounded on their way in.
 void warn_if_blurred(const Bag& bag);
 
+// Room for a serialised state of this size, for the caller to fill.
+bytea* make_partial_state(int64_t size);
+
 }  // namespace timewarp::pg

@@ -69,4 +69,9 @@ CALLS = {
     "series_derivative": Call("dtw(series_derivative(a), b)"),
     "dtw cosine": Call("dtw(a, b, metric => 'cosine')"),
     "dtw_barycenter": Call("(SELECT dtw_barycenter(s) FROM (VALUES (a), (b)) _ (s))"),
+    "dtw_kmeans": Call("(SELECT dtw_kmeans(s, 2) FROM (VALUES (a), (b), (a[2:])) _ (s))::text"),
+    "series_plot": Call(
+        "(SELECT md5(series_plot(s, label)) FROM (VALUES (a, 'a'), (b, 'b')) _ (s, label),"
+        " generate_series(1, cardinality(a) / 100 + 1))"
+    ),
 }
