@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import psycopg
@@ -33,7 +34,9 @@ def parse_arguments() -> argparse.Namespace:
         usage="%(prog)s [--psql] [TRAIN TEST [--radius POINTS] [--metric NAME]]",
         description="Shows timewarp on a throwaway server. Alone, it tours generated series. With "
         "two files, it gives each series of TEST the label of the nearest in TRAIN, and prints the "
-        "error rate. A line of a file is a label and then values, between tabs, commas or spaces.",
+        "error rate. A line of a file is a label and then values, between tabs, semicolons, "
+        "commas or spaces. Titles, a header, an index column and totals are skipped, with a note. "
+        "The .ts format of the UCR and UEA archives is read too.",
     )
     parser.add_argument("files", nargs="*", type=Path, help=argparse.SUPPRESS)
     parser.add_argument(
@@ -78,7 +81,8 @@ def run_file(server: Server, name: str) -> None:
 
 def main() -> int:
     arguments = parse_arguments()
-    tables = dict(zip(("train", "test"), map(read_labelled, arguments.files), strict=False))
+    read = partial(read_labelled, say=partial(print, file=sys.stderr))
+    tables = dict(zip(("train", "test"), map(read, arguments.files), strict=False))
     if tables and set(tables["train"].labels).isdisjoint(tables["test"].labels):
         print("Warning: the files share no label. Is the label first on a line?", file=sys.stderr)
     print("Building timewarp, and starting a throwaway server.", file=sys.stderr)
