@@ -20,6 +20,17 @@ def installation():
 
 
 @pytest.fixture(scope="session")
+def need_extension(installation):
+    """need_extension(name) skips the test, and says so, if the server lacks that extension."""
+
+    def need(name):
+        if not installation.has_extension(name):
+            pytest.skip(f"the server has no {name}; TIMEWARP_EXTENSIONS can name a staged one")
+
+    return need
+
+
+@pytest.fixture(scope="session")
 def server(installation):
     """Shared by all tests. To stop one or to change its settings, use new_server."""
     shared = installation.server(SETTINGS)

@@ -7,6 +7,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -21,7 +22,8 @@ class Installation:
     """Use it in a `with`. Its servers and files go when that ends, or when the process does.
 
     PG_CONFIG chooses the server, and VARIANT the build of the extension. `install` takes the place
-    of this checkout's `make install`, and is given the DESTDIR.
+    of this checkout's `make install`, and is given the DESTDIR. TIMEWARP_EXTENSIONS may name the
+    DESTDIR of other extensions, which the servers then have too.
     """
 
     def __init__(self, install: Callable[[Path], object] | None = None) -> None:
@@ -38,11 +40,17 @@ class Installation:
         self.bindir = self.path("bindir")
         self._stage = self.folder / "stage"
         self._settings: dict[str, object] = {}
+        if others := os.environ.get("TIMEWARP_EXTENSIONS"):
+            self._copy_extensions(Path(others))
         (install or self._install_checkout)(self._stage)
         variables = self._sanitizer_variables() if self.variant == "sanitize" else []
         # Debian's servers up to 17 can be pointed at a staged extension.
         if b"extension_destdir" in (self.bindir / "postgres").read_bytes():
             self._settings["extension_destdir"] = self._stage
+            # That setting does not cover a library that is named without a folder.
+            self._settings["dynamic_library_path"] = (
+                f"{self._staged(self.path('pkglibdir'))}:$libdir"
+            )
         else:
             self._copy_server()
             # Its modules, such as postgres_fdw, need its own libpq and not the system's.
@@ -90,6 +98,10 @@ class Installation:
         self._install_checkout(self._stage)
         self._open_stage()
 
+    def has_extension(self, name: str) -> bool:
+        control = self.path("sharedir") / "extension" / f"{name}.control"
+        return control.exists() or self._staged(control).exists()
+
     def path(self, name: str) -> Path:
         return Path(_output(self.pg_config, f"--{name}"))
 
@@ -129,6 +141,15 @@ class Installation:
         with (ROOT / "Makefile").open() as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             make(*choice, "install", f"DESTDIR={stage}")
+
+    def _copy_extensions(self, destdir: Path) -> None:
+        """Only what was built for this server."""
+        if not destdir.is_dir():
+            sys.exit(f"TIMEWARP_EXTENSIONS names {destdir}, which is not a folder")
+        for folder in (self.path("sharedir"), self.path("pkglibdir")):
+            source = destdir / folder.relative_to("/")
+            if source.is_dir():
+                shutil.copytree(source, self._staged(folder), dirs_exist_ok=True)
 
     def _open_stage(self) -> None:
         subprocess.run(["chmod", "-R", "a+rX", self._stage], check=True)
