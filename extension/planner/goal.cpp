@@ -260,7 +260,15 @@ bool can_repeat(void* expression) {
 }
 
 bool may_read_ahead(const PlannerInfo* root) {
-  return !contain_volatile_functions(reinterpret_cast<Node*>(root->parse));
+  // A function in FROM runs once, however its rows are read, unless it is lateral. Citus hands a
+  // subquery's rows to its workers through a volatile one.
+  ::Query rest = *root->parse;
+  rest.rtable = NIL;
+  for (int k = 0; k < list_length(root->parse->rtable); ++k) {
+    RangeTblEntry* entry = list_nth_node(RangeTblEntry, root->parse->rtable, k);
+    if (entry->rtekind != RTE_FUNCTION || entry->lateral) rest.rtable = lappend(rest.rtable, entry);
+  }
+  return !contain_volatile_functions(reinterpret_cast<Node*>(&rest));
 }
 
 bool plans_cursor(const PlannerInfo* root) {

@@ -168,6 +168,19 @@ def test_rows_that_another_extension_adds_are_not_missed(walks, connect, install
         assert found[::2] == found[1::2] == once != []
 
 
+@pytest.mark.parametrize(("argument", "is_served"), [("0", True), ("a.id", False)])
+def test_a_volatile_function_in_from_stops_the_nodes_only_if_lateral(walks, argument, is_served):
+    walks.execute("""
+        CREATE SEQUENCE calls;
+        CREATE FUNCTION counted(bigint) RETURNS SETOF bigint VOLATILE ROWS 1 LANGUAGE plpgsql
+        AS $$ BEGIN RETURN NEXT nextval('calls'); END $$""")
+    query = f"SELECT count(*) FROM q a, counted({argument}), t b WHERE {CALL} <= 20"
+    assert ("Warp Search" in plan(walks, query)) == is_served
+    found = walks.execute(query).fetchall()
+    assert not is_served or scalar(walks, "SELECT currval('calls')") == 1
+    assert found == without_nodes(walks, SHAPES["join"])
+
+
 def test_an_index_on_the_distance_itself_is_still_used(walks):
     distance = "dtw(series, '{0,1}')"
     walks.execute(
