@@ -106,7 +106,15 @@ class DirectKernel {
     HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) {
       columns[k] = kHas32Registers && k > 0 ? columns[k - 1] : load_columns(k);
       const Vector points = hn::Load(kTag, rows + k * kLanes);
-      return rule(diagonal, left, up, line_distance<kDistances>(columns[k], points));
+      const Vector distance = line_distance<kDistances>(columns[k], points);
+      if constexpr (R::kReadsGaps) {
+        const double* column_gaps = planes + kDepth * plane_stride;
+        return rule.inside(diagonal, left, up, distance,
+                           hn::LoadU(kTag, column_gaps + plane_offset(step - k, plane_stride)),
+                           hn::Load(kTag, rows + kHeight + k * kLanes));
+      } else {
+        return rule.inside(diagonal, left, up, distance);
+      }
     }
   };
 
@@ -135,18 +143,20 @@ class TapeKernel {
   // Puts the distances on the tape, a few coordinates at a time.
   template <MetricKind kKind>
   void operator()() const {
+    constexpr bool kFinishes = kKind == MetricKind::kL2 || is_spherical(kKind);
     if constexpr (kKind == MetricKind::kPolyhedral) {
       put_polyhedral_distances();
     } else {
-      const int64_t coordinates = job_.grid.coordinates();
+      constexpr MetricKind kFold = kFinishes ? MetricKind::kSquaredEuclidean : kKind;
+      const int64_t channels = job_.grid.channels();
       int64_t c = 0;
-      for (; c + 3 <= coordinates; c += 3) fold_coordinates<kKind, 3>(c);
-      if (c + 2 == coordinates) fold_coordinates<kKind, 2>(c);
-      if (c + 1 == coordinates) fold_coordinates<kKind, 1>(c);
+      for (; c + 3 <= channels; c += 3) fold_coordinates<kFold, 3>(c);
+      if (c + 2 == channels) fold_coordinates<kFold, 2>(c);
+      if (c + 1 == channels) fold_coordinates<kFold, 1>(c);
     }
-    if (kKind != MetricKind::kL2 && !job_.crosses_band) return;
+    if (!kFinishes && !job_.crosses_band) return;
     for (int64_t step = 0; step < steps_; ++step) {
-      for (int k = 0; k < kDepth; ++k) {
+      _Pragma("GCC unroll 1") for (int k = 0; k < kDepth; ++k) {
         double* place = tape_ + step * kHeight + k * kLanes;
         const Vector distance = finish_distance<kKind>(hn::Load(kTag, place));
         hn::Store(job_.crosses_band ? hn::Max(distance, floor(step, k)) : distance, kTag, place);
@@ -156,7 +166,7 @@ class TapeKernel {
 
   template <class R, Distances kDistances>
   HWY_NOINLINE HWY_FLATTEN void run() const {
-    const int64_t gaps = job_.grid.coordinates();
+    const int64_t gaps = job_.grid.channels();
     Inputs<R, kDistances> cells{ExactRule<R>(job_.grid.measure()),
                                 *this,
                                 job_.row_points,
@@ -288,11 +298,19 @@ class TapeKernel {
 };
 
 struct StripKernels {
+  using Kernel = Strip::Kernel;
+
   template <class R, Distances kDistances>
   static void run(const Strip::Run& job) {
     constexpr bool kInlined = kDistances != Distances::kOnTape;
+    const bool is_direct = !job.record && !job.crosses_band;
     if constexpr (kInlined) {
-      if (!job.record && !job.crosses_band) return DirectKernel(job).run<R, kDistances>();
+      if (is_direct) return DirectKernel(job).run<R, kDistances>();
+    } else if constexpr (kLanes > 1 && !R::kInlinesDistances) {
+      const Metric& metric = job.grid.metric();
+      if (is_direct && metric.is_on_line(job.grid.coordinates()) &&
+          metric.kind != MetricKind::kSquaredEuclidean)
+        return DirectKernel(job).run<R, Distances::kAbsolute>();
     }
     for (int64_t done = 0; done < job.steps; done += Strip::kTapeSteps) {
       TapeKernel(job, done, kInlined).run<R, kDistances>();

@@ -111,6 +111,13 @@ class Picture {
     if (!measure.parameters.vector.empty()) {
       svg_ << kSeparator << "with a " << in_words(measure.type().vector_option);
     }
+    const PathRules& paths = grid_.comparison().paths;
+    if (paths.step_pattern != StepPattern::kSymmetric1)
+      svg_ << kSeparator << name(paths.step_pattern);
+    if (paths.max_slope < kInfinity)
+      svg_ << kSeparator << "max slope " << Numeral::rounded(paths.max_slope, kDigitsShown);
+    if (paths.is_relaxed()) svg_ << kSeparator << "relaxed ends";
+    if (grid_.comparison().normalize) svg_ << kSeparator << "normalised";
     svg_ << "</text>\n";
   }
 
@@ -209,8 +216,10 @@ class Picture {
   // They say what was left out.
   void write_notes() {
     svg_.open_text({kMargin, kPictureHeight - 16});
-    svg_ << (tracks() ? "coordinate 2 against coordinate 1, starting at the rings"
-                      : "value against position");
+    const bool on_map = grid_.metric().kind == MetricKind::kHaversine;
+    if (tracks())
+      svg_ << (on_map ? "latitude against longitude" : "coordinate 2 against coordinate 1");
+    svg_ << (tracks() ? ", starting at the rings" : "value against position");
     if (grid_.coordinates() > 2) {
       write_note("", coordinates_drawn(grid_), grid_.coordinates(), "coordinate");
       svg_ << ", links on the first";

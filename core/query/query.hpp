@@ -20,8 +20,11 @@ struct Query {
 
   // The candidate is a and the query is b. Errors call them "series" and "query".
   [[nodiscard]] Grid grid(const Series& candidate) const {
-    require_same_coordinates(candidate, "series", series, "query");
-    return {candidate, series, comparison};
+    return {candidate,
+            series,
+            comparison,
+            comparison.window(candidate.length, series.length),
+            {"series", "query"}};
   }
 };
 
@@ -33,6 +36,11 @@ struct OwnedQuery : Query {
   Buffer<double> facets;
   Buffer<double> vector;
 };
+
+// Of both forms: the earliest that can say all of it.
+inline uint8_t version_of(const Comparison& comparison) {
+  return comparison.paths.is_usual() && !comparison.normalize ? 1 : 2;
+}
 
 // Refuses all that the SQL constructors refuse.
 void validate(const Query& query, Workspace& workspace);

@@ -5,12 +5,8 @@
 #include "core/base/limits.hpp"
 #include "core/base/names.hpp"
 #include "core/base/series.hpp"
+#include "extension/arguments/json.hpp"
 #include "extension/arguments/options.hpp"
-
-extern "C" {
-#include <utils/fmgrprotos.h>
-#include <utils/jsonb.h>
-}
 
 namespace timewarp::pg {
 namespace {
@@ -18,34 +14,10 @@ namespace {
 constexpr const char* kFacetsForm = R"(an array of vectors of one length, as in [[1,0],[0,1]])";
 constexpr const char* kVectorForm = "an array with a number for each coordinate, as in [0.5]";
 
-[[noreturn]] void refuse(const char* option, const char* form) {
-  throw Error(ErrorKind::kInvalidParameter, "option \"%s\" must be %s", option, form);
-}
-
-double read_number(const JsonbValue& value, const char* option, const char* form = "a number") {
-  if (value.type != jbvNumeric) refuse(option, form);
-  return call_server([&] {
-    return DatumGetFloat8(DirectFunctionCall1(numeric_float8, NumericGetDatum(value.val.numeric)));
-  });
-}
-
-// Of an array that has at least one element.
-int64_t array_length(const JsonbValue& value, const char* option, const char* form) {
-  if (value.type != jbvBinary || !JsonContainerIsArray(value.val.binary.data) ||
-      JsonContainerSize(value.val.binary.data) == 0) {
-    refuse(option, form);
-  }
-  return JsonContainerSize(value.val.binary.data);
-}
-
-JsonbValue element(const JsonbValue& array, int64_t index) {
-  return call_server([&] {
-    JsonbValue* found = getIthJsonbValueFromContainer(array.val.binary.data, index);
-    const JsonbValue copy = *found;
-    pfree(found);
-    return copy;
-  });
-}
+using json::array_length;
+using json::element;
+using json::read_number;
+using json::refuse;
 
 int64_t vector_length(const JsonbValue& value, const char* option, const char* form) {
   const int64_t length = array_length(value, option, form);
@@ -94,11 +66,44 @@ int read_box_size(const JsonbValue& value) {
   return static_cast<int>(std::min<double>(size, PG_INT32_MAX));
 }
 
+std::array<int32_t, 4> read_relax(const JsonbValue& value) {
+  constexpr const char* kForm =
+      "a number of points, or four: for the start and end of a, then of b";
+  std::array<double, 4> given{};
+  if (value.type == jbvNumeric) {
+    given.fill(read_number(value, "relax"));
+  } else {
+    read_vector(value, given, "relax", kForm);
+  }
+  std::array<int32_t, 4> relax{};
+  std::ranges::transform(given, relax.begin(), parse_relax);
+  return relax;
+}
+
+// False if the key is none of theirs.
+bool read_path_option(std::string_view key, const JsonbValue& value, const MeasureType& type,
+                      Options& options) {
+  if (key == "max_slope") {
+    options.paths.max_slope = read_number(value, "max_slope");
+  } else if (key == "normalize") {
+    if (!type.grows_with_length) refuse_option("normalize", type);
+    options.normalize = json::read_boolean(value, "normalize");
+  } else if (key == "relax") {
+    if (!type.takes_step_patterns) refuse_option("relax", type);
+    options.paths.relax = read_relax(value);
+  } else {
+    return false;
+  }
+  return true;
+}
+
 [[noreturn]] void refuse_unknown(std::string_view key, const MeasureType& type) {
   std::string accepted = "facets";
   for (const Parameter& parameter : type.numbers.subspan(type.argument_count()))
     accepted.append(", ").append(parameter.name);
   if (type.vector_option != nullptr) accepted.append(", ").append(type.vector_option);
+  if (type.grows_with_length) accepted.append(", normalize");
+  accepted.append(type.takes_step_patterns ? ", max_slope, relax, step_pattern" : ", max_slope");
   throw Error(ErrorKind::kInvalidParameter, "unknown option \"%.*s\" for %s", quoted_length(key),
               key.data(), type.title)
       .with_hint("Accepted options are %s and, with method gold_sharir, box_size.",
@@ -116,7 +121,7 @@ void read_option(std::string_view key, const JsonbValue& value, const MeasureTyp
     options.parameters.numbers.at(named - type.numbers.begin()) = read_number(value, named->name);
   } else if (type.vector_option != nullptr && key == type.vector_option) {
     options.parameters.vector = read_coordinates(value, type.vector_option);
-  } else {
+  } else if (!read_path_option(key, value, type, options)) {
     refuse_unknown(key, type);
   }
 }
@@ -134,21 +139,17 @@ void read_option(std::string_view key, const JsonbValue& value, const MeasureTyp
 }  // namespace
 
 Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context) {
-  JsonbContainer* root = &reinterpret_cast<Jsonb*>(const_cast<varlena*>(jsonb))->root;
-  if (!JsonContainerIsObject(root)) refuse_other_than_object(type);
+  if (!json::is_object(jsonb)) refuse_other_than_object(type);
   const ContextScope scope(context);
   Options options{.parameters = Parameters::usual(type)};
-  JsonbIterator* iterator = call_server([root] { return JsonbIteratorInit(root); });
-  JsonbValue item;
-  const auto next = [&] {
-    return call_server([&] { return JsonbIteratorNext(&iterator, &item, true); });
-  };
-  next();
-  while (next() == WJB_KEY) {
-    const std::string_view key(item.val.string.val, item.val.string.len);
-    next();
-    read_option(key, item, type, options);
-  }
+  std::optional<std::string_view> pattern;
+  bool has_weight = false;
+  json::for_each_member(jsonb, [&](std::string_view key, const JsonbValue& value) {
+    has_weight = has_weight || key == "diagonal_weight";
+    if (key != "step_pattern") return read_option(key, value, type, options);
+    pattern = json::read_string(value, "step_pattern", R"(a name, as in "symmetricP1")");
+  });
+  if (pattern) set_step_pattern(*pattern, type, has_weight, options.parameters, options.paths);
   return options;
 }
 

@@ -52,12 +52,13 @@ const Comparison* PlanArguments::comparison(TupleTableSlot* row, Call& call) {
     given.at(which) = each.value;
   }
   try {
-    return &reader_.read(
+    const Comparison& written = reader_.read(
         call, {*Measure::types()[setting(kPlanMeasure)],
                {DatumGetFloat8(given[kPlanFirstNumber]), DatumGetFloat8(given[kPlanSecondNumber])},
                DatumGetFloat8(given[kPlanRadius]),
                given[kPlanMetric],
                given[kPlanOptions]});
+    return setting(kPlanIsTurned) != 0 ? &(turned_ = written.turned()) : &written;
   } catch (const Error&) {
     return nullptr;
   }
@@ -72,7 +73,7 @@ std::optional<OwnedQuery> PlanArguments::query(TupleTableSlot* row, Workspace& h
     const Comparison* how = comparison(row, call);
     if (how == nullptr) return std::nullopt;
     const Query query{read_series(call, given.value, "query"), *how};
-    if (!query.series.empty()) require_coordinates(*how, query.series.coordinates);
+    require_suitable(*how, query.series, "query");
     return OwnedQuery::copy_of(query, home);
   } catch (const Error&) {
     return std::nullopt;

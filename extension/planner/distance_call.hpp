@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "core/measures/measure.hpp"
 #include "extension/server/postgres.hpp"
@@ -33,6 +34,13 @@ struct DistanceCall {
   Node* query = nullptr;
   // An operator, rather than a function with the arguments a and b.
   bool is_operator = false;
+  // Whether a and b have changed places since it was written. Some options tell them apart.
+  bool is_turned = false;
+
+  void turn() {
+    std::swap(a, b);
+    is_turned = !is_turned;
+  }
 
   // False if that is only known at run time.
   [[nodiscard]] bool has_method(const char* name) const;
@@ -44,6 +52,12 @@ std::optional<DistanceCall> read_distance_call(Node* expression);
 
 // The series under a call of znorm, or the expression itself.
 Node* without_znorm(Node* expression);
+
+// The array of another number type that a series is rounded from, or the expression itself.
+Node* without_rounding(Node* expression);
+
+// Null for a function of the server's own.
+PGFunction code_of(Oid function);
 
 // Null unless the expression is a constant other than NULL.
 Const* as_constant(Node* expression);

@@ -25,6 +25,14 @@ CALLS = {
     "ged": Call("ged(a, b, 0.5)"),
     "frechet": Call("frechet(a, b, method => 'wavefront')"),
     "frechet_query": Call("a <~> frechet_query(b)"),
+    "erp": Call("erp(a, b, method => 'wavefront')"),
+    "edr": Call("edr(a, b, 0.1) + (a <~> edr_query(b, 0.2))"),
+    "lcss": Call("lcss(a, b, 0.1) + (a <~> lcss_query(b, 0.2))"),
+    "msm": Call("msm(a, b) + (a <~> msm_query(b, 2))"),
+    "twe textbook": Call("twe(a, b, method => 'textbook') + (a <~> twe_query(b))"),
+    "dtw step_pattern": Call("""dtw(a, b, options => '{"step_pattern": "symmetricP05"}')"""),
+    "warp_path": Call(path("""warp_path(a, erp_query(b, options => '{"max_slope": 2}'))""")),
+    "warp_plot": Call("md5(warp_plot(a, frechet_query(b)))"),
     "dtw_path": Call(path("dtw_path(a, b)")),
     "dtw_path textbook": Call(path("dtw_path(a, b, method => 'textbook')"), (30_000, 30_000)),
     "ged_path": Call(path("ged_path(a, b, 0.5)")),
@@ -50,5 +58,15 @@ CALLS = {
     "series_agg": Call(
         "dtw((SELECT series_agg(-at, value) FROM unnest(a) WITH ORDINALITY _ (value, at)), b)"
     ),
+    "series_resample": Call(
+        "dtw((SELECT series_resample(at, v, 1, 'linear') "
+        "FROM unnest(a) WITH ORDINALITY _ (v, at)), b)"
+    ),
+    "dtw_search": Call(
+        "(SELECT (dtw_search(to_timestamp(at), v, dtw_query('{1,2,1}'), 2))[2].distance "
+        "+ dtw(a, b) FROM unnest(a) WITH ORDINALITY _ (v, at))"
+    ),
+    "series_derivative": Call("dtw(series_derivative(a), b)"),
+    "dtw cosine": Call("dtw(a, b, metric => 'cosine')"),
     "dtw_barycenter": Call("(SELECT dtw_barycenter(s) FROM (VALUES (a), (b)) _ (s))"),
 }
