@@ -59,6 +59,16 @@ Oid series_type_of(const FuncExpr* call) {
   return InvalidOid;
 }
 
+// Citus sends the rewritten call to its workers as text. With the rounding left implicit, that
+// would read as the server's own cast to real[], which never warns, underflows, and fits no index.
+Node* as_real(Node* series) {
+  if (IsA(series, FuncExpr) && castNode(FuncExpr, series)->funcformat == COERCE_IMPLICIT_CAST) {
+    series = static_cast<Node*>(copyObjectImpl(series));
+    castNode(FuncExpr, series)->funcformat = COERCE_EXPLICIT_CAST;
+  }
+  return applyRelabelType(series, FLOAT4ARRAYOID, -1, InvalidOid, COERCE_IMPLICIT_CAST, -1, false);
+}
+
 Expr* call_of_original(const FuncExpr* call) {
   const Oid series = series_type_of(call);
   CatCList* namesakes =
@@ -73,10 +83,7 @@ Expr* call_of_original(const FuncExpr* call) {
   rewritten->funcretset = call->funcretset;
   for (int k = 0; k < list_length(call->args); ++k) {
     auto* each = static_cast<Node*>(list_nth(call->args, k));
-    if (exprType(each) == series)
-      each =
-          applyRelabelType(each, FLOAT4ARRAYOID, -1, InvalidOid, COERCE_IMPLICIT_CAST, -1, false);
-    rewritten->args = lappend(rewritten->args, each);
+    rewritten->args = lappend(rewritten->args, exprType(each) == series ? as_real(each) : each);
   }
   const Oid operator_id = distance_operator_of(function);
   if (operator_id == InvalidOid) return &rewritten->xpr;

@@ -19,6 +19,7 @@ PGDLLEXPORT Datum timewarp_distance(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_key_distance(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_key_within(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_array_distance(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_as_real(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_round_to_real(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_znorm(PG_FUNCTION_ARGS);
 }
@@ -136,10 +137,15 @@ Node* without_znorm(Node* expression) {
 }
 
 Node* without_rounding(Node* expression) {
-  if (!IsA(expression, RelabelType)) return expression;
-  auto* relabelled = reinterpret_cast<Node*>(castNode(RelabelType, expression)->arg);
-  if (code_called_by(relabelled) != timewarp_round_to_real) return expression;
-  return nth(castNode(FuncExpr, relabelled)->args, 0);
+  Node* rounded = nullptr;
+  if (IsA(expression, RelabelType)) {
+    rounded = reinterpret_cast<Node*>(castNode(RelabelType, expression)->arg);
+  } else if (code_called_by(expression) == timewarp_as_real) {
+    // The same, once it has been sent to another server as text.
+    rounded = nth(castNode(FuncExpr, expression)->args, 0);
+  }
+  if (rounded == nullptr || code_called_by(rounded) != timewarp_round_to_real) return expression;
+  return nth(castNode(FuncExpr, rounded)->args, 0);
 }
 
 Const* as_constant(Node* expression) {

@@ -150,3 +150,15 @@ def test_it_asks_for_the_upgrade_of_an_old_catalog(db):
     db.execute("DROP EXTENSION timewarp_arrays, timewarp; CREATE EXTENSION timewarp VERSION '1.0'")
     with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="ALTER EXTENSION"):
         db.execute("CREATE EXTENSION timewarp_arrays")
+
+
+def test_a_call_as_a_plan_shows_it_means_the_same(db):
+    """Citus sends that text to its workers."""
+    db.execute("""
+        CREATE TABLE tiny AS SELECT '{1e-60,1}'::float8[] AS series;
+        CREATE INDEX ON tiny USING timewarp (series)""")
+    [plan] = scalar(db, "EXPLAIN (VERBOSE, FORMAT json) SELECT dtw(series, '{0}') FROM tiny")
+    again = f"SELECT {plan['Plan']['Output'][0]} FROM tiny ORDER BY 1 LIMIT 1"
+    db.execute("SET enable_seqscan = off")
+    assert scalar(db, again) == 1
+    assert "tiny_series_idx" in str(db.execute(f"EXPLAIN {again}").fetchall())
