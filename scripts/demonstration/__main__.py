@@ -88,6 +88,8 @@ def main() -> int:
     print("Building timewarp, and starting a throwaway server.", file=sys.stderr)
     with Installation() as installation:
         server = installation.server({"jit": "off"})
+        with server.connect() as db:
+            db.execute("CREATE EXTENSION timewarp_arrays")
         if tables:
             with server.connect() as db:
                 for name, table in tables.items():

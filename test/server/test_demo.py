@@ -141,7 +141,7 @@ def test_a_line_that_cannot_be_read_is_named(tmp_path, content):
 def test_classifies_files_and_leaves_a_prompt(tmp_path):
     (tmp_path / "train").write_text("up,0,1,2\ndown,2,1,0\nsame as up,0,1,2\n")
     (tmp_path / "test").write_text("Monday\nup,0,0,1,2\ndown,2,0\ndown,0,2\nup,0,1,3\n")
-    query = "SELECT 'rows: ' || count(*) FROM train"
+    query = "SELECT 'rows: ' || count(*) FROM train WHERE dtw(series, '{1}'::float8[]) = 2"
     done = demo("train", "test", "--psql", cwd=tmp_path, input=query)
     assert done.returncode == 0, done.stderr
     assert "Error rate: 0.2500 (1 of 4 wrong)" in done.stdout
