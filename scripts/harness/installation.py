@@ -44,13 +44,10 @@ class Installation:
             self._copy_extensions(Path(others))
         (install or self._install_checkout)(self._stage)
         variables = self._sanitizer_variables() if self.variant == "sanitize" else []
-        # Debian's servers up to 17 can be pointed at a staged extension.
-        if b"extension_destdir" in (self.bindir / "postgres").read_bytes():
+        # Debian's servers up to 17 can be pointed at a staged extension. But they then leave it
+        # out of pg_available_extensions, where Citus looks for itself.
+        if not others and b"extension_destdir" in (self.bindir / "postgres").read_bytes():
             self._settings["extension_destdir"] = self._stage
-            # That setting does not cover a library that is named without a folder.
-            self._settings["dynamic_library_path"] = (
-                f"{self._staged(self.path('pkglibdir'))}:$libdir"
-            )
         else:
             self._copy_server()
             # Its modules, such as postgres_fdw, need its own libpq and not the system's.
