@@ -1,4 +1,4 @@
-"""The recipe of docs/sharding.md, on a coordinator and two shards."""
+"""The postgres_fdw recipe of docs/sharding.md, on a coordinator and two shards."""
 
 import re
 import time
@@ -13,7 +13,7 @@ from harness.server import Server
 from harness.sql import load_series, scalar
 from server.manual import examples, run_in_psql
 
-PAGE = [example.sql for example in examples("sharding.md")]
+PAGE = [example.sql for example in examples("sharding.md", "postgres_fdw")]
 SHARD, COORDINATOR, BEFORE_17, MADE_UP, LOAD, WITHIN, SETTING, GROUPED, UNION = (
     sql.replace(":'query'", "$1") for sql in PAGE
 )
