@@ -57,6 +57,36 @@ SELECT dtw_stats('{0,2}', '{1,4}', method => 'gold_sharir') -> 'box_size' AS def
 SELECT rho, ged_stats('{1,2}', '{3}', rho, method => 'gold_sharir') -> 'integer_bits' AS integer_bits
 FROM unnest('{1,1e-10,1e100,1e308}'::float8[]) AS rho;
 
+-- Boxes that grow. `low` and `other` are steps of 0 and 1; `saw` and `high` change at every point.
+CREATE TEMP TABLE shapes AS
+SELECT array_agg((k / 400 % 2)::real ORDER BY k) AS low, array_agg((k / 600)::real ORDER BY k) AS other,
+       array_agg((k % 3)::real ORDER BY k) AS saw, array_agg((10 + k % 2)::real ORDER BY k) AS high
+FROM generate_series(0, 1199) AS k;
+
+SELECT work, stats -> 'distance' AS distance, stats -> 'constant_boxes' AS constant,
+       stats -> 'one_sign_boxes' AS one_sign, stats -> 'gap_boxes' AS gap, stats -> 'boxes' AS fixed
+FROM shapes, LATERAL (VALUES
+    ('steps', dtw_stats(low, other, method => 'gold_sharir')),
+    ('steps, penalty', dtw_stats(low, other, method => 'gold_sharir', options => '{"penalty": 0.25}')),
+    ('steps, ged', ged_stats(low, other, 1, method => 'gold_sharir', options => '{"box_size": "auto"}')),
+    ('apart', dtw_stats(saw, high, method => 'gold_sharir')),
+    ('apart, ged', ged_stats(saw, high, 2, method => 'gold_sharir')),
+    ('apart, weight', dtw_stats(saw, high, method => 'gold_sharir', options => '{"diagonal_weight": 0}')),
+    ('steps, auto', dtw_stats(low, other)),
+    ('steps, auto, sums round', dtw_stats(low, other, options => '{"penalty": 1e-30}')),
+    ('steps, wavefront', dtw_stats(low, other, method => 'wavefront'))) AS v (work, stats);
+
+-- With them, a path picks among ties as the other methods do
+SELECT (SELECT array_agg(p ORDER BY step)
+        FROM dtw_path(low, other, method => 'gold_sharir', options => '{"box_size": "auto"}') AS p)
+       = (SELECT array_agg(p ORDER BY step) FROM dtw_path(low, other, method => 'textbook') AS p) AS same_path
+FROM shapes;
+
+DROP TABLE shapes;
+
+SELECT dtw('{1}', '{2}', method => 'gold_sharir', options => '{"box_size": "large"}');
+SELECT dtw('{1}', '{2}', options => '{"box_size": "auto"}');
+
 -- What the paper does not cover is refused, for empty series too
 SELECT dtw('{1}', '{2}', metric => 'l2', method => 'gold_sharir');
 \echo :LAST_ERROR_SQLSTATE

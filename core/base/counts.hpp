@@ -21,7 +21,7 @@ class Counts {
   [[nodiscard]] std::span<const Entry> entries() const { return {entries_.data(), size_}; }
 
  private:
-  std::array<Entry, 10> entries_{};
+  std::array<Entry, 12> entries_{};
   size_t size_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/base/names.hpp"
+#include "core/exact/boxes_or_sweep.hpp"
 #include "core/exact/sweep.hpp"
 #include "core/exact/textbook.hpp"
 #include "core/gold_sharir/gold_sharir.hpp"
@@ -32,6 +33,9 @@ double distance(const Grid& grid, Method method, Workspace& workspace, Counts& c
     return gold_sharir::distance(grid, method.box_size, workspace, counts);
   }
   if (has_empty_series(grid)) return forced_distance(grid, workspace);
+  if (method.kind == MethodKind::kAuto && boxes_beat_sweep(grid, workspace)) {
+    return distance_by_boxes(grid, workspace, counts);
+  }
   if (method.kind != MethodKind::kTextbook) {
     return sweep::distance(grid, tuning_for(method), workspace, counts);
   }

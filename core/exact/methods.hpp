@@ -18,7 +18,7 @@ MethodKind parse_method(std::string_view text);
 
 struct Method {
   MethodKind kind = MethodKind::kAuto;
-  // Gold-Sharir's g; 0 leaves the choice to it.
+  // Gold-Sharir's g, or gold_sharir::kGrowingBoxes; 0 leaves the choice to it.
   int box_size = 0;
 };
 

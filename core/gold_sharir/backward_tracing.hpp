@@ -10,6 +10,7 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/boxes.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
+#include "core/gold_sharir/exact_steps.hpp"
 #include "core/gold_sharir/staircase_paths.hpp"
 #include "core/gold_sharir/tiles.hpp"
 #include "core/measures/alignment.hpp"
@@ -27,15 +28,12 @@ class BackwardTracer {
       : grid_(grid),
         boxes_(boxes),
         workspace_(workspace),
-        runner_(grid, boxes, 2 * boxes.whole().box_count(), tally, workspace),
+        runner_(grid, boxes, Frontier<Int>(grid, workspace), tally, workspace),
         walk_(grid.grid(), workspace) {}
 
   Alignment align() && {
     trace(boxes_.whole());
-    Alignment alignment{0, walk_.finish()};
-    alignment.distance = grid_.round(write_costs(alignment.steps.span()));
-    require_finite_distance(alignment.distance);
-    return alignment;
+    return exact_alignment(grid_, walk_, workspace_);
   }
 
  private:
@@ -43,8 +41,8 @@ class BackwardTracer {
 
   // The boxes of the tile that the walk can still reach. Its own box is the last of them.
   [[nodiscard]] Tile ahead(const Tile& tile) const {
-    return {{tile.a.first, boxes_.blocks_up_to(walk_.i()) - tile.a.first},
-            {tile.b.first, boxes_.blocks_up_to(walk_.j()) - tile.b.first}};
+    return {{tile.a.first, boxes_.blocks_up_to(Side::kA, walk_.i()) - tile.a.first},
+            {tile.b.first, boxes_.blocks_up_to(Side::kB, walk_.j()) - tile.b.first}};
   }
   static bool has_boxes(const Tile& tile) { return tile.a.count > 0 && tile.b.count > 0; }
 
@@ -91,8 +89,8 @@ class BackwardTracer {
         workspace_.spend(tile.b.count);
       }
       const int64_t column = rest.b.count - 1;
-      Position at{static_cast<int>(walk_.i() - boxes_.start(rest.a.end() - 1)),
-                  static_cast<int>(walk_.j() - boxes_.start(rest.b.end() - 1))};
+      Position at{static_cast<int>(walk_.i() - boxes_.start(Side::kA, rest.a.end() - 1)),
+                  static_cast<int>(walk_.j() - boxes_.start(Side::kB, rest.b.end() - 1))};
       const int64_t box = row * tile.b.count + column;
       const int v = minimal_pairs[box * shape.r_size() + shape.r_index(at)];
       while (!at.on_l()) {
@@ -101,27 +99,6 @@ class BackwardTracer {
         at = at.before(move);
       }
     }
-  }
-
-  // Replaces the float8 costs by the exact ones, rounded once, and returns their exact sum.
-  Int write_costs(std::span<Step> steps) {
-    const bool pairs = !grid_.grid().measure().has_gaps();
-    Int total = 0;
-    Step before{0, 0, 0};
-    for (Step& step : steps) {
-      const bool in_a = step.i != (pairs ? before.i : 0);
-      const bool in_b = step.j != (pairs ? before.j : 0);
-      const Move side_move = in_a ? Move::kAlongA : Move::kAlongB;
-      const Int cost =
-          pairs && before.i == 0
-              ? grid_.origin_value()
-              : grid_.weight(step.i, step.j, in_a && in_b ? Move::kDiagonal : side_move);
-      step.cost = grid_.round(cost);
-      total += cost;
-      before = step;
-      workspace_.spend(grid_.work_per_weight() + 16 * kWorkPerSum<Int>);
-    }
-    return total;
   }
 
   const ExactGrid<Int>& grid_;

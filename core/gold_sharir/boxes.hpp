@@ -88,26 +88,47 @@ struct Tile {
   [[nodiscard]] int64_t box_count() const { return a.count * b.count; }
 };
 
-// Blocks count from 0, and start after the grid's origin.
+// A rectangle of cells. `row` and `column` are its L boundary, and the counts are of its own.
+struct Region {
+  int64_t row;
+  int64_t column;
+  int64_t rows;
+  int64_t columns;
+
+  // All that comes after the grid's origin.
+  static Region whole(const Grid& grid) {
+    const int64_t origin = grid.origin();
+    return {origin, origin, grid.rows() - origin, grid.columns() - origin};
+  }
+
+  bool operator==(const Region&) const = default;
+  [[nodiscard]] int64_t area() const { return rows * columns; }
+  [[nodiscard]] int64_t start(Side side) const { return side == Side::kA ? row : column; }
+  [[nodiscard]] int64_t length(Side side) const { return side == Side::kA ? rows : columns; }
+};
+
+// The boxes of a region. Blocks count from 0.
 class Boxes {
  public:
-  Boxes(const Grid& grid, int box_size)
-      : step_(box_size - 1), origin_(grid.origin()), rows_(grid.rows()), columns_(grid.columns()) {}
+  Boxes(const Region& region, int box_size) : step_(box_size - 1), region_(region) {}
 
+  [[nodiscard]] const Region& region() const { return region_; }
   // The points in a full block.
   [[nodiscard]] int step() const { return step_; }
   [[nodiscard]] Tile whole() const {
-    return {{0, blocks_up_to(rows_)}, {0, blocks_up_to(columns_)}};
+    return {{0, blocks_up_to(Side::kA, region_.row + region_.rows)},
+            {0, blocks_up_to(Side::kB, region_.column + region_.columns)}};
   }
   // How many blocks it takes to reach a row or column of the grid.
-  [[nodiscard]] int64_t blocks_up_to(int64_t index) const {
-    return (index - origin_ + step_ - 1) / step_;
+  [[nodiscard]] int64_t blocks_up_to(Side side, int64_t index) const {
+    return (index - region_.start(side) + step_ - 1) / step_;
   }
   // The row or column of the grid that is a block's L boundary.
-  [[nodiscard]] int64_t start(int64_t block) const { return origin_ + block * step_; }
+  [[nodiscard]] int64_t start(Side side, int64_t block) const {
+    return region_.start(side) + block * step_;
+  }
   [[nodiscard]] int length(Side side, int64_t block) const {
-    const int64_t last = side == Side::kA ? rows_ : columns_;
-    return static_cast<int>(std::min<int64_t>(step_, last - start(block)));
+    return static_cast<int>(std::min<int64_t>(step_, region_.length(side) - block * step_));
   }
   // Of the tile's first box.
   [[nodiscard]] BoxShape shape(const Tile& tile) const {
@@ -121,9 +142,7 @@ class Boxes {
 
  private:
   int step_;
-  int64_t origin_;
-  int64_t rows_;
-  int64_t columns_;
+  Region region_;
 };
 
 }  // namespace timewarp::gold_sharir

@@ -9,7 +9,7 @@
 
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/boxes.hpp"
-#include "core/gold_sharir/exact_grid.hpp"
+#include "core/gold_sharir/frontier.hpp"
 #include "core/gold_sharir/minimal_pairs.hpp"
 #include "core/gold_sharir/path_costs.hpp"
 #include "core/gold_sharir/smawk.hpp"
@@ -23,27 +23,19 @@ namespace timewarp::gold_sharir {
 template <class Int>
 class Boundaries {
  public:
-  // Starts as the first row and column of the grid, which only one path reaches.
-  Boundaries(const ExactGrid<Int>& grid, const Boxes& boxes, Workspace& workspace)
-      : boxes_(boxes), a_(&workspace), b_(&workspace), last_(grid.origin_value()) {
-    const int64_t origin = grid.grid().origin();
+  // Starts as the L of the boxes' region.
+  Boundaries(const Boxes& boxes, const Frontier<Int>& frontier, Workspace& workspace)
+      : boxes_(boxes), a_(&workspace), b_(&workspace) {
+    const Int* l = frontier.at(boxes.region());
     const Tile whole = boxes.whole();
     a_.reserve(whole.a.count * stride(Side::kA));
     b_.reserve(whole.b.count * stride(Side::kB));
-    for (int64_t i = origin + 1; i <= grid.grid().rows(); ++i) {
-      a_.push_back(last_ += grid.weight(i, origin, Move::kAlongA));
-      workspace.spend(grid.work_per_weight());
-    }
-    if (whole.b.count > 0) last_ = grid.origin_value();
-    for (int64_t block = 0; block < whole.b.count; ++block) {
-      const int length = boxes.length(Side::kB, block);
-      b_.push_back(last_);
-      for (int column = 1; column <= length; ++column) {
-        b_.push_back(last_ += grid.weight(origin, boxes.start(block) + column, Move::kAlongB));
-        workspace.spend(grid.work_per_weight());
+    for_each_index<Int>(1, boxes.region().rows, workspace, [&](int64_t i) { a_.push_back(l[-i]); });
+    for_each_index<Int>(0, whole.b.count - 1, workspace, [&](int64_t block) {
+      for (int column = boxes.length(Side::kB, block); column >= 0; --column) {
+        b_.push_back(l[block * boxes.step() + column]);
       }
-      std::reverse(b_.end() - length - 1, b_.end());
-    }
+    });
   }
 
   [[nodiscard]] int64_t stride(Side side) const {
@@ -57,16 +49,27 @@ class Boundaries {
             values.data() + std::min(blocks.end() * stride(side), std::ssize(values))};
   }
 
-  // The value of the grid's last cell, once its box is done or if it has none.
-  [[nodiscard]] const Int& last_value() const {
-    return a_.empty() || b_.empty() ? last_ : a_.back();
+  // Hands over the region's R, once all its boxes are done.
+  void write_to(Frontier<Int>& frontier, Workspace& workspace) const {
+    const Region& region = boxes_.region();
+    Int* const l = frontier.at(region);
+    for_each_index<Int>(1, region.rows, workspace,
+                        [&](int64_t i) { l[region.columns - i] = a_[i - 1]; });
+    for_each_index<Int>(0, boxes_.whole().b.count - 1, workspace, [&](int64_t block) {
+      const int length = boxes_.length(Side::kB, block);
+      for (int v = 0; v < length; ++v) {
+        l[block * boxes_.step() + length - v - region.rows] = b_[block * stride(Side::kB) + v];
+      }
+    });
   }
+
+  // The value of the region's last cell, once its box is done.
+  [[nodiscard]] const Int& last_value() const { return a_.back(); }
 
  private:
   const Boxes& boxes_;
   std::pmr::vector<Int> a_;
   std::pmr::vector<Int> b_;
-  Int last_;
 };
 
 // A row of boxes of one shape, and the boundaries along it.

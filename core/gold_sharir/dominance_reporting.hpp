@@ -72,15 +72,18 @@ class DominanceReporter {
         red_runs_(&workspace) {}
 
   // Adds each pair (i, j) of the rectangle to `yes` if alpha(i) <= beta(j), and else to `no`. It
-  // calls each function once a block.
+  // calls each function once a block, and returns the comparisons that it took to order the blocks.
   template <class Alpha, class Beta>
-  void split(const Rectangle& rectangle, Alpha alpha, Beta beta, Rectangles& yes, Rectangles& no) {
+  int64_t split(const Rectangle& rectangle, Alpha alpha, Beta beta, Rectangles& yes, Rectangles& no) {
     const auto blue = place(rectangle.rows, alpha, blue_);
     const auto red = place(rectangle.columns, beta, red_);
-    if (blue.max <= red.min) return yes.add(rectangle);
-    if (blue.min > red.max) return no.add(rectangle);
-    find_runs();
+    if (blue.max <= red.min || blue.min > red.max) {
+      (blue.max <= red.min ? yes : no).add(rectangle);
+      return 0;
+    }
+    const int64_t comparisons = find_runs();
     split_at_medians(blue_runs_, red_runs_, yes, no);
+    return comparisons;
   }
 
  private:
@@ -102,8 +105,10 @@ class DominanceReporter {
     return extent;
   }
 
-  void sort(std::pmr::vector<Point>& points, Runs& runs) {
+  int64_t sort(std::pmr::vector<Point>& points, Runs& runs) {
+    int64_t comparisons = 0;
     std::sort(points.begin(), points.end(), [&](const Point& x, const Point& y) {
+      ++comparisons;
       // Built-in integers sort within a few milliseconds.
       if constexpr (std::is_class_v<Int>) workspace_.spend(sizeof(Int) / 8);
       return x.coordinate < y.coordinate;
@@ -111,12 +116,12 @@ class DominanceReporter {
     runs.blocks.resize(points.size());
     std::ranges::transform(points, runs.blocks.begin(), &Point::block);
     runs.starts.assign(1, 0);
+    return comparisons;
   }
 
   // Among equal coordinates blue comes first. That replaces the perturbation of Section 4.2.
-  void find_runs() {
-    sort(blue_, blue_runs_);
-    sort(red_, red_runs_);
+  int64_t find_runs() {
+    const int64_t comparisons = sort(blue_, blue_runs_) + sort(red_, red_runs_);
     const auto blues = static_cast<int>(blue_.size());
     const auto reds = static_cast<int>(red_.size());
     for (int i = 0, j = 0; i < blues || j < reds;) {
@@ -125,6 +130,8 @@ class DominanceReporter {
       blue_runs_.starts.push_back(i);
       red_runs_.starts.push_back(j);
     }
+    // The merge takes one for each point.
+    return comparisons + blues + reds;
   }
 
   Workspace& workspace_;

@@ -61,21 +61,20 @@ class ExactGrid {
   }
 
   [[nodiscard]] Int origin_value() const {
-    return grid_.origin() == 1 ? pair_distance(1, 1, false) : Int{0};
+    return grid_.origin() == 1 ? pair_distance(1, 1) : Int{0};
   }
   // Of an edge that enters the cell (i, j).
   [[nodiscard]] Int weight(int64_t i, int64_t j, Move move) const {
     if (move == Move::kDiagonal) return pair_distance(i, j, true);
-    Int total = grid_.measure().has_gaps() ? Int{0} : pair_distance(i, j, false);
-    if (layout_.has_side_cost) {
-      const Int* point = move == Move::kAlongA ? terms(Side::kA, i) : terms(Side::kB, j);
-      total += point[layout_.side_cost_term()];
-    }
-    return total;
+    const Int side = move == Move::kAlongA ? side_cost(Side::kA, i) : side_cost(Side::kB, j);
+    return grid_.measure().has_gaps() ? side : side + pair_distance(i, j);
   }
-
- private:
-  [[nodiscard]] Int pair_distance(int64_t i, int64_t j, bool diagonal) const {
+  // What a side step onto a point adds, apart from a distance.
+  [[nodiscard]] Int side_cost(Side side, int64_t index) const {
+    return layout_.has_side_cost ? terms(side, index)[layout_.side_cost_term()] : Int{0};
+  }
+  // With `diagonal`, times diagonal_weight.
+  [[nodiscard]] Int pair_distance(int64_t i, int64_t j, bool diagonal = false) const {
     const Int* p = terms(Side::kA, i) + layout_.axis_term(0, diagonal);
     const Int* q = terms(Side::kB, j) + layout_.axis_term(0, diagonal);
     Int total = 0;
@@ -86,6 +85,7 @@ class ExactGrid {
     return total;
   }
 
+ private:
   [[nodiscard]] Int dot(const double* vector, const float* point, double factor) const {
     Int total = 0;
     for (int64_t c = 0; c < grid_.coordinates(); ++c) {

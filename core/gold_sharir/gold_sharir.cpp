@@ -9,8 +9,8 @@
 namespace timewarp::gold_sharir {
 namespace {
 
-// In the benchmark, 3 is about as quick on smooth series, and slower on all others.
-constexpr int kDefaultBoxSize = 2;
+// The choice among ties depends on the boxes, and paths keep that of release 1.0.
+constexpr int kDefaultPathBoxSize = 2;
 
 struct Arithmetic {
   int bits;
@@ -40,28 +40,36 @@ void require_supported(const Grid& grid, int box_size) {
     throw Error(ErrorKind::kNotSupported, "method gold_sharir does not support a radius")
         .with_hint("Leave the radius out, or use another method.");
   }
-  if (box_size < 2 || box_size > kMaxBoxSize) {
+  if (box_size != kGrowingBoxes && (box_size < 2 || box_size > kMaxBoxSize)) {
     throw Error(box_size < 2 ? ErrorKind::kInvalidParameter : ErrorKind::kLimitExceeded,
                 "option \"box_size\" is out of range, the limits are 2 and %d", kMaxBoxSize);
   }
 }
 
-Alignment run(const Grid& grid, int box_size, bool wants_steps, Workspace& workspace,
-              Counts& counts) {
-  if (box_size == 0) box_size = kDefaultBoxSize;
+Alignment run(const Grid& grid, int box_size, const Tuning& tuning, bool wants_steps,
+              Workspace& workspace, Counts& counts) {
+  if (box_size == 0) box_size = wants_steps ? kDefaultPathBoxSize : kGrowingBoxes;
   require_supported(grid, box_size);
-  const Problem problem{grid, box_size, find_scale(grid, workspace), wants_steps};
-  const Arithmetic& narrowest =
-      *std::ranges::lower_bound(kArithmetics, problem.scale.bits, {}, &Arithmetic::bits);
+  const Problem problem{grid, box_size, tuning, find_scale(grid, workspace), wants_steps};
+  const bool slides = box_size == kGrowingBoxes && !is_plain_dtw(grid);
+  const int bits = problem.scale.bits + (slides ? kSlidingMinimaBits : 0);
+  const Arithmetic& narrowest = *std::ranges::lower_bound(kArithmetics, bits, {}, &Arithmetic::bits);
   const bool has_origin = std::min(grid.rows(), grid.columns()) >= grid.origin();
   Tally tally;
+  tally.box_size = std::max(tally.box_size, box_size);
   Alignment result =
       has_origin ? narrowest.solve(problem, tally, workspace) : forced_alignment(grid, workspace);
   counts.cells += tally.cells;
-  counts.add("box_size", box_size);
+  counts.add("box_size", tally.box_size);
   counts.add("boxes", tally.boxes);
+  counts.add("constant_boxes", tally.constant_boxes);
+  counts.add("one_sign_boxes", tally.one_sign_boxes);
+  counts.add("gap_boxes", tally.gap_boxes);
+  counts.add("single_cells", tally.single_cells);
   counts.add("signatures", tally.signatures);
   counts.add("coordinates", tally.coordinates);
+  counts.add("sort_comparisons", tally.sort_comparisons);
+  counts.add("path_costs", tally.path_costs);
   counts.add("monge_entries", tally.monge_entries);
   counts.add("integer_bits", narrowest.bits);
   return result;
@@ -69,12 +77,12 @@ Alignment run(const Grid& grid, int box_size, bool wants_steps, Workspace& works
 
 }  // namespace
 
-double distance(const Grid& grid, int box_size, Workspace& workspace, Counts& counts) {
-  return run(grid, box_size, false, workspace, counts).distance;
+double distance(const Grid& grid, int box_size, Workspace& workspace, Counts& counts, const Tuning& tuning) {
+  return run(grid, box_size, tuning, false, workspace, counts).distance;
 }
 
-Alignment align(const Grid& grid, int box_size, Workspace& workspace, Counts& counts) {
-  return run(grid, box_size, true, workspace, counts);
+Alignment align(const Grid& grid, int box_size, Workspace& workspace, Counts& counts, const Tuning& tuning) {
+  return run(grid, box_size, tuning, true, workspace, counts);
 }
 
 }  // namespace timewarp::gold_sharir

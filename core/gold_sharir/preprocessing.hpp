@@ -15,18 +15,10 @@
 #include "core/gold_sharir/path_costs.hpp"
 #include "core/gold_sharir/reported_boxes.hpp"
 #include "core/gold_sharir/signatures.hpp"
+#include "core/gold_sharir/tally.hpp"
 
 // Section 4, "First Stage": find each box's signature, so that no path need be summed again.
 namespace timewarp::gold_sharir {
-
-// What both stages did. Work that is done again is counted again.
-struct Tally {
-  int64_t boxes = 0;
-  int64_t cells = 0;
-  int64_t signatures = 0;
-  int64_t coordinates = 0;
-  int64_t monge_entries = 0;
-};
 
 // A tile that needs more is split, as if it had met the memory limit. Larger tiles would save
 // little work, and freeing them would hold up a cancel.
@@ -38,8 +30,8 @@ class TileSearch : public SignatureSearch {
  public:
   TileSearch(const ExactGrid<Int>& grid, const Boxes& boxes, const Tile& tile, Tally& tally,
              Workspace& workspace)
-      : a_(grid.terms(Side::kA, boxes.start(tile.a.first) + 1)),
-        b_(grid.terms(Side::kB, boxes.start(tile.b.first) + 1)),
+      : a_(grid.terms(Side::kA, boxes.start(Side::kA, tile.a.first) + 1)),
+        b_(grid.terms(Side::kB, boxes.start(Side::kB, tile.b.first) + 1)),
         terms_per_block_(int64_t{boxes.step()} * grid.layout().size()),
         tally_(tally),
         workspace_(workspace),
@@ -58,8 +50,8 @@ class TileSearch : public SignatureSearch {
       };
     };
     boxes.for_each([&](const Rectangle& rectangle) {
-      reporter_.split(rectangle, coordinate(Side::kA, inequality.alpha),
-                      coordinate(Side::kB, inequality.beta), yes, no);
+      tally_.sort_comparisons += reporter_.split(rectangle, coordinate(Side::kA, inequality.alpha),
+                                                 coordinate(Side::kB, inequality.beta), yes, no);
       if (workspace_.used_bytes() > most_bytes_) {
         throw Error(ErrorKind::kMemoryLimit, "tile of boxes is too large");
       }
@@ -151,6 +143,7 @@ class Preprocessing final : TileSearch<Int> {
       next += shape_.pair_count();
       workspace_.spend(2 * program_.work() * kWorkPerSum<Int>);
     }
+    tally_.path_costs += next - costs;
     return costs;
   }
 

@@ -78,7 +78,7 @@ constexpr BitRange kAnyReal{-149, 128};
 constexpr BitRange kAnyOption{-1074, 333};
 constexpr BitRange kAnyRho{-1074, 1024};
 constexpr bool fits(const InputRanges& input) {
-  return scale_for(input, kMaxCoordinates, int64_t{1} << 40).bits <= kMostBits;
+  return scale_for(input, kMaxCoordinates, int64_t{1} << 40).bits + kSlidingMinimaBits <= kMostBits;
 }
 static_assert(kMaxOptionMagnitude < 0x1p333);
 static_assert(fits({kAnyReal, kAnyOption, kAnyOption, kAnyOption, {}}));
@@ -88,12 +88,15 @@ static_assert(fits({kAnyReal, kAnyOption, kOne, kAnyRho, kAnyOption}));
 
 Dyadic::Dyadic(double value) : negative(value < 0) {
   if (value == 0) return;
-  constexpr int kDigits = std::numeric_limits<double>::digits;
-  constexpr double kWhole = int64_t{1} << kDigits;
-  const auto whole = static_cast<uint64_t>(std::frexp(std::abs(value), &exponent) * kWhole);
+  // From the bits, since frexp would take most of the time of a grid with few boxes.
+  constexpr int kFractionBits = std::numeric_limits<double>::digits - 1;
+  constexpr uint64_t kLeadingOne = uint64_t{1} << kFractionBits;
+  const auto bits = std::bit_cast<uint64_t>(std::abs(value));
+  const auto biased = static_cast<int>(bits >> kFractionBits);
+  const uint64_t whole = bits % kLeadingOne + (biased > 0 ? kLeadingOne : 0);
   const int zeros = std::countr_zero(whole);
   mantissa = static_cast<int64_t>(whole >> zeros);
-  exponent += zeros - kDigits;
+  exponent = std::max(biased, 1) - 1023 - kFractionBits + zeros;
 }
 
 Scale find_scale(const Grid& grid, Workspace& workspace) {

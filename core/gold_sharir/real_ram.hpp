@@ -82,6 +82,9 @@ struct Scale {
   }
 };
 
+// Beyond a scale's bits: the sliding minima of a constant box reach four times a path's cost.
+inline constexpr int kSlidingMinimaBits = 2;
+
 // No input within the limits of core/base/limits.hpp needs more.
 inline constexpr int kMostBits = 3200;
 

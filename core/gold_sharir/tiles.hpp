@@ -18,15 +18,14 @@ namespace timewarp::gold_sharir {
 template <class Int>
 class TileRunner {
  public:
-  // Progress is reported as a share of `expected_boxes`.
-  TileRunner(const ExactGrid<Int>& grid, const Boxes& boxes, int64_t expected_boxes, Tally& tally,
-             Workspace& workspace)
+  // The frontier is on the L of the boxes' region.
+  TileRunner(const ExactGrid<Int>& grid, const Boxes& boxes, const Frontier<Int>& frontier,
+             Tally& tally, Workspace& workspace)
       : grid_(grid),
         boxes_(boxes),
-        expected_boxes_(static_cast<double>(expected_boxes)),
         tally_(tally),
         workspace_(workspace),
-        boundaries_(grid, boxes, workspace) {}
+        boundaries_(boxes, frontier, workspace) {}
 
   [[nodiscard]] Boundaries<Int>& boundaries() { return boundaries_; }
 
@@ -93,8 +92,8 @@ class TileRunner {
         tally_.monge_entries += entries;
         workspace_.spend(entries * kWorkPerSum<Int>);
       });
-      workspace_.report_progress(
-          "crossing boxes", std::min(static_cast<double>(tally_.boxes) / expected_boxes_, 1.0));
+      tally_.area_crossed += tile.b.count * shape.cell_count();
+      tally_.report_progress(workspace_);
     }
   }
 
@@ -108,7 +107,6 @@ class TileRunner {
 
   const ExactGrid<Int>& grid_;
   const Boxes& boxes_;
-  double expected_boxes_;
   Tally& tally_;
   Workspace& workspace_;
   int64_t most_boxes_ = kMaxBlocks * kMaxBlocks;

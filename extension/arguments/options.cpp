@@ -2,6 +2,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "core/gold_sharir/gold_sharir.hpp"
 #include "core/base/limits.hpp"
 #include "core/base/names.hpp"
 #include "core/base/series.hpp"
@@ -88,7 +89,11 @@ std::span<const double> read_coordinates(const JsonbValue& value, const char* op
 }
 
 int read_box_size(const JsonbValue& value) {
-  constexpr const char* kForm = "a whole number, 2 or more";
+  constexpr const char* kForm = "a whole number, 2 or more, or \"auto\"";
+  if (value.type == jbvString &&
+      std::string_view(value.val.string.val, value.val.string.len) == "auto") {
+    return gold_sharir::kGrowingBoxes;
+  }
   const double size = read_number(value, "box_size", kForm);
   if (size < 2 || size != std::floor(size)) refuse("box_size", kForm);
   return static_cast<int>(std::min<double>(size, PG_INT32_MAX));

@@ -14,7 +14,7 @@ struct Options {
   int64_t facet_count = 0;
   // The measure's own, with their usual values where they are absent.
   Parameters parameters = {};
-  // 0 when absent.
+  // As in Method, and 0 when absent.
   int box_size = 0;
 };
 

@@ -1,5 +1,6 @@
 """The Gold-Sharir method under a cancel and under timewarp.max_memory."""
 
+import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -17,7 +18,7 @@ PATH = f"SELECT * FROM dtw_path(%s, %s, {METHOD})"
 
 
 def boxes_of(size):
-    return f'{{"box_size": {size}}}'
+    return json.dumps({"box_size": size})
 
 
 def integers(*shape):
@@ -26,6 +27,14 @@ def integers(*shape):
 
 def mixed_magnitudes(*shape):
     return integers(*shape) * np.float32(2) ** np.float32(integers(*shape) % 250 - 140)
+
+
+def walks(*shape):
+    return np.float32(np.random.default_rng(shape).integers(-9, 10, shape).cumsum(axis=1))
+
+
+def steps(count, length, run):
+    return np.repeat(integers(count, length // run), run, axis=1)
 
 
 def context_bytes(db):
@@ -45,6 +54,9 @@ def cpu_seconds(db):
         pytest.param(DISTANCE, integers(2, 5000, 12), 3, id="many coordinates"),
         pytest.param(DISTANCE, mixed_magnitudes(2, 20_000), 3, id="wide integers"),
         pytest.param(PATH, integers(2, 60_000), 3, id="path"),
+        pytest.param(DISTANCE, walks(2, 1_000_000), "auto", id="boxes of one sign"),
+        pytest.param(DISTANCE, steps(2, 400_000, 40), "auto", id="constant boxes"),
+        pytest.param(PATH, steps(2, 400_000, 40), "auto", id="path through boxes that grow"),
     ],
 )
 def test_a_cancel_is_prompt_and_leaves_no_memory(module_db, query, series, box_size):
@@ -76,6 +88,19 @@ def test_works_in_tiles_under_the_memory_limit(db, box_size, length):
     assert tiled["peak_bytes"] <= 512 * 1024 < whole["peak_bytes"]
     assert (tiled["distance"], tiled["boxes"]) == (whole["distance"], whole["boxes"])
     assert db.execute(PATH, arguments).fetchall() == steps
+
+
+def test_boxes_that_grow_fit_the_memory_limit(db):
+    a, b = integers(2, 10_000)
+    arguments = (a, b + 1000, boxes_of("auto"))
+    whole = scalar(db, STATS, *arguments)
+    assert whole["distance"] == scalar(db, "SELECT dtw(%s, %s)", *arguments[:2])
+
+    db.execute("SET timewarp.max_memory = '1MB'")
+    halved = scalar(db, STATS, *arguments)
+    assert halved["peak_bytes"] <= 2**20 < whole["peak_bytes"]
+    assert halved["distance"] == whole["distance"]
+    assert halved["one_sign_boxes"] > whole["one_sign_boxes"] == 1
 
 
 @pytest.mark.parametrize("query", [DISTANCE, STATS, PATH])

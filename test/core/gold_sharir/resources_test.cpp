@@ -103,6 +103,19 @@ TEST(GoldSharirCounts, FollowTheBoxes) {
   EXPECT_EQ(count_of(compute(input, 2).counts, "coordinates"), 600 + 400);
 }
 
+TEST(GoldSharirCounts, CoverTheSortingAndTheTablesOfTheFirstStage) {
+  Inputs inputs(4);
+  const Case input{
+      inputs.series(601, 1, Pattern::kNoise), inputs.series(401, 1, Pattern::kNoise), {}};
+  const Counts counts = compute(input, 2).counts;
+  // Sorting 600 and 400 distinct numbers takes log2(600! 400!) comparisons, and a merge follows.
+  EXPECT_GE(count_of(counts, "sort_comparisons"), 7500 + 1000);
+  EXPECT_LE(count_of(counts, "sort_comparisons"), 2 * 7500);
+  // Three paths a block for each sign, but the blocks at either extreme have one sign only.
+  EXPECT_GE(count_of(counts, "path_costs"), 3 * 2 * 980);
+  EXPECT_LE(count_of(counts, "path_costs"), 3 * 2 * 1000);
+}
+
 TEST(GoldSharirLimits, RefuseWhatThePaperDoesNotCover) {
   for (const bool with_steps : {false, true}) {
     for (const OwnedSeries& a : {OwnedSeries{{1, 2}}, OwnedSeries{}}) {

@@ -5,6 +5,7 @@
 #include <set>
 #include <vector>
 
+#include "core/gold_sharir/long_smawk.hpp"
 #include "core/gold_sharir/minimal_pairs.hpp"
 #include "core/gold_sharir/preprocessing.hpp"
 #include "core/gold_sharir/smawk.hpp"
@@ -157,7 +158,7 @@ struct TiledCase {
       : box_size(static_cast<int>(inputs.integer(2, 5))),
         input(make(inputs, box_size)),
         grid(input.grid()),
-        boxes(grid, box_size),
+        boxes(Region::whole(grid), box_size),
         tile{pick(inputs, boxes.whole().a), pick(inputs, boxes.whole().b)},
         shape(boxes.shape(tile)),
         exact(grid, find_scale(grid, workspace), workspace) {}
@@ -173,7 +174,7 @@ struct TiledCase {
     return inputs.one_in(5) ? Blocks{all.count - 1, 1} : Blocks{0, all.count - 1};
   }
   [[nodiscard]] BruteForceBox box(int64_t i, int64_t j) const {
-    return {grid, boxes.start(tile.a.first + i), boxes.start(tile.b.first + j)};
+    return {grid, boxes.start(Side::kA, tile.a.first + i), boxes.start(Side::kB, tile.b.first + j)};
   }
 
   Workspace workspace;
@@ -287,6 +288,9 @@ void expect_first_minima(Matrix matrix) {
   std::array<Minimum<int64_t>, Matrix::kMostColumns> minima{};
   smawk(matrix, minima.data());
   EXPECT_LE(matrix.evaluated, 4 * (matrix.rows() + matrix.columns()));
+  Workspace workspace;
+  std::vector<int64_t> long_minima(matrix.columns());
+  LongSmawk(workspace).solve(matrix, long_minima.data());
   std::vector<int> by_halves(matrix.columns());
   divide_and_conquer(matrix, 0, matrix.columns(), 0, matrix.rows() - 1, by_halves);
   for (int column = 0; column < matrix.columns(); ++column) {
@@ -295,6 +299,7 @@ void expect_first_minima(Matrix matrix) {
       least = std::min(least, {matrix.entry(row, column), row});
     }
     ASSERT_EQ(std::pair(minima[column].value, minima[column].row), least);
+    ASSERT_EQ(long_minima[column], least.first);
     ASSERT_EQ(by_halves[column], least.second);
   }
 }
@@ -347,6 +352,53 @@ TEST(Smawk, FindsTheFirstMinimaOfMongeMatricesWithTiesAndMissingEntries) {
   Inputs inputs(5);
   for (int round = 0; round < 2000 && !HasFailure(); ++round) {
     expect_first_minima(RandomMatrix(inputs));
+  }
+}
+
+// Its minima lie on the diagonal, so each level of a search by halves scans every row.
+struct SquaredDifferences {
+  using Value = int64_t;
+  static constexpr int kMostColumns = 64;
+
+  [[nodiscard]] int rows() const { return side; }
+  [[nodiscard]] int columns() const { return side; }
+  [[nodiscard]] static int first_row(int /*column*/) { return 0; }
+  [[nodiscard]] int last_row(int /*column*/) const { return side - 1; }
+  int64_t entry(int row, int column) {
+    read.insert({row, column});
+    ++evaluated;
+    return int64_t{row - column} * (row - column);
+  }
+
+  int side;
+  int64_t evaluated = 0;
+  std::set<std::pair<int, int>> read = {};
+};
+
+// It is charged once for an entry that it reads twice.
+int64_t entries_read_by_halves(int side) {
+  SquaredDifferences matrix{side};
+  std::vector<int> rows(side);
+  divide_and_conquer(matrix, 0, side, 0, side - 1, rows);
+  return std::ssize(matrix.read);
+}
+
+TEST(Smawk, EvaluatesLinearlyManyEntriesWhereASearchByHalvesDoesNot) {
+  constexpr int kPerColumn = 6;
+  SquaredDifferences small{SquaredDifferences::kMostColumns};
+  std::array<Minimum<int64_t>, SquaredDifferences::kMostColumns> small_minima{};
+  smawk(small, small_minima.data());
+  EXPECT_LE(small.evaluated, kPerColumn * small.side);
+  EXPECT_GT(entries_read_by_halves(small.side), kPerColumn * small.side);
+
+  Workspace workspace;
+  for (const int side : {100, 1000, 10000}) {
+    SquaredDifferences matrix{side};
+    std::vector<int64_t> minima(side, -1);
+    LongSmawk(workspace).solve(matrix, minima.data());
+    EXPECT_EQ(minima, std::vector<int64_t>(side, 0));
+    EXPECT_LE(matrix.evaluated, kPerColumn * side);
+    EXPECT_GT(entries_read_by_halves(side), kPerColumn * side);
   }
 }
 

@@ -1,0 +1,131 @@
+#include "core/exact/boxes_or_sweep.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "core/base/buffer.hpp"
+#include "core/exact/sweep.hpp"
+#include "core/gold_sharir/exact_grid.hpp"
+#include "core/gold_sharir/gold_sharir.hpp"
+
+namespace timewarp {
+namespace {
+
+// Under these lengths of the shorter series, boxes cannot win by enough to pay for a look.
+constexpr int64_t kBoxesFrom = 1024;
+constexpr int64_t kBoxesWithoutRunsFrom = 16384;
+
+// Nanoseconds, on the scale of gold_sharir::Partition. The sweep's is that of AVX-512: a narrower
+// instruction set only adds to what boxes win.
+constexpr double kSweptCellTime = 0.22;
+constexpr double kTimeToConvertPoint = 20;
+// The share of the sweep's time that boxes may take, since both are estimates.
+constexpr double kBoxesMargin = 0.7;
+// The sweep's search for a bound takes about this share of the grid, however much it then prunes.
+constexpr double kLeastSweptShare = 1.0 / 64;
+
+constexpr gold_sharir::Tuning kWithoutFirstStage{.fixed_boxes_from = gold_sharir::kNoFixedBoxes};
+
+// All that a comparison must be for boxes to compute it.
+bool boxes_cover(const Grid& grid) {
+  const MetricKind metric = grid.metric().kind;
+  return grid.measure().properties.linear &&
+         (metric == MetricKind::kL1 || metric == MetricKind::kLinf ||
+          metric == MetricKind::kPolyhedral) &&
+         grid.comparison().radius == kNoRadius &&
+         grid.window() == Window::whole(grid.rows(), grid.columns());
+}
+
+// The sweep needs less, and must not give way to a method that runs out.
+bool boxes_fit(const Grid& grid, const Workspace& workspace) {
+  const int64_t numbers = gold_sharir::TermLayout(grid).size() + 8;
+  return workspace.available_bytes() / 2 / sizeof(int64_t) >=
+         static_cast<size_t>(numbers * (grid.rows() + grid.columns()));
+}
+
+// By a sample, whether most points repeat the one before.
+bool seems_to_have_runs(const Series& series) {
+  constexpr int64_t kSamples = 32;
+  int64_t repeats = 0;
+  for (int64_t k = 0; k < kSamples; ++k) {
+    const float* point = series.point(1 + k * (series.length - 1) / kSamples);
+    repeats += std::equal(point - series.coordinates, point, point) ? 1 : 0;
+  }
+  return 2 * repeats > kSamples;
+}
+
+// The sweep then stops at the straight path.
+bool series_are_equal(const Grid& grid, Workspace& workspace) {
+  bool equal = grid.rows() == grid.columns();
+  in_pieces(grid.a().value_count(), workspace, [&](int64_t first, int64_t count) {
+    const float* a = grid.a().values + first;
+    equal = equal && std::equal(a, a + count, grid.b().values + first);
+  });
+  return equal;
+}
+
+// Every distance and every path's value is then a whole multiple of one power of two, with no more
+// digits than float8 has.
+bool sums_are_exact(const Grid& grid, Workspace& workspace) {
+  using Float = std::numeric_limits<double>;
+  const gold_sharir::Scale scale = gold_sharir::find_scale(grid, workspace);
+  const int digits = scale.bits - 1;
+  return digits <= Float::digits && scale.exponent >= Float::min_exponent - Float::digits &&
+         scale.exponent + digits <= Float::max_exponent;
+}
+
+Buffer<float> every_nth_point(const Series& series, int64_t stride, Workspace& workspace) {
+  Buffer<float> kept(series.length / stride * series.coordinates, workspace);
+  for (int64_t k = 0; k < series.length / stride; ++k) {
+    std::copy_n(series.point(k * stride), series.coordinates, &kept[k * series.coordinates]);
+    workspace.spend(series.coordinates);
+  }
+  return kept;
+}
+
+// The share of the grid that pruning would leave, judged by a thinned copy of it.
+double swept_share(const Grid& grid, Workspace& workspace) {
+  const int64_t shorter = std::min(grid.rows(), grid.columns());
+  if (shorter < sweep::Tuning().straight_bound_from) return 1;
+  const int64_t stride = std::max<int64_t>(16, shorter / 2048);
+  const Buffer<float> a = every_nth_point(grid.a(), stride, workspace);
+  const Buffer<float> b = every_nth_point(grid.b(), stride, workspace);
+  const int64_t size = grid.coordinates();
+  const Grid thinned({a.data(), a.size() / size, size}, {b.data(), b.size() / size, size},
+                     grid.comparison());
+  Counts unpruned;
+  const double distance = sweep::distance(thinned, {.prune = false}, workspace, unpruned);
+  Counts pruned;
+  sweep::distance_within(thinned, distance, {}, workspace, pruned);
+  return static_cast<double>(pruned.cells) / static_cast<double>(unpruned.cells);
+}
+
+}  // namespace
+
+// The cheapest tests come first.
+bool boxes_beat_sweep(const Grid& grid, Workspace& workspace) {
+  const int64_t shorter = std::min(grid.rows(), grid.columns());
+  if (shorter < kBoxesFrom || !boxes_cover(grid) || !boxes_fit(grid, workspace)) return false;
+  if (shorter < kBoxesWithoutRunsFrom &&
+      !(seems_to_have_runs(grid.a()) && seems_to_have_runs(grid.b()))) {
+    return false;
+  }
+  if (series_are_equal(grid, workspace) || !sums_are_exact(grid, workspace)) return false;
+
+  const gold_sharir::Region whole = gold_sharir::Region::whole(grid);
+  const auto work = static_cast<double>(grid.work_per_cell());
+  const double allowed = kBoxesMargin * kSweptCellTime * work * static_cast<double>(whole.area());
+  const gold_sharir::Partition partition(grid, kWithoutFirstStage, sizeof(int64_t), workspace);
+  const double time =
+      kTimeToConvertPoint * work * static_cast<double>(whole.rows + whole.columns) +
+      partition.estimate(whole, allowed);
+  if (time > allowed) return false;
+  return time <= allowed * kLeastSweptShare || time <= allowed * swept_share(grid, workspace);
+}
+
+double distance_by_boxes(const Grid& grid, Workspace& workspace, Counts& counts) {
+  return gold_sharir::distance(grid, gold_sharir::kGrowingBoxes, workspace, counts,
+                               kWithoutFirstStage);
+}
+
+}  // namespace timewarp

@@ -1,0 +1,248 @@
+#include "core/gold_sharir/partition.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+
+#include "core/gold_sharir/exact_grid.hpp"
+
+namespace timewarp::gold_sharir {
+namespace {
+
+// Measured nanoseconds, in 64 bits. Only their ratios matter, which wider integers change little.
+constexpr double kPlainConstantTime = 1.5;
+constexpr double kConstantTime = 7;
+constexpr double kTimeToStartBox = 25;
+constexpr double kOneSignTime = 45;
+constexpr double kGapTime = 8;
+
+constexpr int64_t kMostTableBytes = int64_t{64} << 20;
+constexpr int64_t kProbesPerSide = 16;
+
+int level_of(int64_t length) {
+  return static_cast<int>(std::bit_width(static_cast<uint64_t>(length - 1)));
+}
+
+// A box of one sign keeps a number a position for each level of its range minima, and a few more.
+int64_t longest_boundary(int64_t integer_bytes, const Workspace& workspace) {
+  const auto room =
+      static_cast<int64_t>(std::min<size_t>(workspace.available_bytes() / 4, kMostTableBytes));
+  return room / ((level_of(room / integer_bytes + 1) + 4) * integer_bytes);
+}
+
+// Beside a cell of plain DTW on the line. See cross_cells.
+double cell_effort(const Grid& grid) {
+  const TermLayout layout(grid);
+  if (layout.side_cost_term() > 1) return 2 + layout.side_cost_term();
+  return layout.has_side_cost ? 1.4 : 1;
+}
+
+}  // namespace
+
+bool is_plain_dtw(const Grid& grid) {
+  const LinearCosts& costs = costs_of(grid);
+  return !grid.measure().has_gaps() && costs.diagonal_weight == 1 && costs.side_cost == 0 &&
+         costs.side_slope.empty();
+}
+
+BlockIndex::BlockIndex(const Series& series, int64_t origin, int finest_level, Workspace& workspace)
+    : origin_(origin), finest_level_(finest_level), run_of_(series.length, workspace) {
+  find_runs(series, workspace);
+  if (series.coordinates == 1 && series.length > origin) find_extents(series, workspace);
+}
+
+void BlockIndex::find_runs(const Series& series, Workspace& workspace) {
+  int32_t run = 0;
+  in_pieces<1 << 8>(series.length, workspace, [&](int64_t first, int64_t count) {
+    for (int64_t k = first; k < first + count; ++k) {
+      const float* point = series.point(k);
+      run += k > 0 && !std::equal(point - series.coordinates, point, point) ? 1 : 0;
+      run_of_[k] = run;
+    }
+    workspace.spend(count * series.coordinates);
+  });
+  run_ends_ = Buffer<int32_t>(run + 1, workspace);
+  in_pieces(series.length, workspace, [&](int64_t first, int64_t count) {
+    for (int64_t k = first; k < first + count; ++k) {
+      run_ends_[run_of_[k]] = static_cast<int32_t>(k + 1);
+    }
+  });
+}
+
+void BlockIndex::find_extents(const Series& series, Workspace& workspace) {
+  const int64_t length = series.length - origin_;
+  const float* values = series.values + origin_;
+  const auto count_at = [length](int level) { return ((length - 1) >> level) + 1; };
+  const int top = std::max(level_of(length), finest_level_);
+  for (int level = finest_level_; level <= top; ++level) {
+    level_starts_[level + 1] = level_starts_[level] + count_at(level);
+  }
+  extents_ = Buffer<Extent>(level_starts_[top + 1], workspace);
+  for (int64_t block = 0; block < count_at(finest_level_); ++block) {
+    const int64_t first = block << finest_level_;
+    const int64_t end = std::min((block + 1) << finest_level_, length);
+    Extent extent{values[first], values[first]};
+    for (int64_t k = first + 1; k < end; ++k) {
+      extent = {std::min(extent.least, values[k]), std::max(extent.greatest, values[k])};
+    }
+    extents_[block] = extent;
+    workspace.spend(end - first);
+  }
+  for (int level = finest_level_; level < top; ++level) {
+    const Extent* halves = &extents_[level_starts_[level]];
+    for (int64_t block = 0; block < count_at(level + 1); ++block) {
+      const Extent first = halves[2 * block];
+      const Extent second = halves[std::min(2 * block + 1, count_at(level) - 1)];
+      extents_[level_starts_[level + 1] + block] = {std::min(first.least, second.least),
+                                                    std::max(first.greatest, second.greatest)};
+      workspace.spend(1);
+    }
+  }
+}
+
+BlockIndex::Extent BlockIndex::extent(int64_t start, int64_t length) const {
+  const int level = std::max(level_of(length), finest_level_);
+  return extents_[level_starts_[level] + ((start - origin_) >> level)];
+}
+
+Partition::Partition(const Grid& grid, const Tuning& tuning, int64_t integer_bytes,
+                     Workspace& workspace)
+    : grid_(grid),
+      tuning_(tuning),
+      workspace_(workspace),
+      a_(grid.a(), grid.origin(), tuning.finest_level, workspace),
+      b_(grid.b(), grid.origin(), tuning.finest_level, workspace),
+      cell_time_(tuning.cell_time * cell_effort(grid)),
+      constant_time_(is_plain_dtw(grid) ? kPlainConstantTime : kConstantTime),
+      closed_form_time_(grid.measure().has_gaps() ? kGapTime : kOneSignTime),
+      longest_boundary_(longest_boundary(integer_bytes, workspace)) {}
+
+// At a power of two, so that the blocks are those whose extents are kept.
+std::pair<Region, Region> Partition::halve(const Region& region) {
+  const auto [row, column, rows, columns] = region;
+  const int64_t half = int64_t{1} << (level_of(std::max(rows, columns)) - 1);
+  if (rows >= columns) {
+    return {{row, column, half, columns}, {row + half, column, rows - half, columns}};
+  }
+  return {{row, column, rows, half}, {row, column + half, rows, columns - half}};
+}
+
+// Whether no pair costs less than leaving out both its points. It allows for its own rounding, so
+// it may miss a tie, and is never wrong.
+bool Partition::gaps_beat_pairs(BlockIndex::Extent a, BlockIndex::Extent b) const {
+  const LinearCosts& costs = costs_of(grid_);
+  const double slope = costs.side_slope.empty() ? 0 : costs.side_slope[0];
+  const double in_a = std::max(slope * a.least, slope * a.greatest);
+  const double in_b = std::max(slope * b.least, slope * b.greatest);
+  const double error = 0x1p-48 * (std::abs(costs.side_cost) + std::abs(in_a) + std::abs(in_b)) +
+                       std::numeric_limits<double>::min();
+  const float lower_top = std::min(a.greatest, b.greatest);
+  const float upper_bottom = std::max({a.least, b.least, lower_top});
+  const double apart = point_distance(grid_.metric(), &upper_bottom, &lower_top, 1);
+  return 2 * costs.side_cost + in_a + in_b + error <= apart * (1 - 0x1p-48);
+}
+
+bool Partition::has_closed_form(const Region& region) const {
+  const auto [row, column, rows, columns] = region;
+  const LinearCosts& costs = costs_of(grid_);
+  const bool on_line = grid_.coordinates() == 1;
+  if (costs.diagonal_weight != 1) return false;
+  if (grid_.measure().has_gaps()) {
+    if (costs.side_cost <= 0 && costs.side_slope.empty()) return true;
+    return on_line && gaps_beat_pairs(a_.extent(row, rows), b_.extent(column, columns));
+  }
+  if (costs.may_be_negative() || rows + columns > longest_boundary_) return false;
+  // Against one repeated point, a distance depends on the other series alone.
+  if (a_.run_count(row, rows) == 1 || b_.run_count(column, columns) == 1) return true;
+  if (!on_line) return false;
+  const BlockIndex::Extent a = a_.extent(row, rows);
+  const BlockIndex::Extent b = b_.extent(column, columns);
+  return a.least >= b.greatest || b.least >= a.greatest;
+}
+
+Partition::Choice Partition::without_halving(const Region& region) const {
+  const auto [row, column, rows, columns] = region;
+  const int64_t a_runs = a_.run_count(row, rows);
+  const int64_t b_runs = b_.run_count(column, columns);
+  const double by_cells = cell_time_ * static_cast<double>(region.area());
+  const double by_runs = constant_time_ * static_cast<double>(a_runs * columns + b_runs * rows) +
+                         kTimeToStartBox * static_cast<double>(a_runs * b_runs);
+  return by_runs < by_cells ? Choice{Crossing::kConstantBoxes, by_runs}
+                            : Choice{Crossing::kSingleCells, by_cells};
+}
+
+bool Partition::sample_has_closed_form(const Region& region) const {
+  const int64_t side = tuning_.probe_side;
+  const auto stride = [side](int64_t length) {
+    return side * ((length - 1) / (side * kProbesPerSide) + 1);
+  };
+  for (int64_t i = 0; i < region.rows; i += stride(region.rows)) {
+    for (int64_t j = 0; j < region.columns; j += stride(region.columns)) {
+      const Region probe{region.row + i, region.column + j, std::min(side, region.rows - i),
+                         std::min(side, region.columns - j)};
+      // The few points at the end of a series say nothing about the rest.
+      if ((i > 0 && probe.rows < side) || (j > 0 && probe.columns < side)) continue;
+      workspace_.spend(8);
+      if (has_closed_form(probe)) return true;
+      if (without_halving(probe).crossing == Crossing::kConstantBoxes) return true;
+    }
+  }
+  return false;
+}
+
+Partition::Choice Partition::choose(const Region& region) const {
+  workspace_.spend(8);
+  const Choice plain = without_halving(region);
+  const auto boundary = static_cast<double>(region.rows + region.columns);
+  if (closed_form_time_ * boundary < plain.time && has_closed_form(region)) {
+    return {grid_.measure().has_gaps() ? Crossing::kGapBox : Crossing::kOneSignBox,
+            closed_form_time_ * boundary};
+  }
+  // Halving must leave parts that a closed form could still cross more quickly. It also cuts runs,
+  // so it stops sooner among those.
+  const bool has_runs = plain.crossing == Crossing::kConstantBoxes;
+  const double floor = 2 * (has_runs ? kOneSignTime : closed_form_time_) * boundary;
+  const bool halves = plain.time > floor && region.area() > 1;
+  // Single cells are only for what lies between boxes.
+  const bool may_be_fixed =
+      region.area() >= tuning_.fixed_boxes_from ||
+      (region == Region::whole(grid_) && tuning_.fixed_boxes_from != kNoFixedBoxes);
+  if (!has_runs && may_be_fixed && !(halves && sample_has_closed_form(region))) {
+    return {Crossing::kFixedBoxes, plain.time};
+  }
+  return halves ? Choice{Crossing::kHalves, plain.time} : plain;
+}
+
+// Recurses to logarithmic depth.
+double Partition::estimate(const Region& region, double limit) const {
+  const Choice choice = choose(region);
+  if (choice.crossing != Crossing::kHalves) return choice.time;
+  const auto [first, second] = halve(region);
+  const double time = estimate(first, limit);
+  return time > limit ? time : time + estimate(second, limit - time);
+}
+
+// Whether a step is small beside the block's extent, on average.
+bool Partition::is_smooth(Side side, int64_t start, int64_t length) const {
+  const float* values = (side == Side::kA ? grid_.a() : grid_.b()).point(start);
+  double travelled = 0;
+  in_pieces(length - 1, workspace_, [&](int64_t first, int64_t count) {
+    for (int64_t k = first; k < first + count; ++k) {
+      travelled += std::abs(double{values[k + 1]} - values[k]);
+    }
+  });
+  const auto [least, greatest] = blocks(side).extent(start, length);
+  return 64 * travelled < (double{greatest} - least) * static_cast<double>(length);
+}
+
+// Boxes of side 3 pay when many blocks share few signatures, and neighbours share the same one.
+int Partition::fixed_box_size(const Region& region) const {
+  const bool pays = std::min(region.rows, region.columns) >= tuning_.larger_boxes_from &&
+                    grid_.work_per_cell() == 1 && !grid_.measure().has_gaps() &&
+                    is_smooth(Side::kA, region.row, region.rows) &&
+                    is_smooth(Side::kB, region.column, region.columns);
+  return pays ? 3 : 2;
+}
+
+}  // namespace timewarp::gold_sharir

@@ -1,0 +1,344 @@
+#include <gtest/gtest.h>
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "core/exact/methods.hpp"
+#include "core/exact/textbook.hpp"
+#include "core/gold_sharir/gold_sharir.hpp"
+#include "test/core/faults.hpp"
+#include "test/core/gold_sharir/cases.hpp"
+#include "test/core/gold_sharir/oracle.hpp"
+#include "test/core/gold_sharir/shapes.hpp"
+
+// Boxes that grow, under gold_sharir and under auto.
+namespace timewarp::test {
+namespace {
+
+using gold_sharir::kGrowingBoxes;
+using gold_sharir::Tuning;
+
+// Cells so dear that boxes are taken at small sizes. The dearer, the sooner runs beat halving.
+Tuning small_tuning(Inputs& inputs) {
+  return {.cell_time = inputs.pick({8.0, 15.0, 30.0, 1000.0}),
+          .finest_level = inputs.pick({0, 0, 2}),
+          .probe_side = inputs.pick({1, 4, 8}),
+          .fixed_boxes_from = inputs.pick<int64_t>({16, 200, gold_sharir::kNoFixedBoxes}),
+          .larger_boxes_from = 2,
+          .most_traced_cells = inputs.pick({1, 12, 200})};
+}
+
+Case shaped_case(Inputs& inputs, int64_t longest, bool exact) {
+  const int64_t n = inputs.integer(1, inputs.one_in(8) ? 3 : longest);
+  const int64_t m = inputs.integer(1, inputs.one_in(8) ? 3 : longest);
+  if (inputs.one_in(8)) {
+    return {steps(inputs, n, 1 + n / 3, 2), steps(inputs, m, inputs.pick({1, 10}), 2),
+            polyhedral_comparison(inputs, 2, exact)};
+  }
+  const auto shape = [&] { return static_cast<Shape>(inputs.integer(0, 4)); };
+  const Shape first = shape();
+  return {shaped(inputs, n, first), shaped(inputs, m, inputs.one_in(3) ? shape() : first),
+          polyhedral_comparison(inputs, 1, exact)};
+}
+
+double reference(const Case& input) {
+  Workspace workspace;
+  return textbook::distance(input.grid(), workspace);
+}
+
+// Checks the distance too, for inputs whose sums do not round.
+Counts counts_of(const Case& input, Method method = {MethodKind::kGoldSharir},
+                 size_t limit = Workspace::kNoLimit) {
+  Workspace workspace(std::pmr::new_delete_resource(), limit);
+  Counts counts;
+  const double found = distance(input.grid(), method, workspace, counts);
+  Workspace unlimited;
+  Counts unused;
+  EXPECT_EQ(found, distance(input.grid(), {MethodKind::kWavefront}, unlimited, unused));
+  return counts;
+}
+
+// In how many cases each way of crossing was used.
+class Coverage {
+ public:
+  void note(const Counts& counts) {
+    for (const char* kind : kKinds) cases_[kind] += count_of(counts, kind) > 0 ? 1 : 0;
+  }
+  void expect_each(int least) {
+    for (const char* kind : kKinds) EXPECT_GE(cases_[kind], least) << kind;
+  }
+
+ private:
+  static constexpr std::array kKinds{"boxes", "constant_boxes", "one_sign_boxes", "gap_boxes",
+                                     "single_cells"};
+  std::map<std::string, int> cases_;
+};
+
+TEST(GrowingBoxes, EqualTheExactRecurrenceAtEveryWidth) {
+  Inputs inputs(1);
+  Coverage coverage;
+  std::set<int64_t> widths;
+  for (int round = 0; round < 500 && !HasFailure(); ++round) {
+    Case input = shaped_case(inputs, 40, false);
+    // Equal values stay equal, and zeros become the least real.
+    const float scale = inputs.pick({1.0F, 0.1F, 1e30F});
+    const float zero = inputs.pick({0.0F, -0.0F, 1e-12F, 1e-45F});
+    for (OwnedSeries* series : {&input.a, &input.b}) {
+      for (float& value : series->values) value = value == 0 ? zero : value * scale;
+    }
+    if (inputs.one_in(2)) input.comparison.rho *= scale;
+    if (inputs.one_in(20)) input.comparison.rho = input.comparison.penalty = 1e-300;
+    SCOPED_TRACE(input.describe() + " round " + std::to_string(round));
+    const Tuning tuning = small_tuning(inputs);
+    const Oracle oracle(input);
+    const Rational optimum = oracle.optimum();
+    Workspace workspace;
+    Counts counts;
+    const double found =
+        gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts, tuning);
+    EXPECT_TRUE(optimum.rounds_to(found)) << found;
+    Counts unused;
+    const Alignment path = gold_sharir::align(input.grid(), kGrowingBoxes, workspace, unused, tuning);
+    EXPECT_EQ(path.distance, found);
+    EXPECT_TRUE(oracle.cost_of(path.steps.span()) == optimum);
+    coverage.note(counts);
+    widths.insert(count_of(counts, "integer_bits"));
+  }
+  coverage.expect_each(25);
+  EXPECT_EQ(widths, (std::set<int64_t>{64, 128, 512, 3200}));
+}
+
+TEST(GrowingBoxes, GiveTheTextbooksDistanceAndPathWhereNoSumRounds) {
+  Inputs inputs(2);
+  Coverage coverage;
+  for (int round = 0; round < 4000; ++round) {
+    const bool is_long = round % 40 == 0;
+    const Case input = shaped_case(inputs, is_long ? 1000 : 80, true);
+    SCOPED_TRACE(input.describe() + " round " + std::to_string(round));
+    const Tuning tuning = is_long ? Tuning() : small_tuning(inputs);
+    Workspace workspace;
+    const Alignment expected = textbook::align(input.grid(), workspace);
+    Counts counts;
+    ASSERT_EQ(gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts, tuning),
+              expected.distance);
+    Counts unused;
+    const Alignment path = gold_sharir::align(input.grid(), kGrowingBoxes, workspace, unused, tuning);
+    ASSERT_TRUE(std::ranges::equal(path.steps.span(), expected.steps.span()));
+    coverage.note(counts);
+  }
+  coverage.expect_each(200);
+}
+
+// The distance rounds to the two gaps, but is less.
+TEST(GrowingBoxes, PairPointsThatAreOnlyJustNearerThanTheirGaps) {
+  Case input{{{1, 1, 1, 1}}, {{1e-30F, 2e-30F, 1e-30F, 2e-30F}}, {.ged = true, .rho = 0.5}};
+  Workspace workspace;
+  Counts counts;
+  const Tuning tuning{.cell_time = 1000, .finest_level = 0, .most_traced_cells = 1};
+  const Alignment path = gold_sharir::align(input.grid(), kGrowingBoxes, workspace, counts, tuning);
+  EXPECT_EQ(path.steps.size(), 4);
+  EXPECT_EQ(count_of(counts, "gap_boxes"), 0);
+}
+
+TEST(GrowingBoxes, WidenTheirIntegersBeforeTheyOverflow) {
+  Inputs inputs(3);
+  std::set<int64_t> widths;
+  for (int bits = 48; bits < 60; ++bits) {
+    const float top = std::nextafter(std::ldexp(1.0F, bits), 0.0F);
+    for (const OwnedComparison& how :
+         {OwnedComparison{}, {.penalty = 2.0 * top}, {.diagonal_weight = 3},
+          {.ged = true, .rho = -2.0 * top, .gap_slope = {1.75}}}) {
+      Case input{{std::vector<float>(32, top)}, {std::vector<float>(32, -top)}, how};
+      input.a.values[0] = 1;
+      Workspace workspace;
+      Counts counts;
+      const double found = gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts,
+                                                 small_tuning(inputs));
+      EXPECT_TRUE(Oracle(input).optimum().rounds_to(found)) << input.describe();
+      widths.insert(count_of(counts, "integer_bits"));
+    }
+  }
+  EXPECT_EQ(widths, (std::set<int64_t>{64, 128}));
+}
+
+Case apart(Inputs& inputs, int64_t n, int64_t m, const OwnedComparison& how = {}) {
+  Case input{inputs.series(n, 1, Pattern::kPeriodic), inputs.series(m, 1, Pattern::kPeriodic), how};
+  for (float& value : input.b.values) value += 100;
+  return input;
+}
+
+TEST(GrowingBoxes, AreOneForSeriesThatLieApart) {
+  Inputs inputs(4);
+  const Counts dtw = counts_of(apart(inputs, 3000, 2000, {.penalty = 1}));
+  EXPECT_EQ(count_of(dtw, "one_sign_boxes"), 1);
+  EXPECT_EQ(dtw.cells, 2999 + 1999 - 1);
+  EXPECT_LE(count_of(dtw, "monge_entries"), 8 * dtw.cells);
+  const Counts ged = counts_of(apart(inputs, 3000, 2000, {.ged = true, .rho = 40}));
+  EXPECT_EQ(count_of(ged, "gap_boxes"), 1);
+  EXPECT_EQ(ged.cells, 3000 + 2000 - 1);
+}
+
+TEST(GrowingBoxes, AreOneForEachPairOfRuns) {
+  Case input;
+  for (int k = 0; k < 100; ++k) input.a.values.push_back(static_cast<float>(k / 20 % 2));
+  for (int k = 0; k < 90; ++k) input.b.values.push_back(static_cast<float>(k / 30 % 2));
+  for (const double weight : {1, 2}) {
+    input.comparison.diagonal_weight = weight;
+    EXPECT_EQ(count_of(counts_of(input), "constant_boxes"), 5 * 3);
+  }
+}
+
+TEST(GrowingBoxes, LeaveToTheTwoStagesWhatHasNoClosedForm) {
+  Inputs inputs(5);
+  for (const Case& input :
+       {Case{inputs.series(301, 1, Pattern::kPeriodic), inputs.series(201, 1, Pattern::kPeriodic), {}},
+        apart(inputs, 301, 201, {.diagonal_weight = 2}),
+        apart(inputs, 300, 200, {.ged = true, .rho = 60})}) {
+    const Counts counts = counts_of(input);
+    EXPECT_EQ(count_of(counts, "boxes"), 300 * 200) << input.describe();
+    EXPECT_EQ(counts.cells, 300 * 200);
+  }
+}
+
+TEST(GrowingBoxes, LeaveLargerFixedBoxesOfSmoothSeries) {
+  Inputs inputs(6);
+  const OwnedComparison weighted{.diagonal_weight = 2};
+  for (const auto& [input, box_size] :
+       {std::pair{Case{walk(inputs, 400, 0, 2), walk(inputs, 333, 0, 3), weighted}, 3},
+        {apart(inputs, 400, 333, weighted), 2}}) {
+    Workspace workspace;
+    Counts counts;
+    EXPECT_EQ(gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts,
+                                    {.larger_boxes_from = 300}),
+              reference(input));
+    EXPECT_EQ(count_of(counts, "box_size"), box_size);
+  }
+}
+
+TEST(GrowingBoxes, ComputeFewerThanQuadraticallyManyCellsOfWalks) {
+  Inputs inputs(7);
+  const auto cells_at = [&](int64_t n) {
+    int64_t cells = 0;
+    for (int pair = 0; pair < 6; ++pair) {
+      cells += counts_of({walk(inputs, n, -9, 9), walk(inputs, n, -9, 9), {}}).cells;
+    }
+    return cells;
+  };
+  // 16^1.75.
+  EXPECT_LE(cells_at(8000), 128 * cells_at(500));
+}
+
+TEST(GrowingBoxes, ShrinkToFitTheMemoryLimit) {
+  Inputs inputs(8);
+  const Counts counts = counts_of(apart(inputs, 3000, 2000), {MethodKind::kGoldSharir}, 300 << 10);
+  EXPECT_GT(count_of(counts, "one_sign_boxes"), 10);
+}
+
+TEST(GrowingBoxes, LeaveNoMemoryBehind) {
+  Inputs inputs(9);
+  for (int round = 0; round < 24; ++round) {
+    const Case input = shaped_case(inputs, 16, false);
+    const Tuning tuning = small_tuning(inputs);
+    expect_clean_faults(
+        [&](Workspace& workspace) -> std::vector<double> {
+          Counts counts;
+          const Grid grid = input.grid();
+          if (round % 2 == 0) {
+            return {gold_sharir::distance(grid, kGrowingBoxes, workspace, counts, tuning)};
+          }
+          return {gold_sharir::align(grid, kGrowingBoxes, workspace, counts, tuning).distance};
+        },
+        32);
+  }
+}
+
+// Checks that the bits are the textbook's either way.
+bool auto_takes_boxes(const Case& input, size_t limit = Workspace::kNoLimit) {
+  Workspace workspace(std::pmr::new_delete_resource(), limit);
+  Counts counts;
+  const double found = distance(input.grid(), {}, workspace, counts);
+  EXPECT_EQ(std::bit_cast<uint64_t>(found), std::bit_cast<uint64_t>(reference(input)))
+      << input.describe();
+  return !counts.entries().empty();
+}
+
+Case long_steps(Inputs& inputs, const OwnedComparison& how = {}) {
+  return {steps(inputs, 1900, 400), steps(inputs, 2000, 400), how};
+}
+
+TEST(AutoWithBoxes, GivesTheTextbooksBitsForEveryComparisonOfSteps) {
+  Inputs inputs(10);
+  int taken = 0;
+  for (int round = 0; round < 40; ++round) {
+    const bool exact = round % 2 == 0;
+    taken += auto_takes_boxes(long_steps(inputs, polyhedral_comparison(inputs, 1, exact))) ? 1 : 0;
+  }
+  EXPECT_GE(taken, 15);
+  EXPECT_LT(taken, 40);
+}
+
+TEST(AutoWithBoxes, StopsAtTheLimitOfExactSums) {
+  Inputs inputs(11);
+  std::vector<bool> taken;
+  int rounded = 0;
+  for (int bits = 34; bits <= 48; ++bits) {
+    // Large distances to a few low bits, so that sums need all the digits that they may.
+    Case input = long_steps(inputs);
+    for (float& value : input.a.values) value = std::ldexp(8 + value, bits - 4);
+    for (float& value : input.b.values) value = 2 * value + 1;
+    taken.push_back(auto_takes_boxes(input));
+    Workspace workspace;
+    Counts counts;
+    rounded += gold_sharir::distance(input.grid(), 0, workspace, counts) != reference(input) ? 1 : 0;
+  }
+  // 3,900 points take 12 bits, a difference one and a side step one.
+  EXPECT_EQ(std::ranges::count(taken, true), 53 - 14 - 33);
+  EXPECT_TRUE(std::ranges::is_sorted(taken, std::greater()));
+  EXPECT_GT(rounded, 0);
+}
+
+TEST(AutoWithBoxes, LeavesToTheSweepWhatUnderflows) {
+  Inputs inputs(12);
+  Case input = long_steps(inputs, {.metric = MetricKind::kPolyhedral, .facet_count = 1});
+  input.comparison.facets = {0x1p-1074};
+  EXPECT_TRUE(auto_takes_boxes(input));
+  for (float& value : input.a.values) value += 0.25F;
+  EXPECT_FALSE(auto_takes_boxes(input));
+}
+
+TEST(AutoWithBoxes, LeavesToTheSweepWhatBoxesDoNotCoverOrWin) {
+  Inputs inputs(13);
+  EXPECT_TRUE(auto_takes_boxes(long_steps(inputs)));
+  for (const OwnedComparison& how :
+       {OwnedComparison{.radius = 500}, {.metric = MetricKind::kSquaredEuclidean},
+        {.metric = MetricKind::kL2}, {.frechet = true}, {.promises_nothing = true}}) {
+    EXPECT_FALSE(auto_takes_boxes(long_steps(inputs, how)));
+  }
+  EXPECT_FALSE(auto_takes_boxes(long_steps(inputs), 100 << 10));
+  EXPECT_FALSE(auto_takes_boxes({steps(inputs, 2000, 4), steps(inputs, 2000, 4), {}}));
+  const OwnedSeries same = steps(inputs, 2000, 400);
+  EXPECT_FALSE(auto_takes_boxes({same, same, {}}));
+}
+
+TEST(AutoWithBoxes, TakesBoxesOfOneSignUnlessPruningLeavesLess) {
+  Inputs inputs(14);
+  const Case far = apart(inputs, 17000, 17000);
+  EXPECT_EQ(count_of(counts_of(far, {}), "one_sign_boxes"), 1);
+  Case near{walk(inputs, 17000, -9, 9), {}, {}};
+  near.b = near.a;
+  near.b.values[5] += 1;
+  EXPECT_TRUE(counts_of(near, {}).entries().empty());
+}
+
+TEST(AutoWithBoxes, LeavesNoMemoryBehind) {
+  Inputs inputs(15);
+  const Case input{steps(inputs, 2100, 300), steps(inputs, 2100, 300), {}};
+  ASSERT_TRUE(auto_takes_boxes(input));
+  expect_clean_faults(
+      [&](Workspace& workspace) { return std::vector{distance(input.grid(), workspace)}; }, 2000);
+}
+
+}  // namespace
+}  // namespace timewarp::test
