@@ -51,7 +51,7 @@ SELECT * FROM ged_path('{}', '{1,2}', 3, method => 'gold_sharir');
 
 -- Counts
 SELECT key, value
-FROM jsonb_each(dtw_stats('{0,2,5,1,1}', '{1,4,4,7,0,3,3}', method => 'gold_sharir', options => '{"box_size": 3}') - 'peak_bytes')
+FROM jsonb_each(dtw_stats('{0,2,5,1,1}', '{1,4,4,7,0,3,3}', method => 'gold_sharir', options => '{"box_size": 3}') - 'peak_bytes' - 'simd')
 ORDER BY key;
 SELECT dtw_stats('{0,2}', '{1,4}', method => 'gold_sharir') -> 'box_size' AS default_box_size;
 SELECT rho, ged_stats('{1,2}', '{3}', rho, method => 'gold_sharir') -> 'integer_bits' AS integer_bits

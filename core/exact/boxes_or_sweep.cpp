@@ -13,16 +13,20 @@ namespace {
 
 // Under these lengths of the shorter series, boxes cannot win by enough to pay for a look.
 constexpr int64_t kBoxesFrom = 1024;
-constexpr int64_t kBoxesWithoutRunsFrom = 16384;
+constexpr int64_t kBoxesWithoutRunsFrom = 32768;
+constexpr int64_t kSamples = 32;
 
 // Nanoseconds, on the scale of gold_sharir::Partition. The sweep's is that of AVX-512: a narrower
 // instruction set only adds to what boxes win.
 constexpr double kSweptCellTime = 0.22;
-constexpr double kTimeToConvertPoint = 20;
+constexpr double kTimeToConvertPoint = 15;
 // The share of the sweep's time that boxes may take, since both are estimates.
 constexpr double kBoxesMargin = 0.7;
-// The sweep's search for a bound takes about this share of the grid, however much it then prunes.
-constexpr double kLeastSweptShare = 1.0 / 64;
+// However much the sweep prunes, it takes this long a point, and this share of its whole time.
+constexpr double kLeastSweptPointTime = 30;
+constexpr double kLeastSweptShare = 1.0 / 128;
+// In cells a row.
+constexpr double kStripOverhang = 96;
 
 constexpr gold_sharir::Tuning kWithoutFirstStage{.fixed_boxes_from = gold_sharir::kNoFixedBoxes};
 
@@ -45,23 +49,27 @@ bool boxes_fit(const Grid& grid, const Workspace& workspace) {
 
 // By a sample, whether most points repeat the one before.
 bool seems_to_have_runs(const Series& series) {
-  constexpr int64_t kSamples = 32;
   int64_t repeats = 0;
   for (int64_t k = 0; k < kSamples; ++k) {
-    const float* point = series.point(1 + k * (series.length - 1) / kSamples);
-    repeats += std::equal(point - series.coordinates, point, point) ? 1 : 0;
+    repeats += gold_sharir::repeats(series, 1 + k * (series.length - 1) / kSamples) ? 1 : 0;
   }
   return 2 * repeats > kSamples;
 }
 
-// The sweep then stops at the straight path.
-bool series_are_equal(const Grid& grid, Workspace& workspace) {
-  bool equal = grid.rows() == grid.columns();
-  in_pieces(grid.a().value_count(), workspace, [&](int64_t first, int64_t count) {
-    const float* a = grid.a().values + first;
-    equal = equal && std::equal(a, a + count, grid.b().values + first);
-  });
-  return equal;
+// By a sample, whether points at the same place in the two series are far nearer than others.
+// Pruning then leaves the sweep so little that even a look at boxes would show in its time.
+bool seem_alike(const Grid& grid) {
+  const auto distance = [&](int64_t in_a, int64_t in_b) {
+    return grid.pair_distance(1 + in_a * grid.rows() / kSamples,
+                              1 + in_b * grid.columns() / kSamples);
+  };
+  double in_step = 0;
+  double out_of_step = 0;
+  for (int64_t k = 0; k < kSamples; ++k) {
+    in_step += distance(k, k);
+    out_of_step += distance(k, (k + kSamples / 2) % kSamples);
+  }
+  return 8 * in_step <= out_of_step;
 }
 
 // Every distance and every path's value is then a whole multiple of one power of two, with no more
@@ -87,17 +95,20 @@ Buffer<float> every_nth_point(const Series& series, int64_t stride, Workspace& w
 double swept_share(const Grid& grid, Workspace& workspace) {
   const int64_t shorter = std::min(grid.rows(), grid.columns());
   if (shorter < sweep::Tuning().straight_bound_from) return 1;
-  const int64_t stride = std::max<int64_t>(16, shorter / 2048);
+  const int64_t stride = std::max<int64_t>(16, shorter / 1024);
   const Buffer<float> a = every_nth_point(grid.a(), stride, workspace);
   const Buffer<float> b = every_nth_point(grid.b(), stride, workspace);
   const int64_t size = grid.coordinates();
   const Grid thinned({a.data(), a.size() / size, size}, {b.data(), b.size() / size, size},
                      grid.comparison());
-  Counts unpruned;
-  const double distance = sweep::distance(thinned, {.prune = false}, workspace, unpruned);
+  Counts unused;
+  const double distance = sweep::distance(thinned, {.straight_bound_from = 1}, workspace, unused);
   Counts pruned;
   sweep::distance_within(thinned, distance, {}, workspace, pruned);
-  return static_cast<double>(pruned.cells) / static_cast<double>(unpruned.cells);
+  // Strips overhang what is live, which is a far larger share of this grid than of the real one.
+  const auto all = static_cast<double>(thinned.window().cell_count());
+  const double overhang = std::min(all / 2, kStripOverhang * static_cast<double>(thinned.rows()));
+  return (static_cast<double>(pruned.cells) - overhang) / (all - overhang);
 }
 
 }  // namespace
@@ -110,17 +121,17 @@ bool boxes_beat_sweep(const Grid& grid, Workspace& workspace) {
       !(seems_to_have_runs(grid.a()) && seems_to_have_runs(grid.b()))) {
     return false;
   }
-  if (series_are_equal(grid, workspace) || !sums_are_exact(grid, workspace)) return false;
+  if (seem_alike(grid) || !sums_are_exact(grid, workspace)) return false;
 
   const gold_sharir::Region whole = gold_sharir::Region::whole(grid);
   const auto work = static_cast<double>(grid.work_per_cell());
   const double allowed = kBoxesMargin * kSweptCellTime * work * static_cast<double>(whole.area());
-  const gold_sharir::Partition partition(grid, kWithoutFirstStage, sizeof(int64_t), workspace);
-  const double time =
-      kTimeToConvertPoint * work * static_cast<double>(whole.rows + whole.columns) +
-      partition.estimate(whole, allowed);
+  const gold_sharir::Partition partition(grid, kWithoutFirstStage, {}, workspace);
+  const double points = work * static_cast<double>(whole.rows + whole.columns);
+  const double time = kTimeToConvertPoint * points + partition.estimate(whole, allowed);
   if (time > allowed) return false;
-  return time <= allowed * kLeastSweptShare || time <= allowed * swept_share(grid, workspace);
+  return time <= kLeastSweptPointTime * points + kLeastSweptShare * allowed ||
+         time <= allowed * swept_share(grid, workspace);
 }
 
 double distance_by_boxes(const Grid& grid, Workspace& workspace, Counts& counts) {

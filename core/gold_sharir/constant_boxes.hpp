@@ -37,26 +37,30 @@ struct StepCosts {
 };
 
 // The paths whose side steps all go along the series that has `depth` points in the box. They
-// reach diagonal d from those between d and d + depth, so the best is a sliding minimum (van Herk,
-// 1992). `direction` is -1 to see the box transposed. Calls `found(d, value)` for all of R.
-template <class Int, class Found>
-void best_with_one_side_step(int64_t direction, int64_t depth, int64_t length, const Int& diagonal,
-                             const Int& side, const Int* l, Int* suffix_minima,
-                             Workspace& workspace, Found found) {
-  const auto key = [&](int64_t d) -> Int {
-    return l[direction * d] - diagonal * std::max<int64_t>(d, 0) + side * d;
-  };
+// reach diagonal d from those between d and d + depth, so the best is a sliding minimum, here from
+// minima over the ends of blocks. `kDirection` is -1 to see the box transposed. Calls
+// `found(d, value)` for all of R. `keys` has room for L.
+template <int kDirection, class Int, class Found>
+void best_with_one_side_step(int64_t depth, int64_t length, const Int diagonal, const Int side,
+                             const Int* l, Int* keys, Int* suffix_minima, Workspace& workspace,
+                             Found found) {
+  keys += depth;
+  const Int slope = side - diagonal;
+  for_each_index<Int>(1 - depth, 0, workspace,
+                      [=](int64_t d) { keys[d] = l[kDirection * d] + side * d; });
+  for_each_index<Int>(1, length, workspace,
+                      [=](int64_t d) { keys[d] = l[kDirection * d] + slope * d; });
   for (int64_t first = 1 - depth; first < length; first += depth + 1) {
     const int64_t last = std::min(first + depth, length);
-    Int least = key(last);
+    Int least = keys[last];
     for_each_index<Int>(0, last - first, workspace, [&](int64_t k) {
-      suffix_minima[k] = least = std::min(least, key(last - k));
+      suffix_minima[k] = least = std::min<Int>(least, keys[last - k]);
     });
     least = suffix_minima[0];
     for_each_index<Int>(first, std::min(last, length - 1), workspace, [&](int64_t d) {
       const int64_t end = std::min(d + depth, length);
-      least = std::min(least, key(end));
-      found(direction * d, std::min(least, suffix_minima[last - d]) + (diagonal * end - side * d));
+      least = std::min<Int>(least, keys[end]);
+      found(kDirection * d, std::min(least, suffix_minima[last - d]) + (diagonal * end - side * d));
     });
   }
 }
@@ -69,12 +73,14 @@ void cross_constant_box(int64_t rows, int64_t columns, const StepCosts<Int>& cos
   const Int diagonal = std::min<Int>(costs.diagonal, costs.along_a + costs.along_b);
   // Only the diagonal step leads from the corner into the box.
   l[0] += costs.diagonal - diagonal;
-  Int* const best = scratch.reserve(2 * (rows + columns)) + rows - 1;
-  Int* const suffix_minima = best + columns;
-  best_with_one_side_step(1, rows, columns, diagonal, costs.along_a, l, suffix_minima, workspace,
-                          [=](int64_t d, const Int& value) { best[d] = value; });
-  best_with_one_side_step(-1, columns, rows, diagonal, costs.along_b, l, suffix_minima, workspace,
-                          [=](int64_t d, const Int& value) { best[d] = std::min(best[d], value); });
+  Int* const best = scratch.reserve(3 * (rows + columns)) + rows - 1;
+  Int* const keys = best + columns;
+  Int* const minima = keys + rows + columns + 1;
+  best_with_one_side_step<1>(rows, columns, diagonal, costs.along_a, l, keys, minima, workspace,
+                             [=](int64_t d, const Int& value) { best[d] = value; });
+  best_with_one_side_step<-1>(
+      columns, rows, diagonal, costs.along_b, l, keys, minima, workspace,
+      [=](int64_t d, const Int& value) { best[d] = std::min(best[d], value); });
   copy_values<Int>({best + 1 - rows, best + columns}, l + 1 - rows, workspace);
 }
 

@@ -74,7 +74,8 @@ class DominanceReporter {
   // Adds each pair (i, j) of the rectangle to `yes` if alpha(i) <= beta(j), and else to `no`. It
   // calls each function once a block, and returns the comparisons that it took to order the blocks.
   template <class Alpha, class Beta>
-  int64_t split(const Rectangle& rectangle, Alpha alpha, Beta beta, Rectangles& yes, Rectangles& no) {
+  int64_t split(const Rectangle& rectangle, Alpha alpha, Beta beta, Rectangles& yes,
+                Rectangles& no) {
     const auto blue = place(rectangle.rows, alpha, blue_);
     const auto red = place(rectangle.columns, beta, red_);
     if (blue.max <= red.min || blue.min > red.max) {

@@ -12,6 +12,13 @@
 
 namespace timewarp::gold_sharir {
 
+// Whether a point, counted from 0, equals the one before it.
+inline bool repeats(const Series& series, int64_t index) {
+  const float* point = series.point(index);
+  const float* before = point - series.coordinates;
+  return *point == *before && (series.coordinates == 1 || std::equal(before + 1, point, point + 1));
+}
+
 // Every product is taken once, for each point, so that the algorithm proper only adds and compares.
 // A point becomes these terms, in this order:
 //
@@ -24,19 +31,42 @@ struct TermLayout {
                                                              : grid.coordinates())),
         sums_axes(grid.metric().kind == MetricKind::kL1),
         weighs_diagonal(costs_of(grid).diagonal_weight != 1),
-        has_side_cost(costs_of(grid).side_cost != 0 || !costs_of(grid).side_slope.empty()) {}
+        has_side_cost(costs_of(grid).side_cost != 0 || !costs_of(grid).side_slope.empty()),
+        size_(side_cost_term() + (has_side_cost ? 1 : 0)) {}
 
   [[nodiscard]] int axis_term(int axis, bool diagonal) const {
     return diagonal && weighs_diagonal ? axes + axis : axis;
   }
   [[nodiscard]] int side_cost_term() const { return weighs_diagonal ? 2 * axes : axes; }
-  [[nodiscard]] int size() const { return side_cost_term() + (has_side_cost ? 1 : 0); }
+  [[nodiscard]] int size() const { return size_; }
+
+  // Between the points that have these terms. With `diagonal`, times diagonal_weight.
+  template <class Int>
+  [[nodiscard]] Int distance(const Int* p, const Int* q, bool diagonal) const {
+    const auto apart = [&](int axis) -> Int {
+      const Int difference = p[axis_term(axis, diagonal)] - q[axis_term(axis, diagonal)];
+      return difference < 0 ? -difference : difference;
+    };
+    Int total = apart(0);
+    for (int axis = 1; axis < axes; ++axis) {
+      total = sums_axes ? total + apart(axis) : std::max(total, apart(axis));
+    }
+    return total;
+  }
+  // What a side step onto a point adds, apart from a distance.
+  template <class Int>
+  [[nodiscard]] Int side_cost(const Int* terms) const {
+    return has_side_cost ? terms[side_cost_term()] : Int{0};
+  }
 
   int axes;
   // A distance is the sum of the absolute differences along the axes, or else the largest.
   bool sums_axes;
   bool weighs_diagonal;
   bool has_side_cost;
+
+ private:
+  int size_;
 };
 
 // A grid with its weights as integers.
@@ -49,6 +79,15 @@ class ExactGrid {
         scale_(scale),
         a_(terms_of(grid.a(), workspace)),
         b_(terms_of(grid.b(), workspace)) {}
+
+  // From wider integers, whose edge_bound must fit.
+  template <class Wide>
+  ExactGrid(const ExactGrid<Wide>& wide, Workspace& workspace)
+      : grid_(wide.grid_),
+        layout_(wide.layout_),
+        scale_(wide.scale_),
+        a_(narrowed(wide.a_, workspace)),
+        b_(narrowed(wide.b_, workspace)) {}
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const TermLayout& layout() const { return layout_; }
@@ -69,23 +108,40 @@ class ExactGrid {
     const Int side = move == Move::kAlongA ? side_cost(Side::kA, i) : side_cost(Side::kB, j);
     return grid_.measure().has_gaps() ? side : side + pair_distance(i, j);
   }
-  // What a side step onto a point adds, apart from a distance.
   [[nodiscard]] Int side_cost(Side side, int64_t index) const {
-    return layout_.has_side_cost ? terms(side, index)[layout_.side_cost_term()] : Int{0};
+    return layout_.side_cost(terms(side, index));
   }
-  // With `diagonal`, times diagonal_weight.
   [[nodiscard]] Int pair_distance(int64_t i, int64_t j, bool diagonal = false) const {
-    const Int* p = terms(Side::kA, i) + layout_.axis_term(0, diagonal);
-    const Int* q = terms(Side::kB, j) + layout_.axis_term(0, diagonal);
-    Int total = 0;
-    for (int axis = 0; axis < layout_.axes; ++axis) {
-      const Int apart = p[axis] < q[axis] ? q[axis] - p[axis] : p[axis] - q[axis];
-      total = layout_.sums_axes ? total + apart : std::max(total, apart);
+    return layout_.distance(terms(Side::kA, i), terms(Side::kB, j), diagonal);
+  }
+
+  // No edge weighs more, in magnitude.
+  [[nodiscard]] Int edge_bound(Workspace& workspace) const {
+    Int largest = 0;
+    for (const std::pmr::vector<Int>* terms : {&a_, &b_}) {
+      for (const Int& term : *terms) {
+        largest = std::max<Int>(largest, term < 0 ? -term : term);
+        workspace.spend(kWorkPerSum<Int>);
+      }
     }
-    return total;
+    return largest * (2 * (layout_.sums_axes ? layout_.axes : 1) + 1);
   }
 
  private:
+  template <class>
+  friend class ExactGrid;
+
+  template <class Wide>
+  static std::pmr::vector<Int> narrowed(const std::pmr::vector<Wide>& wide, Workspace& workspace) {
+    std::pmr::vector<Int> terms(&workspace);
+    terms.reserve(wide.size());
+    for (const Wide& term : wide) {
+      terms.push_back(static_cast<Int>(term));
+      workspace.spend(1);
+    }
+    return terms;
+  }
+
   [[nodiscard]] Int dot(const double* vector, const float* point, double factor) const {
     Int total = 0;
     for (int64_t c = 0; c < grid_.coordinates(); ++c) {
@@ -111,6 +167,14 @@ class ExactGrid {
     terms.reserve(series.length * layout_.size());
     for (int64_t i = 0; i < series.length; ++i) {
       const float* point = series.point(i);
+      // Series with few boxes would spend most of their time here.
+      if (i > 0 && repeats(series, i)) {
+        for (int term = 0; term < layout_.size(); ++term) {
+          terms.push_back(terms.end()[-layout_.size()]);
+        }
+        workspace.spend(series.coordinates + work_per_weight());
+        continue;
+      }
       for (int term = 0; term < layout_.side_cost_term(); ++term) {
         const double factor = term < layout_.axes ? 1 : costs_of(grid_).diagonal_weight;
         terms.push_back(projection(point, term % layout_.axes, factor));

@@ -53,7 +53,8 @@ Alignment run(const Grid& grid, int box_size, const Tuning& tuning, bool wants_s
   const Problem problem{grid, box_size, tuning, find_scale(grid, workspace), wants_steps};
   const bool slides = box_size == kGrowingBoxes && !is_plain_dtw(grid);
   const int bits = problem.scale.bits + (slides ? kSlidingMinimaBits : 0);
-  const Arithmetic& narrowest = *std::ranges::lower_bound(kArithmetics, bits, {}, &Arithmetic::bits);
+  const Arithmetic& narrowest =
+      *std::ranges::lower_bound(kArithmetics, bits, {}, &Arithmetic::bits);
   const bool has_origin = std::min(grid.rows(), grid.columns()) >= grid.origin();
   Tally tally;
   tally.box_size = std::max(tally.box_size, box_size);
@@ -77,11 +78,13 @@ Alignment run(const Grid& grid, int box_size, const Tuning& tuning, bool wants_s
 
 }  // namespace
 
-double distance(const Grid& grid, int box_size, Workspace& workspace, Counts& counts, const Tuning& tuning) {
+double distance(const Grid& grid, int box_size, Workspace& workspace, Counts& counts,
+                const Tuning& tuning) {
   return run(grid, box_size, tuning, false, workspace, counts).distance;
 }
 
-Alignment align(const Grid& grid, int box_size, Workspace& workspace, Counts& counts, const Tuning& tuning) {
+Alignment align(const Grid& grid, int box_size, Workspace& workspace, Counts& counts,
+                const Tuning& tuning) {
   return run(grid, box_size, tuning, true, workspace, counts);
 }
 

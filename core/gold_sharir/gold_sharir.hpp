@@ -10,17 +10,19 @@
 // Quadratic Barrier", in exact arithmetic. Sections, lemmas and equations in this folder are that
 // paper's, and docs/internals/gold-sharir.md maps it to these files.
 //
-// `box_size` is the paper's g, kGrowingBoxes, or 0 for the default. Either series may be empty. A radius, and a
-// metric that is not polyhedral, are refused.
+// `box_size` is the paper's g, kGrowingBoxes, or 0 for the default. Either series may be empty. A
+// radius, and a metric that is not polyhedral, are refused.
 namespace timewarp::gold_sharir {
 
 // Boxes that grow to fit the input.
 inline constexpr int kGrowingBoxes = -1;
 
 // The true optimum, rounded once.
-double distance(const Grid& grid, int box_size, Workspace& workspace, Counts& counts, const Tuning& tuning = {});
+double distance(const Grid& grid, int box_size, Workspace& workspace, Counts& counts,
+                const Tuning& tuning = {});
 
 // Each step's cost is exact and rounded once, as is their sum, the distance.
-Alignment align(const Grid& grid, int box_size, Workspace& workspace, Counts& counts, const Tuning& tuning = {});
+Alignment align(const Grid& grid, int box_size, Workspace& workspace, Counts& counts,
+                const Tuning& tuning = {});
 
 }  // namespace timewarp::gold_sharir

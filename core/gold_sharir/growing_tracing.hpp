@@ -52,7 +52,7 @@ class GrowingTracer {
 
   void trace_cells(const Region& region) {
     Move* const moves = moves_.reserve(region.area(), workspace_);
-    cross_any_cells(grid_, region, boxes_.frontier().at(region), moves, workspace_);
+    cross_cells(grid_, region, boxes_.frontier().at(region), moves, workspace_);
     while (walk_.i() > region.row && walk_.j() > region.column) {
       walk_.step_back(
           moves[(walk_.i() - region.row - 1) * region.columns + walk_.j() - region.column - 1]);

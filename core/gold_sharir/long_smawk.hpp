@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <numeric>
 #include <span>
+#include <utility>
 
 #include "core/base/buffer.hpp"
 #include "core/base/workspace.hpp"
@@ -19,7 +21,9 @@ class LongSmawk {
 
   // Writes the least entry of each column.
   template <class Matrix>
-  void solve(Matrix& matrix, typename Matrix::Value* minima) {
+  [[gnu::flatten]] void solve(Matrix& given, typename Matrix::Value* minima) {
+    // No store can reach a copy, so its members stay in registers.
+    Matrix matrix = std::move(given);
     const int columns = matrix.columns();
     int32_t* const best_rows = lists_.reserve(int64_t{2} * columns + matrix.rows(), workspace_);
     int32_t* next = best_rows + columns;
@@ -34,6 +38,7 @@ class LongSmawk {
       rows[level + 1] = reduce(matrix, rows[level], 2 << level, next, minima);
     }
     for (; level >= 0; --level) interpolate(matrix, rows[level], 1 << level, best_rows, minima);
+    given = std::move(matrix);
   }
 
  private:
@@ -45,10 +50,10 @@ class LongSmawk {
   Rows reduce(Matrix& matrix, Rows rows, int stride, int32_t* stack, Value* held) {
     int height = 0;
     for (const int32_t row : rows) {
+      workspace_.spend(2 * kWorkPerSum<Value>);
       bool is_held = false;
       for (; height > 0; --height) {
         const int column = height * stride - 1;
-        workspace_.spend(kWorkPerSum<Value>);
         if (row > matrix.last_row(column)) break;
         if (stack[height - 1] < matrix.first_row(column)) {
           is_held = false;
@@ -58,6 +63,7 @@ class LongSmawk {
         if (held[height - 1] <= value) break;
         held[height - 1] = value;
         is_held = true;
+        workspace_.spend(kWorkPerSum<Value>);
       }
       const int column = (height + 1) * stride - 1;
       if (column >= matrix.columns()) continue;

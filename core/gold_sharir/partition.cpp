@@ -10,12 +10,16 @@
 namespace timewarp::gold_sharir {
 namespace {
 
-// Measured nanoseconds, in 64 bits. Only their ratios matter, which wider integers change little.
-constexpr double kPlainConstantTime = 1.5;
-constexpr double kConstantTime = 7;
-constexpr double kTimeToStartBox = 25;
-constexpr double kOneSignTime = 45;
+// Measured nanoseconds, in 64 bits, for a position on a boundary unless they say otherwise. Only
+// their ratios matter, which wider integers change little where there is no SIMD.
+constexpr double kConstantTimeInLanes = 0.6;
+constexpr double kPlainConstantTime = 2;
+constexpr double kConstantTime = 10;
+constexpr double kOneSignTime = 90;
 constexpr double kGapTime = 8;
+constexpr double kStripEdgeTime = 12;
+constexpr double kTimeToStartBox = 90;
+constexpr double kTimeOfCellInFixedBox = 8;
 
 constexpr int64_t kMostTableBytes = int64_t{64} << 20;
 constexpr int64_t kProbesPerSide = 16;
@@ -31,11 +35,19 @@ int64_t longest_boundary(int64_t integer_bytes, const Workspace& workspace) {
   return room / ((level_of(room / integer_bytes + 1) + 4) * integer_bytes);
 }
 
-// Beside a cell of plain DTW on the line. See cross_cells.
-double cell_effort(const Grid& grid) {
-  const TermLayout layout(grid);
-  if (layout.side_cost_term() > 1) return 2 + layout.side_cost_term();
-  return layout.has_side_cost ? 1.4 : 1;
+bool cells_take_lanes(const Grid& grid, bool fits_lanes) {
+  return fits_lanes && TermLayout(grid).axes == 1;
+}
+
+// Beside a cell of plain DTW in SIMD lanes.
+double cell_effort(const Grid& grid, bool fits_lanes) {
+  if (cells_take_lanes(grid, fits_lanes)) return is_plain_dtw(grid) ? 1 : 2;
+  return 16 + 4 * TermLayout(grid).side_cost_term();
+}
+
+double constant_time(const Grid& grid, bool fits_lanes) {
+  if (!is_plain_dtw(grid)) return kConstantTime;
+  return fits_lanes ? kConstantTimeInLanes : kPlainConstantTime;
 }
 
 }  // namespace
@@ -54,19 +66,17 @@ BlockIndex::BlockIndex(const Series& series, int64_t origin, int finest_level, W
 
 void BlockIndex::find_runs(const Series& series, Workspace& workspace) {
   int32_t run = 0;
-  in_pieces<1 << 8>(series.length, workspace, [&](int64_t first, int64_t count) {
+  int32_t* const run_of = run_of_.data();
+  in_pieces<1 << 8>(series.length, workspace, [&, series](int64_t first, int64_t count) {
     for (int64_t k = first; k < first + count; ++k) {
-      const float* point = series.point(k);
-      run += k > 0 && !std::equal(point - series.coordinates, point, point) ? 1 : 0;
-      run_of_[k] = run;
+      run_of[k] = run += k > 0 && !repeats(series, k) ? 1 : 0;
     }
     workspace.spend(count * series.coordinates);
   });
   run_ends_ = Buffer<int32_t>(run + 1, workspace);
-  in_pieces(series.length, workspace, [&](int64_t first, int64_t count) {
-    for (int64_t k = first; k < first + count; ++k) {
-      run_ends_[run_of_[k]] = static_cast<int32_t>(k + 1);
-    }
+  int32_t* const ends = run_ends_.data();
+  in_pieces(series.length, workspace, [=](int64_t first, int64_t count) {
+    for (int64_t k = first; k < first + count; ++k) ends[run_of[k]] = static_cast<int32_t>(k + 1);
   });
 }
 
@@ -106,17 +116,17 @@ BlockIndex::Extent BlockIndex::extent(int64_t start, int64_t length) const {
   return extents_[level_starts_[level] + ((start - origin_) >> level)];
 }
 
-Partition::Partition(const Grid& grid, const Tuning& tuning, int64_t integer_bytes,
-                     Workspace& workspace)
+Partition::Partition(const Grid& grid, const Tuning& tuning, Width width, Workspace& workspace)
     : grid_(grid),
       tuning_(tuning),
       workspace_(workspace),
       a_(grid.a(), grid.origin(), tuning.finest_level, workspace),
       b_(grid.b(), grid.origin(), tuning.finest_level, workspace),
-      cell_time_(tuning.cell_time * cell_effort(grid)),
-      constant_time_(is_plain_dtw(grid) ? kPlainConstantTime : kConstantTime),
+      cell_time_(tuning.cell_time * cell_effort(grid, width.fits_lanes)),
+      edge_time_(cells_take_lanes(grid, width.fits_lanes) ? kStripEdgeTime : 0),
+      constant_time_(constant_time(grid, width.fits_lanes)),
       closed_form_time_(grid.measure().has_gaps() ? kGapTime : kOneSignTime),
-      longest_boundary_(longest_boundary(integer_bytes, workspace)) {}
+      longest_boundary_(longest_boundary(width.bytes, workspace)) {}
 
 // At a power of two, so that the blocks are those whose extents are kept.
 std::pair<Region, Region> Partition::halve(const Region& region) {
@@ -161,19 +171,26 @@ bool Partition::has_closed_form(const Region& region) const {
   return a.least >= b.greatest || b.least >= a.greatest;
 }
 
-Partition::Choice Partition::without_halving(const Region& region) const {
+double Partition::time_by_runs(const Region& region) const {
   const auto [row, column, rows, columns] = region;
   const int64_t a_runs = a_.run_count(row, rows);
   const int64_t b_runs = b_.run_count(column, columns);
-  const double by_cells = cell_time_ * static_cast<double>(region.area());
-  const double by_runs = constant_time_ * static_cast<double>(a_runs * columns + b_runs * rows) +
-                         kTimeToStartBox * static_cast<double>(a_runs * b_runs);
+  return constant_time_ * static_cast<double>(a_runs * columns + b_runs * rows) +
+         kTimeToStartBox * static_cast<double>(a_runs * b_runs);
+}
+
+Partition::Choice Partition::without_halving(const Region& region) const {
+  const double by_runs = time_by_runs(region);
+  const double by_cells = cell_time_ * static_cast<double>(region.area()) +
+                          edge_time_ * static_cast<double>(region.rows + region.columns);
   return by_runs < by_cells ? Choice{Crossing::kConstantBoxes, by_runs}
                             : Choice{Crossing::kSingleCells, by_cells};
 }
 
 bool Partition::sample_has_closed_form(const Region& region) const {
-  const int64_t side = tuning_.probe_side;
+  // About the smallest box that pays.
+  const auto side = static_cast<int64_t>(
+      std::bit_floor(static_cast<uint64_t>(1 + 2 * closed_form_time_ / cell_time_)));
   const auto stride = [side](int64_t length) {
     return side * ((length - 1) / (side * kProbesPerSide) + 1);
   };
@@ -199,17 +216,21 @@ Partition::Choice Partition::choose(const Region& region) const {
     return {grid_.measure().has_gaps() ? Crossing::kGapBox : Crossing::kOneSignBox,
             closed_form_time_ * boundary};
   }
-  // Halving must leave parts that a closed form could still cross more quickly. It also cuts runs,
-  // so it stops sooner among those.
+  // Halving lengthens the boundaries, and cuts runs. It must leave parts that a closed form could
+  // still cross in enough less time to pay for that.
   const bool has_runs = plain.crossing == Crossing::kConstantBoxes;
-  const double floor = 2 * (has_runs ? kOneSignTime : closed_form_time_) * boundary;
+  const double floor =
+      boundary * (has_runs ? 2 * kOneSignTime : 2 * closed_form_time_ + 2.5 * edge_time_);
   const bool halves = plain.time > floor && region.area() > 1;
   // Single cells are only for what lies between boxes.
   const bool may_be_fixed =
       region.area() >= tuning_.fixed_boxes_from ||
       (region == Region::whole(grid_) && tuning_.fixed_boxes_from != kNoFixedBoxes);
   if (!has_runs && may_be_fixed && !(halves && sample_has_closed_form(region))) {
-    return {Crossing::kFixedBoxes, plain.time};
+    const double by_runs = time_by_runs(region);
+    const double fixed = kTimeOfCellInFixedBox * static_cast<double>(region.area());
+    return by_runs < fixed ? Choice{Crossing::kConstantBoxes, by_runs}
+                           : Choice{Crossing::kFixedBoxes, fixed};
   }
   return halves ? Choice{Crossing::kHalves, plain.time} : plain;
 }
@@ -239,7 +260,7 @@ bool Partition::is_smooth(Side side, int64_t start, int64_t length) const {
 // Boxes of side 3 pay when many blocks share few signatures, and neighbours share the same one.
 int Partition::fixed_box_size(const Region& region) const {
   const bool pays = std::min(region.rows, region.columns) >= tuning_.larger_boxes_from &&
-                    grid_.work_per_cell() == 1 && !grid_.measure().has_gaps() &&
+                    grid_.work_per_cell() == 1 && is_plain_dtw(grid_) &&
                     is_smooth(Side::kA, region.row, region.rows) &&
                     is_smooth(Side::kB, region.column, region.columns);
   return pays ? 3 : 2;

@@ -17,15 +17,13 @@ namespace timewarp::gold_sharir {
 // small inputs.
 struct Tuning {
   // Nanoseconds for one cell of plain DTW on the line, against which boxes are weighed.
-  double cell_time = 1.5;
+  double cell_time = 0.3;
   // The least and the greatest value are kept for blocks of 2^this points, and for longer ones.
   int finest_level = 4;
-  // The side of the parts in which a region is sampled for closed forms. A power of two.
-  int64_t probe_side = 64;
-  // The least area that repays a first stage of its own.
-  int64_t fixed_boxes_from = 1 << 18;
+  // The least area that gets a first stage of its own, short of the whole grid.
+  int64_t fixed_boxes_from = 1 << 26;
   // The least side at which the first stage repays boxes of side 3.
-  int64_t larger_boxes_from = 4096;
+  int64_t larger_boxes_from = 16384;
   // The largest area whose moves a path keeps.
   int64_t most_traced_cells = 1 << 12;
 };
@@ -80,14 +78,19 @@ class Partition {
  public:
   struct Choice {
     Crossing crossing;
-    // An estimate in nanoseconds. For kHalves and kFixedBoxes, that of doing without them.
+    // An estimate in nanoseconds. For kHalves, that of doing without.
     double time;
   };
 
-  // `integer_bytes` is the size of the numbers that the boxes will be crossed in.
-  Partition(const Grid& grid, const Tuning& tuning, int64_t integer_bytes, Workspace& workspace);
+  // Of the integers that the boxes will be crossed in.
+  struct Width {
+    int64_t bytes = sizeof(int64_t);
+    // Whether most parts can be crossed in 64 bits.
+    bool fits_lanes = true;
+  };
 
-  [[nodiscard]] const Tuning& tuning() const { return tuning_; }
+  Partition(const Grid& grid, const Tuning& tuning, Width width, Workspace& workspace);
+
   [[nodiscard]] const BlockIndex& blocks(Side side) const { return side == Side::kA ? a_ : b_; }
 
   // For the whole grid, a part that halving gave, or the start of one.
@@ -101,6 +104,7 @@ class Partition {
   [[nodiscard]] static std::pair<Region, Region> halve(const Region& region);
 
  private:
+  [[nodiscard]] double time_by_runs(const Region& region) const;
   [[nodiscard]] Choice without_halving(const Region& region) const;
   [[nodiscard]] bool has_closed_form(const Region& region) const;
   [[nodiscard]] bool gaps_beat_pairs(BlockIndex::Extent a, BlockIndex::Extent b) const;
@@ -112,7 +116,9 @@ class Partition {
   Workspace& workspace_;
   BlockIndex a_;
   BlockIndex b_;
+  // Nanoseconds for single cells: each, and each position on their boundary.
   double cell_time_;
+  double edge_time_;
   // Nanoseconds for a position of R: of a constant box, and of a box of one sign or of gaps.
   double constant_time_;
   double closed_form_time_;

@@ -42,10 +42,13 @@ BitRange range_of(double value) {
 template <class Float>
 BitRange range_of(std::span<const Float> values, Workspace& workspace) {
   BitRange range;
-  for (const Float value : values) {
-    range = range | range_of(value);
-    workspace.spend(4);
-  }
+  in_pieces<1 << 12>(std::ssize(values), workspace, [&](int64_t first, int64_t count) {
+    Float before = 0;
+    for (const Float value : values.subspan(first, count)) {
+      if (value != before) range = range | range_of(value);
+      before = value;
+    }
+  });
   return range;
 }
 

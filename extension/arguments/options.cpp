@@ -2,10 +2,10 @@
 #include <cmath>
 #include <string_view>
 
-#include "core/gold_sharir/gold_sharir.hpp"
 #include "core/base/limits.hpp"
 #include "core/base/names.hpp"
 #include "core/base/series.hpp"
+#include "core/gold_sharir/gold_sharir.hpp"
 #include "extension/arguments/options.hpp"
 
 extern "C" {

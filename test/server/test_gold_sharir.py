@@ -91,14 +91,14 @@ def test_works_in_tiles_under_the_memory_limit(db, box_size, length):
 
 
 def test_boxes_that_grow_fit_the_memory_limit(db):
-    a, b = integers(2, 10_000)
+    a, b = integers(2, 20_000)
     arguments = (a, b + 1000, boxes_of("auto"))
     whole = scalar(db, STATS, *arguments)
     assert whole["distance"] == scalar(db, "SELECT dtw(%s, %s)", *arguments[:2])
 
-    db.execute("SET timewarp.max_memory = '1MB'")
+    db.execute("SET timewarp.max_memory = '4MB'")
     halved = scalar(db, STATS, *arguments)
-    assert halved["peak_bytes"] <= 2**20 < whole["peak_bytes"]
+    assert halved["peak_bytes"] <= 4 * 2**20 < whole["peak_bytes"]
     assert halved["distance"] == whole["distance"]
     assert halved["one_sign_boxes"] > whole["one_sign_boxes"] == 1
 

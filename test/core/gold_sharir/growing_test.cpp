@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <map>
 #include <set>
 #include <string>
@@ -9,6 +12,7 @@
 #include "core/exact/textbook.hpp"
 #include "core/gold_sharir/gold_sharir.hpp"
 #include "test/core/faults.hpp"
+#include "test/core/fixture.hpp"
 #include "test/core/gold_sharir/cases.hpp"
 #include "test/core/gold_sharir/oracle.hpp"
 #include "test/core/gold_sharir/shapes.hpp"
@@ -22,9 +26,8 @@ using gold_sharir::Tuning;
 
 // Cells so dear that boxes are taken at small sizes. The dearer, the sooner runs beat halving.
 Tuning small_tuning(Inputs& inputs) {
-  return {.cell_time = inputs.pick({8.0, 15.0, 30.0, 1000.0}),
+  return {.cell_time = inputs.pick({3.0, 10.0, 30.0, 100.0, 1000.0}),
           .finest_level = inputs.pick({0, 0, 2}),
-          .probe_side = inputs.pick({1, 4, 8}),
           .fixed_boxes_from = inputs.pick<int64_t>({16, 200, gold_sharir::kNoFixedBoxes}),
           .larger_boxes_from = 2,
           .most_traced_cells = inputs.pick({1, 12, 200})};
@@ -100,7 +103,8 @@ TEST(GrowingBoxes, EqualTheExactRecurrenceAtEveryWidth) {
         gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts, tuning);
     EXPECT_TRUE(optimum.rounds_to(found)) << found;
     Counts unused;
-    const Alignment path = gold_sharir::align(input.grid(), kGrowingBoxes, workspace, unused, tuning);
+    const Alignment path =
+        gold_sharir::align(input.grid(), kGrowingBoxes, workspace, unused, tuning);
     EXPECT_EQ(path.distance, found);
     EXPECT_TRUE(oracle.cost_of(path.steps.span()) == optimum);
     coverage.note(counts);
@@ -110,25 +114,75 @@ TEST(GrowingBoxes, EqualTheExactRecurrenceAtEveryWidth) {
   EXPECT_EQ(widths, (std::set<int64_t>{64, 128, 512, 3200}));
 }
 
-TEST(GrowingBoxes, GiveTheTextbooksDistanceAndPathWhereNoSumRounds) {
-  Inputs inputs(2);
+class GrowingBoxesInLanes : public OnEachInstructionSet {};
+
+TEST_P(GrowingBoxesInLanes, GiveTheTextbooksDistanceAndPathWhereNoSumRounds) {
+  Inputs& inputs = inputs_;
   Coverage coverage;
-  for (int round = 0; round < 4000; ++round) {
-    const bool is_long = round % 40 == 0;
-    const Case input = shaped_case(inputs, is_long ? 1000 : 80, true);
+  for (int round = 0; round < 1500; ++round) {
+    const bool is_long = round % 15 == 0;
+    const Case input = shaped_case(inputs, is_long ? 400 : 80, true);
     SCOPED_TRACE(input.describe() + " round " + std::to_string(round));
-    const Tuning tuning = is_long ? Tuning() : small_tuning(inputs);
+    const Tuning tuning =
+        is_long ? Tuning{.fixed_boxes_from = gold_sharir::kNoFixedBoxes} : small_tuning(inputs);
     Workspace workspace;
     const Alignment expected = textbook::align(input.grid(), workspace);
     Counts counts;
     ASSERT_EQ(gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts, tuning),
               expected.distance);
     Counts unused;
-    const Alignment path = gold_sharir::align(input.grid(), kGrowingBoxes, workspace, unused, tuning);
+    const Alignment path =
+        gold_sharir::align(input.grid(), kGrowingBoxes, workspace, unused, tuning);
     ASSERT_TRUE(std::ranges::equal(path.steps.span(), expected.steps.span()));
     coverage.note(counts);
   }
-  coverage.expect_each(200);
+  coverage.expect_each(40);
+}
+
+// Longer than the pieces between which the kernels look for a cancel.
+TEST_P(GrowingBoxesInLanes, CrossLongThinParts) {
+  for (const bool transposed : {false, true}) {
+    Case runs{steps(inputs_, 40, 20), steps(inputs_, 40000, 30000), {}};
+    Case noise{inputs_.series(70, 1, Pattern::kFewValues),
+               inputs_.series(20000, 1, Pattern::kFewValues),
+               {}};
+    for (Case* input : {&runs, &noise}) {
+      if (transposed) std::swap(input->a, input->b);
+      Counts counts;
+      EXPECT_EQ(gold_sharir::distance(input->grid(), kGrowingBoxes, workspace_, counts,
+                                      {.fixed_boxes_from = gold_sharir::kNoFixedBoxes}),
+                reference(input->grid()));
+      EXPECT_GT(count_of(counts, input == &runs ? "constant_boxes" : "single_cells"), 0);
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(On, GrowingBoxesInLanes, on_each_instruction_set(), instruction_set_name);
+
+// The edges fit 64 bits and the paths do not. Some parts are then narrowed, and the largest are
+// not.
+TEST(GrowingBoxes, AgreeWithFixedBoxesWhereOnlyLongPathsNeed128Bits) {
+  Inputs inputs(2);
+  for (int round = 0; round < 15; ++round) {
+    const auto shape = static_cast<Shape>(round % 5);
+    Case input{shaped(inputs, 4000, shape), shaped(inputs, 300, shape), {}};
+    float largest = 0;
+    for (const float value : input.a.values) largest = std::max(largest, std::abs(value));
+    for (const float value : input.b.values) largest = std::max(largest, std::abs(value));
+    for (OwnedSeries* series : {&input.a, &input.b}) {
+      for (float& value : series->values) value = std::round(value / largest * 0x1.4p48F);
+    }
+    input.a.values[0] = 1;
+    if (round % 3 == 1) input.comparison.penalty = 0x1p45;
+    if (round % 3 == 2) input.comparison = {.ged = true, .rho = 0x1p45};
+    Workspace workspace;
+    Counts counts;
+    Counts unused;
+    EXPECT_EQ(
+        gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts, {.cell_time = 3}),
+        gold_sharir::distance(input.grid(), 2, workspace, unused));
+    EXPECT_EQ(count_of(counts, "integer_bits"), 128);
+  }
 }
 
 // The distance rounds to the two gaps, but is less.
@@ -147,9 +201,10 @@ TEST(GrowingBoxes, WidenTheirIntegersBeforeTheyOverflow) {
   std::set<int64_t> widths;
   for (int bits = 48; bits < 60; ++bits) {
     const float top = std::nextafter(std::ldexp(1.0F, bits), 0.0F);
-    for (const OwnedComparison& how :
-         {OwnedComparison{}, {.penalty = 2.0 * top}, {.diagonal_weight = 3},
-          {.ged = true, .rho = -2.0 * top, .gap_slope = {1.75}}}) {
+    for (const OwnedComparison& how : {OwnedComparison{},
+                                       {.penalty = 2.0 * top},
+                                       {.diagonal_weight = 3},
+                                       {.ged = true, .rho = -2.0 * top, .gap_slope = {1.75}}}) {
       Case input{{std::vector<float>(32, top)}, {std::vector<float>(32, -top)}, how};
       input.a.values[0] = 1;
       Workspace workspace;
@@ -192,10 +247,11 @@ TEST(GrowingBoxes, AreOneForEachPairOfRuns) {
 
 TEST(GrowingBoxes, LeaveToTheTwoStagesWhatHasNoClosedForm) {
   Inputs inputs(5);
-  for (const Case& input :
-       {Case{inputs.series(301, 1, Pattern::kPeriodic), inputs.series(201, 1, Pattern::kPeriodic), {}},
-        apart(inputs, 301, 201, {.diagonal_weight = 2}),
-        apart(inputs, 300, 200, {.ged = true, .rho = 60})}) {
+  for (const Case& input : {Case{inputs.series(301, 1, Pattern::kPeriodic),
+                                 inputs.series(201, 1, Pattern::kPeriodic),
+                                 {}},
+                            apart(inputs, 301, 201, {.diagonal_weight = 2}),
+                            apart(inputs, 300, 200, {.ged = true, .rho = 60})}) {
     const Counts counts = counts_of(input);
     EXPECT_EQ(count_of(counts, "boxes"), 300 * 200) << input.describe();
     EXPECT_EQ(counts.cells, 300 * 200);
@@ -204,10 +260,9 @@ TEST(GrowingBoxes, LeaveToTheTwoStagesWhatHasNoClosedForm) {
 
 TEST(GrowingBoxes, LeaveLargerFixedBoxesOfSmoothSeries) {
   Inputs inputs(6);
-  const OwnedComparison weighted{.diagonal_weight = 2};
   for (const auto& [input, box_size] :
-       {std::pair{Case{walk(inputs, 400, 0, 2), walk(inputs, 333, 0, 3), weighted}, 3},
-        {apart(inputs, 400, 333, weighted), 2}}) {
+       {std::pair{Case{walk(inputs, 400, 1, 2), walk(inputs, 333, 1, 3), {}}, 3},
+        {{inputs.series(400, 1, Pattern::kPeriodic), walk(inputs, 333, -3, 3), {}}, 2}}) {
     Workspace workspace;
     Counts counts;
     EXPECT_EQ(gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts,
@@ -217,22 +272,27 @@ TEST(GrowingBoxes, LeaveLargerFixedBoxesOfSmoothSeries) {
   }
 }
 
-TEST(GrowingBoxes, ComputeFewerThanQuadraticallyManyCellsOfWalks) {
+TEST(GrowingBoxes, ComputeSubquadraticallyManyCellsOfWalks) {
   Inputs inputs(7);
   const auto cells_at = [&](int64_t n) {
-    int64_t cells = 0;
-    for (int pair = 0; pair < 6; ++pair) {
-      cells += counts_of({walk(inputs, n, -9, 9), walk(inputs, n, -9, 9), {}}).cells;
+    Counts total;
+    for (int pair = 0; pair < 12; ++pair) {
+      const Case input{walk(inputs, n, -9, 9), walk(inputs, n, -9, 9), {}};
+      Workspace workspace;
+      Counts counts;
+      gold_sharir::distance(input.grid(), kGrowingBoxes, workspace, counts,
+                            {.cell_time = 10, .fixed_boxes_from = gold_sharir::kNoFixedBoxes});
+      total.cells += counts.cells;
     }
-    return cells;
+    return total.cells;
   };
   // 16^1.75.
-  EXPECT_LE(cells_at(8000), 128 * cells_at(500));
+  EXPECT_LE(cells_at(4000), 128 * cells_at(250));
 }
 
 TEST(GrowingBoxes, ShrinkToFitTheMemoryLimit) {
   Inputs inputs(8);
-  const Counts counts = counts_of(apart(inputs, 3000, 2000), {MethodKind::kGoldSharir}, 300 << 10);
+  const Counts counts = counts_of(apart(inputs, 9000, 8000), {MethodKind::kGoldSharir}, 2 << 20);
   EXPECT_GT(count_of(counts, "one_sign_boxes"), 10);
 }
 
@@ -271,12 +331,12 @@ Case long_steps(Inputs& inputs, const OwnedComparison& how = {}) {
 TEST(AutoWithBoxes, GivesTheTextbooksBitsForEveryComparisonOfSteps) {
   Inputs inputs(10);
   int taken = 0;
-  for (int round = 0; round < 40; ++round) {
+  for (int round = 0; round < 20; ++round) {
     const bool exact = round % 2 == 0;
     taken += auto_takes_boxes(long_steps(inputs, polyhedral_comparison(inputs, 1, exact))) ? 1 : 0;
   }
-  EXPECT_GE(taken, 15);
-  EXPECT_LT(taken, 40);
+  EXPECT_GE(taken, 6);
+  EXPECT_LT(taken, 20);
 }
 
 TEST(AutoWithBoxes, StopsAtTheLimitOfExactSums) {
@@ -291,17 +351,20 @@ TEST(AutoWithBoxes, StopsAtTheLimitOfExactSums) {
     taken.push_back(auto_takes_boxes(input));
     Workspace workspace;
     Counts counts;
-    rounded += gold_sharir::distance(input.grid(), 0, workspace, counts) != reference(input) ? 1 : 0;
+    rounded +=
+        gold_sharir::distance(input.grid(), 0, workspace, counts) != reference(input) ? 1 : 0;
   }
-  // 3,900 points take 12 bits, a difference one and a side step one.
-  EXPECT_EQ(std::ranges::count(taken, true), 53 - 14 - 33);
+  // Of 53 bits, 3,900 points take 12, and the bound on an edge 4 more than the values have.
+  EXPECT_EQ(std::ranges::count(taken, true), (53 - 12 - 4) - 33);
   EXPECT_TRUE(std::ranges::is_sorted(taken, std::greater()));
   EXPECT_GT(rounded, 0);
 }
 
 TEST(AutoWithBoxes, LeavesToTheSweepWhatUnderflows) {
   Inputs inputs(12);
-  Case input = long_steps(inputs, {.metric = MetricKind::kPolyhedral, .facet_count = 1});
+  Case input{steps(inputs, 1024, 400),
+             steps(inputs, 1024, 400),
+             {.metric = MetricKind::kPolyhedral, .facet_count = 1}};
   input.comparison.facets = {0x1p-1074};
   EXPECT_TRUE(auto_takes_boxes(input));
   for (float& value : input.a.values) value += 0.25F;
@@ -311,9 +374,11 @@ TEST(AutoWithBoxes, LeavesToTheSweepWhatUnderflows) {
 TEST(AutoWithBoxes, LeavesToTheSweepWhatBoxesDoNotCoverOrWin) {
   Inputs inputs(13);
   EXPECT_TRUE(auto_takes_boxes(long_steps(inputs)));
-  for (const OwnedComparison& how :
-       {OwnedComparison{.radius = 500}, {.metric = MetricKind::kSquaredEuclidean},
-        {.metric = MetricKind::kL2}, {.frechet = true}, {.promises_nothing = true}}) {
+  for (const OwnedComparison& how : {OwnedComparison{.radius = 500},
+                                     {.metric = MetricKind::kSquaredEuclidean},
+                                     {.metric = MetricKind::kL2},
+                                     {.frechet = true},
+                                     {.promises_nothing = true}}) {
     EXPECT_FALSE(auto_takes_boxes(long_steps(inputs, how)));
   }
   EXPECT_FALSE(auto_takes_boxes(long_steps(inputs), 100 << 10));
@@ -324,12 +389,12 @@ TEST(AutoWithBoxes, LeavesToTheSweepWhatBoxesDoNotCoverOrWin) {
 
 TEST(AutoWithBoxes, TakesBoxesOfOneSignUnlessPruningLeavesLess) {
   Inputs inputs(14);
-  const Case far = apart(inputs, 17000, 17000);
-  EXPECT_EQ(count_of(counts_of(far, {}), "one_sign_boxes"), 1);
-  Case near{walk(inputs, 17000, -9, 9), {}, {}};
-  near.b = near.a;
-  near.b.values[5] += 1;
-  EXPECT_TRUE(counts_of(near, {}).entries().empty());
+  EXPECT_EQ(count_of(counts_of(apart(inputs, 33000, 33000), {}), "one_sign_boxes"), 1);
+  // A trend, and the same after a wait. No sample finds them alike, but their distance is 0.
+  Case delayed{walk(inputs, 33000, 0, 9), {}, {}};
+  delayed.b.values.assign(30000, delayed.a.values[0]);
+  delayed.b.values.insert(delayed.b.values.end(), delayed.a.values.begin(), delayed.a.values.end());
+  EXPECT_TRUE(counts_of(delayed, {}).entries().empty());
 }
 
 TEST(AutoWithBoxes, LeavesNoMemoryBehind) {

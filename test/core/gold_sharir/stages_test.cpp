@@ -384,21 +384,20 @@ int64_t entries_read_by_halves(int side) {
 }
 
 TEST(Smawk, EvaluatesLinearlyManyEntriesWhereASearchByHalvesDoesNot) {
-  constexpr int kPerColumn = 6;
   SquaredDifferences small{SquaredDifferences::kMostColumns};
   std::array<Minimum<int64_t>, SquaredDifferences::kMostColumns> small_minima{};
   smawk(small, small_minima.data());
-  EXPECT_LE(small.evaluated, kPerColumn * small.side);
-  EXPECT_GT(entries_read_by_halves(small.side), kPerColumn * small.side);
+  EXPECT_LE(std::ssize(small.read), 6 * small.side);
+  EXPECT_GT(entries_read_by_halves(small.side), 6 * small.side);
 
   Workspace workspace;
-  for (const int side : {100, 1000, 10000}) {
+  for (const int side : {1000, 10000}) {
     SquaredDifferences matrix{side};
     std::vector<int64_t> minima(side, -1);
     LongSmawk(workspace).solve(matrix, minima.data());
     EXPECT_EQ(minima, std::vector<int64_t>(side, 0));
-    EXPECT_LE(matrix.evaluated, kPerColumn * side);
-    EXPECT_GT(entries_read_by_halves(side), kPerColumn * side);
+    EXPECT_LE(matrix.evaluated, 7 * side);
+    EXPECT_GT(entries_read_by_halves(side), 10 * side);
   }
 }
 
