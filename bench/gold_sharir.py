@@ -178,7 +178,7 @@ def compare_without_closed_forms(bench: Bench, ecg: Pair) -> None:
 
 
 def measure_choosing(bench: Bench, ecg: Pair) -> None:
-    """A radius that excludes no cell keeps auto from looking for boxes, and changes nothing else."""
+    """A radius that excludes no cell only keeps auto from looking for boxes."""
     walk = integer_walks(40_000)[0]
     inputs = {
         "White noise, 1,024": noise(1024),
