@@ -193,7 +193,7 @@ def measure_choosing(bench: Bench, ecg: Pair) -> None:
     rows = []
     for title, pair in inputs.items():
         rounds = min(100, 2 + 400_000 // len(pair[0]) // 2)
-        sweep, auto = time_methods(bench, pair, rounds, "dtw(a, b, 1e9)", "dtw(a, b)")
+        sweep, auto = time_methods(bench, pair, rounds, "dtw(a, b, '1e9')", "dtw(a, b, 'inf')")
         took_boxes = scalar(bench.db, "SELECT dtw_stats(a, b) ? 'boxes' FROM pair")
         ratio = at_most(auto.seconds / sweep.seconds, 1.05)
         rows.append([title, sweep, auto, "Boxes" if took_boxes else "The sweep", ratio])

@@ -19,11 +19,13 @@ constexpr int64_t kSamples = 32;
 // Nanoseconds, on the scale of gold_sharir::Partition. The sweep's is that of AVX-512: a narrower
 // instruction set only adds to what boxes win.
 constexpr double kSweptCellTime = 0.22;
-constexpr double kTimeToConvertPoint = 15;
+constexpr double kTimeToConvertPoint = 10;
+// A sweep that takes less a point leaves boxes of one sign too little to win.
+constexpr double kLeastPointTimeWithoutRuns = 400;
 // The share of the sweep's time that boxes may take, since both are estimates.
 constexpr double kBoxesMargin = 0.7;
 // However much the sweep prunes, it takes this long a point, and this share of its whole time.
-constexpr double kLeastSweptPointTime = 30;
+constexpr double kLeastSweptPointTime = 40;
 constexpr double kLeastSweptShare = 1.0 / 128;
 // In cells a row.
 constexpr double kStripOverhang = 96;
@@ -51,7 +53,8 @@ bool boxes_fit(const Grid& grid, const Workspace& workspace) {
 bool seems_to_have_runs(const Series& series) {
   int64_t repeats = 0;
   for (int64_t k = 0; k < kSamples; ++k) {
-    repeats += gold_sharir::repeats(series, 1 + k * (series.length - 1) / kSamples) ? 1 : 0;
+    const float* point = series.point(1 + k * (series.length - 1) / kSamples);
+    repeats += std::equal(point - series.coordinates, point, point) ? 1 : 0;
   }
   return 2 * repeats > kSamples;
 }
@@ -117,20 +120,22 @@ double swept_share(const Grid& grid, Workspace& workspace) {
 bool boxes_beat_sweep(const Grid& grid, Workspace& workspace) {
   const int64_t shorter = std::min(grid.rows(), grid.columns());
   if (shorter < kBoxesFrom || !boxes_cover(grid) || !boxes_fit(grid, workspace)) return false;
-  if (shorter < kBoxesWithoutRunsFrom &&
-      !(seems_to_have_runs(grid.a()) && seems_to_have_runs(grid.b()))) {
-    return false;
-  }
-  if (seem_alike(grid) || !sums_are_exact(grid, workspace)) return false;
+  const bool has_runs = seems_to_have_runs(grid.a()) && seems_to_have_runs(grid.b());
+  if ((!has_runs && shorter < kBoxesWithoutRunsFrom) || seem_alike(grid)) return false;
 
   const gold_sharir::Region whole = gold_sharir::Region::whole(grid);
   const auto work = static_cast<double>(grid.work_per_cell());
-  const double allowed = kBoxesMargin * kSweptCellTime * work * static_cast<double>(whole.area());
-  const gold_sharir::Partition partition(grid, kWithoutFirstStage, {}, workspace);
   const double points = work * static_cast<double>(whole.rows + whole.columns);
+  double allowed = kBoxesMargin * kSweptCellTime * work * static_cast<double>(whole.area());
+  // Runs are quicker to look at than pruning is, and other series slower.
+  if (!has_runs) allowed *= swept_share(grid, workspace);
+  if (!has_runs && allowed < kLeastPointTimeWithoutRuns * points) return false;
+  if (!sums_are_exact(grid, workspace)) return false;
+
+  const gold_sharir::Partition partition(grid, kWithoutFirstStage, {}, workspace);
   const double time = kTimeToConvertPoint * points + partition.estimate(whole, allowed);
   if (time > allowed) return false;
-  return time <= kLeastSweptPointTime * points + kLeastSweptShare * allowed ||
+  return !has_runs || time <= kLeastSweptPointTime * points + kLeastSweptShare * allowed ||
          time <= allowed * swept_share(grid, workspace);
 }
 

@@ -8,16 +8,10 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/boxes.hpp"
 #include "core/gold_sharir/real_ram.hpp"
+#include "core/gold_sharir/runs.hpp"
 #include "core/measures/grid.hpp"
 
 namespace timewarp::gold_sharir {
-
-// Whether a point, counted from 0, equals the one before it.
-inline bool repeats(const Series& series, int64_t index) {
-  const float* point = series.point(index);
-  const float* before = point - series.coordinates;
-  return *point == *before && (series.coordinates == 1 || std::equal(before + 1, point, point + 1));
-}
 
 // Every product is taken once, for each point, so that the algorithm proper only adds and compares.
 // A point becomes these terms, in this order:
@@ -165,22 +159,24 @@ class ExactGrid {
   [[nodiscard]] std::pmr::vector<Int> terms_of(const Series& series, Workspace& workspace) const {
     std::pmr::vector<Int> terms(&workspace);
     terms.reserve(series.length * layout_.size());
-    for (int64_t i = 0; i < series.length; ++i) {
+    const int size = layout_.size();
+    for (int64_t i = 0; i < series.length;) {
       const float* point = series.point(i);
-      // Series with few boxes would spend most of their time here.
-      if (i > 0 && repeats(series, i)) {
-        for (int term = 0; term < layout_.size(); ++term) {
-          terms.push_back(terms.end()[-layout_.size()]);
-        }
-        workspace.spend(series.coordinates + work_per_weight());
-        continue;
-      }
       for (int term = 0; term < layout_.side_cost_term(); ++term) {
         const double factor = term < layout_.axes ? 1 : costs_of(grid_).diagonal_weight;
         terms.push_back(projection(point, term % layout_.axes, factor));
         workspace.spend(8 * series.coordinates * kWorkPerSum<Int>);
       }
       if (layout_.has_side_cost) terms.push_back(side_cost(point));
+      // The rest of the run copies those, ever more at a time.
+      const int64_t first = i++;
+      for (const int64_t end = end_of_run(series, first, workspace); i < end;) {
+        const int64_t count = std::min({end - i, i - first, int64_t{64}});
+        terms.resize((i + count) * size);
+        std::copy_n(&terms[first * size], count * size, &terms[i * size]);
+        workspace.spend(count * work_per_weight());
+        i += count;
+      }
     }
     return terms;
   }

@@ -59,17 +59,9 @@ class Frontier {
       : whole_(Region::whole(grid.grid())),
         storage_(workspace),
         main_diagonal_(storage_.reserve(whole_.rows + whole_.columns + 1) + whole_.rows) {
-    const int64_t origin = whole_.row;
-    Int* const l = main_diagonal_;
-    l[0] = grid.origin_value();
-    for (int64_t i = 1; i <= whole_.rows; ++i) {
-      l[-i] = l[1 - i] + grid.weight(origin + i, origin, Move::kAlongA);
-      workspace.spend(grid.work_per_weight());
-    }
-    for (int64_t j = 1; j <= whole_.columns; ++j) {
-      l[j] = l[j - 1] + grid.weight(origin, origin + j, Move::kAlongB);
-      workspace.spend(grid.work_per_weight());
-    }
+    main_diagonal_[0] = grid.origin_value();
+    start_along(Side::kA, grid, workspace);
+    start_along(Side::kB, grid, workspace);
   }
 
   // The region's cell (i, j) is at [j - i].
@@ -83,6 +75,24 @@ class Frontier {
   [[nodiscard]] const Int& last_value() const { return at(whole_)[whole_.columns - whole_.rows]; }
 
  private:
+  void start_along(Side side, const ExactGrid<Int>& grid, Workspace& workspace) {
+    const TermLayout layout = grid.layout();
+    const bool pairs = !grid.grid().measure().has_gaps();
+    const Int* const first_of_other = grid.terms(side == Side::kA ? Side::kB : Side::kA, 1);
+    const Int* point = grid.terms(side, whole_.start(side) + 1);
+    const int64_t direction = side == Side::kA ? -1 : 1;
+    Int* place = main_diagonal_;
+    Int value = *place;
+    in_pieces<1 << 6>(whole_.length(side), workspace, [&](int64_t /*first*/, int64_t count) {
+      workspace.spend(count * grid.work_per_weight());
+      for (; count > 0; --count, point += layout.size()) {
+        value += layout.side_cost(point);
+        if (pairs) value += layout.distance(point, first_of_other, false);
+        *(place += direction) = value;
+      }
+    });
+  }
+
   Region whole_;
   Integers<Int> storage_;
   Int* main_diagonal_;

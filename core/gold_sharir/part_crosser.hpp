@@ -68,15 +68,19 @@ class PartCrosser {
   void cross_runs(const Region& part, Int* l) {
     const int64_t last_row = part.row + part.rows;
     const int64_t last_column = part.column + part.columns;
-    for (Region box = part; box.row < last_row; box.row += box.rows) {
-      box.rows = std::min(partition_.blocks(Side::kA).run_length(box.row), last_row - box.row);
-      for (box.column = part.column; box.column < last_column; box.column += box.columns) {
-        box.columns =
-            std::min(partition_.blocks(Side::kB).run_length(box.column), last_column - box.column);
+    const auto b_ends = partition_.blocks(Side::kB).run_ends(part.column, part.columns);
+    Region box = part;
+    for (const int64_t a_end : partition_.blocks(Side::kA).run_ends(part.row, part.rows)) {
+      box.rows = std::min(a_end, last_row) - box.row;
+      box.column = part.column;
+      for (const int64_t b_end : b_ends) {
+        box.columns = std::min(b_end, last_column) - box.column;
         cross_constant(box, l + ((box.column - part.column) - (box.row - part.row)));
         count(tally_.constant_boxes, box);
         workspace_.spend(4 * grid_.work_per_weight());
+        box.column = b_end;
       }
+      box.row = a_end;
     }
   }
 

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "core/gold_sharir/exact_grid.hpp"
+#include "core/gold_sharir/runs.hpp"
 
 namespace timewarp::gold_sharir {
 namespace {
@@ -59,25 +60,18 @@ bool is_plain_dtw(const Grid& grid) {
 }
 
 BlockIndex::BlockIndex(const Series& series, int64_t origin, int finest_level, Workspace& workspace)
-    : origin_(origin), finest_level_(finest_level), run_of_(series.length, workspace) {
+    : origin_(origin), finest_level_(finest_level) {
   find_runs(series, workspace);
   if (series.coordinates == 1 && series.length > origin) find_extents(series, workspace);
 }
 
 void BlockIndex::find_runs(const Series& series, Workspace& workspace) {
-  int32_t run = 0;
-  int32_t* const run_of = run_of_.data();
-  in_pieces<1 << 8>(series.length, workspace, [&, series](int64_t first, int64_t count) {
-    for (int64_t k = first; k < first + count; ++k) {
-      run_of[k] = run += k > 0 && !repeats(series, k) ? 1 : 0;
-    }
-    workspace.spend(count * series.coordinates);
-  });
-  run_ends_ = Buffer<int32_t>(run + 1, workspace);
-  int32_t* const ends = run_ends_.data();
-  in_pieces(series.length, workspace, [=](int64_t first, int64_t count) {
-    for (int64_t k = first; k < first + count; ++k) ends[run_of[k]] = static_cast<int32_t>(k + 1);
-  });
+  int64_t runs = 0;
+  for (int64_t k = 0; k < series.length; ++runs) k = end_of_run(series, k, workspace);
+  run_ends_ = Buffer<int32_t>(runs, workspace);
+  for (int64_t run = 0, k = 0; run < runs; ++run) {
+    run_ends_[run] = static_cast<int32_t>(k = end_of_run(series, k, workspace));
+  }
 }
 
 void BlockIndex::find_extents(const Series& series, Workspace& workspace) {
@@ -89,11 +83,13 @@ void BlockIndex::find_extents(const Series& series, Workspace& workspace) {
     level_starts_[level + 1] = level_starts_[level] + count_at(level);
   }
   extents_ = Buffer<Extent>(level_starts_[top + 1], workspace);
+  const int32_t* run_end = run_ends_.data();
   for (int64_t block = 0; block < count_at(finest_level_); ++block) {
     const int64_t first = block << finest_level_;
     const int64_t end = std::min((block + 1) << finest_level_, length);
     Extent extent{values[first], values[first]};
-    for (int64_t k = first + 1; k < end; ++k) {
+    while (*run_end - origin_ <= first) ++run_end;
+    for (int64_t k = *run_end - origin_; k < end; ++k) {
       extent = {std::min(extent.least, values[k]), std::max(extent.greatest, values[k])};
     }
     extents_[block] = extent;
@@ -109,6 +105,13 @@ void BlockIndex::find_extents(const Series& series, Workspace& workspace) {
       workspace.spend(1);
     }
   }
+}
+
+std::span<const int32_t> BlockIndex::run_ends(int64_t start, int64_t length) const {
+  const std::span<const int32_t> all = run_ends_.span();
+  const auto first = std::ranges::upper_bound(all, start);
+  const auto most = first + std::min(length, all.end() - first);
+  return {first, std::lower_bound(first, most, start + length) + 1};
 }
 
 BlockIndex::Extent BlockIndex::extent(int64_t start, int64_t length) const {

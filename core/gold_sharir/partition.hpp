@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <utility>
 
 #include "core/base/buffer.hpp"
@@ -41,12 +42,10 @@ class BlockIndex {
 
   BlockIndex(const Series& series, int64_t origin, int finest_level, Workspace& workspace);
 
+  // The ends of the runs that the block meets. The last may lie beyond it.
+  [[nodiscard]] std::span<const int32_t> run_ends(int64_t start, int64_t length) const;
   [[nodiscard]] int64_t run_count(int64_t start, int64_t length) const {
-    return run_of_[start + length - 1] - run_of_[start] + 1;
-  }
-  // How many points after `start` are equal.
-  [[nodiscard]] int64_t run_length(int64_t start) const {
-    return run_ends_[run_of_[start]] - start;
+    return std::ssize(run_ends(start, length));
   }
   // Only on the line, and for a block that halving gave, or the start of one. It may be too wide.
   [[nodiscard]] Extent extent(int64_t start, int64_t length) const;
@@ -57,7 +56,6 @@ class BlockIndex {
 
   int64_t origin_;
   int finest_level_;
-  Buffer<int32_t> run_of_;
   Buffer<int32_t> run_ends_;
   Buffer<Extent> extents_;
   std::array<int64_t, 33> level_starts_{};

@@ -5,6 +5,7 @@
 
 #include "core/base/limits.hpp"
 #include "core/gold_sharir/boxes.hpp"
+#include "core/gold_sharir/runs.hpp"
 
 namespace timewarp::gold_sharir {
 namespace {
@@ -39,21 +40,22 @@ BitRange range_of(double value) {
   return {number.exponent, number.exponent + length};
 }
 
-template <class Float>
-BitRange range_of(std::span<const Float> values, Workspace& workspace) {
+BitRange range_of(std::span<const double> values, Workspace& workspace) {
   BitRange range;
-  in_pieces<1 << 12>(std::ssize(values), workspace, [&](int64_t first, int64_t count) {
-    Float before = 0;
-    for (const Float value : values.subspan(first, count)) {
-      if (value != before) range = range | range_of(value);
-      before = value;
-    }
-  });
+  for (const double value : values) {
+    range = range | range_of(value);
+    workspace.spend(4);
+  }
   return range;
 }
 
 BitRange range_of(const Series& series, Workspace& workspace) {
-  return range_of(std::span(series.values, static_cast<size_t>(series.value_count())), workspace);
+  const Series values{series.values, series.value_count()};
+  BitRange range;
+  for (int64_t k = 0; k < values.length; k = end_of_run(values, k, workspace)) {
+    range = range | range_of(values.values[k]);
+  }
+  return range;
 }
 
 struct InputRanges {
