@@ -4,6 +4,7 @@
 #include <cfloat>
 
 #include "core/base/names.hpp"
+#include "core/exact/boxes_or_sweep.hpp"
 #include "core/exact/sweep.hpp"
 #include "core/exact/textbook.hpp"
 #include "core/gold_sharir/gold_sharir.hpp"
@@ -41,6 +42,8 @@ double best_value(const Grid& grid, Method method, Workspace& workspace, Counts&
   }
   if (has_empty_series(grid)) return forced_distance(grid, workspace);
   if (method.kind == MethodKind::kTextbook) return textbook::distance(grid, workspace, counts);
+  if (method.kind == MethodKind::kAuto && boxes_beat_sweep(grid, workspace))
+    return distance_by_boxes(grid, workspace, counts);
   return sweep::distance(grid, tuning_for(method), workspace, counts);
 }
 

@@ -8,6 +8,7 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/boxes.hpp"
 #include "core/gold_sharir/real_ram.hpp"
+#include "core/gold_sharir/runs.hpp"
 #include "core/measures/grid.hpp"
 
 namespace timewarp::gold_sharir {
@@ -24,19 +25,42 @@ struct TermLayout {
                                                              : grid.coordinates())),
         sums_axes(grid.metric().kind == MetricKind::kL1),
         weighs_diagonal(costs_of(grid).diagonal_weight != 1),
-        has_side_cost(costs_of(grid).side_cost != 0 || !costs_of(grid).side_slope.empty()) {}
+        has_side_cost(costs_of(grid).side_cost != 0 || !costs_of(grid).side_slope.empty()),
+        size_(side_cost_term() + (has_side_cost ? 1 : 0)) {}
 
   [[nodiscard]] int axis_term(int axis, bool diagonal) const {
     return diagonal && weighs_diagonal ? axes + axis : axis;
   }
   [[nodiscard]] int side_cost_term() const { return weighs_diagonal ? 2 * axes : axes; }
-  [[nodiscard]] int size() const { return side_cost_term() + (has_side_cost ? 1 : 0); }
+  [[nodiscard]] int size() const { return size_; }
+
+  // Between the points that have these terms. With `diagonal`, times diagonal_weight.
+  template <class Int>
+  [[nodiscard]] Int distance(const Int* p, const Int* q, bool diagonal) const {
+    const auto apart = [&](int axis) -> Int {
+      const Int difference = p[axis_term(axis, diagonal)] - q[axis_term(axis, diagonal)];
+      return difference < 0 ? -difference : difference;
+    };
+    Int total = apart(0);
+    for (int axis = 1; axis < axes; ++axis) {
+      total = sums_axes ? total + apart(axis) : std::max(total, apart(axis));
+    }
+    return total;
+  }
+  // What a side step onto a point adds, apart from a distance.
+  template <class Int>
+  [[nodiscard]] Int side_cost(const Int* terms) const {
+    return has_side_cost ? terms[side_cost_term()] : Int{0};
+  }
 
   int axes;
   // A distance is the sum of the absolute differences along the axes, or else the largest.
   bool sums_axes;
   bool weighs_diagonal;
   bool has_side_cost;
+
+ private:
+  int size_;
 };
 
 // A grid with its weights as integers.
@@ -50,6 +74,15 @@ class ExactGrid {
         a_(terms_of(grid.a(), workspace)),
         b_(terms_of(grid.b(), workspace)) {}
 
+  // From wider integers, whose edge_bound must fit.
+  template <class Wide>
+  ExactGrid(const ExactGrid<Wide>& wide, Workspace& workspace)
+      : grid_(wide.grid_),
+        layout_(wide.layout_),
+        scale_(wide.scale_),
+        a_(narrowed(wide.a_, workspace)),
+        b_(narrowed(wide.b_, workspace)) {}
+
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const TermLayout& layout() const { return layout_; }
   [[nodiscard]] double round(const Int& value) const { return scale_.round(value); }
@@ -61,29 +94,46 @@ class ExactGrid {
   }
 
   [[nodiscard]] Int origin_value() const {
-    return grid_.origin() == 1 ? pair_distance(1, 1, false) : Int{0};
+    return grid_.origin() == 1 ? pair_distance(1, 1) : Int{0};
   }
   // Of an edge that enters the cell (i, j).
   [[nodiscard]] Int weight(int64_t i, int64_t j, Move move) const {
     if (move == Move::kDiagonal) return pair_distance(i, j, true);
-    Int total = grid_.measure().has_gaps() ? Int{0} : pair_distance(i, j, false);
-    if (layout_.has_side_cost) {
-      const Int* point = move == Move::kAlongA ? terms(Side::kA, i) : terms(Side::kB, j);
-      total += point[layout_.side_cost_term()];
+    const Int side = move == Move::kAlongA ? side_cost(Side::kA, i) : side_cost(Side::kB, j);
+    return grid_.measure().has_gaps() ? side : side + pair_distance(i, j);
+  }
+  [[nodiscard]] Int side_cost(Side side, int64_t index) const {
+    return layout_.side_cost(terms(side, index));
+  }
+  [[nodiscard]] Int pair_distance(int64_t i, int64_t j, bool diagonal = false) const {
+    return layout_.distance(terms(Side::kA, i), terms(Side::kB, j), diagonal);
+  }
+
+  // No edge weighs more, in magnitude.
+  [[nodiscard]] Int edge_bound(Workspace& workspace) const {
+    Int largest = 0;
+    for (const std::pmr::vector<Int>* terms : {&a_, &b_}) {
+      for (const Int& term : *terms) {
+        largest = std::max<Int>(largest, term < 0 ? -term : term);
+        workspace.spend(kWorkPerSum<Int>);
+      }
     }
-    return total;
+    return largest * (2 * (layout_.sums_axes ? layout_.axes : 1) + 1);
   }
 
  private:
-  [[nodiscard]] Int pair_distance(int64_t i, int64_t j, bool diagonal) const {
-    const Int* p = terms(Side::kA, i) + layout_.axis_term(0, diagonal);
-    const Int* q = terms(Side::kB, j) + layout_.axis_term(0, diagonal);
-    Int total = 0;
-    for (int axis = 0; axis < layout_.axes; ++axis) {
-      const Int apart = p[axis] < q[axis] ? q[axis] - p[axis] : p[axis] - q[axis];
-      total = layout_.sums_axes ? total + apart : std::max(total, apart);
+  template <class>
+  friend class ExactGrid;
+
+  template <class Wide>
+  static std::pmr::vector<Int> narrowed(const std::pmr::vector<Wide>& wide, Workspace& workspace) {
+    std::pmr::vector<Int> terms(&workspace);
+    terms.reserve(wide.size());
+    for (const Wide& term : wide) {
+      terms.push_back(static_cast<Int>(term));
+      workspace.spend(1);
     }
-    return total;
+    return terms;
   }
 
   [[nodiscard]] Int dot(const double* vector, const float* point, double factor) const {
@@ -109,7 +159,8 @@ class ExactGrid {
   [[nodiscard]] std::pmr::vector<Int> terms_of(const Series& series, Workspace& workspace) const {
     std::pmr::vector<Int> terms(&workspace);
     terms.reserve(series.length * layout_.size());
-    for (int64_t i = 0; i < series.length; ++i) {
+    const int size = layout_.size();
+    for (int64_t i = 0; i < series.length;) {
       const float* point = series.point(i);
       for (int term = 0; term < layout_.side_cost_term(); ++term) {
         const double factor = term < layout_.axes ? 1 : costs_of(grid_).diagonal_weight;
@@ -117,6 +168,15 @@ class ExactGrid {
         workspace.spend(8 * series.coordinates * kWorkPerSum<Int>);
       }
       if (layout_.has_side_cost) terms.push_back(side_cost(point));
+      // The rest of the run copies those, ever more at a time.
+      const int64_t first = i++;
+      for (const int64_t end = end_of_run(series, first, workspace); i < end;) {
+        const int64_t count = std::min({end - i, i - first, int64_t{64}});
+        terms.resize((i + count) * size);
+        std::copy_n(&terms[first * size], count * size, &terms[i * size]);
+        workspace.spend(count * work_per_weight());
+        i += count;
+      }
     }
     return terms;
   }

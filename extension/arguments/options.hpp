@@ -16,7 +16,7 @@ struct Options {
   Parameters parameters = {};
   PathRules paths = {};
   bool normalize = false;
-  // 0 when absent.
+  // As in Method, and 0 when absent.
   int box_size = 0;
 };
 
