@@ -53,14 +53,14 @@ class KMeans {
 
   Clusters run() {
     Centers centers = first_centers();
-    Partition partition(rows_, radius_, workspace_);
+    Clustering clustering(rows_, radius_, workspace_);
     for (Buffer<float>& center : centers) {
-      partition.add_center(std::move(center));
+      clustering.add_center(std::move(center));
       workspace_.report_progress("clustering", 0);
     }
-    converge(partition, kOnAllRows,
+    converge(clustering, kOnAllRows,
              [&](double share) { workspace_.report_progress("clustering", share); });
-    return std::move(partition).take_clusters(k_);
+    return std::move(clustering).take_clusters(k_);
   }
 
  private:
@@ -78,14 +78,14 @@ class KMeans {
   }
 
   // A row's chance is in proportion to its distance from the centers, if there are any.
-  const Series& draw_seed(const Partition& partition, double inertia) {
-    const std::span<const Series> rows = partition.rows();
-    if (partition.center_count() == 0)
+  const Series& draw_seed(const Clustering& clustering, double inertia) {
+    const std::span<const Series> rows = clustering.rows();
+    if (clustering.center_count() == 0)
       return rows[static_cast<size_t>(dice_.roll() * static_cast<double>(rows.size()))];
     const double mark = dice_.roll() * inertia;
     size_t row = 0;
     for (double sum = 0; row + 1 < rows.size(); ++row) {
-      sum += partition.distances()[row];
+      sum += clustering.distances()[row];
       if (sum > mark) break;
     }
     workspace_.spend(std::ssize(rows));
@@ -93,33 +93,33 @@ class KMeans {
   }
 
   // Greedy k-means++ (Arthur and Vassilvitskii, 2007): each seed is the best of a few draws.
-  void seed(Partition& partition, auto report) {
+  void seed(Clustering& clustering, auto report) {
     const int draws = 2 + static_cast<int>(std::bit_width(static_cast<uint64_t>(k_))) / 2;
-    while (partition.center_count() < k_) {
-      const double inertia = partition.inertia();
+    while (clustering.center_count() < k_) {
+      const double inertia = clustering.inertia();
       if (inertia == 0) return;
       Series best;
       double least = kInfinity;
       for (int draw = 0; draw < draws; ++draw) {
-        const Series& drawn = draw_seed(partition, inertia);
-        const double left = partition.inertia_with(drawn);
+        const Series& drawn = draw_seed(clustering, inertia);
+        const double left = clustering.inertia_with(drawn);
         if (left < least) {
           best = drawn;
           least = left;
         }
       }
-      partition.add_center(copy_values(best, workspace_));
-      report(static_cast<double>(partition.center_count()) / static_cast<double>(k_));
+      clustering.add_center(copy_values(best, workspace_));
+      report(static_cast<double>(clustering.center_count()) / static_cast<double>(k_));
     }
   }
 
-  void converge(Partition& partition, Patience patience, auto report) const {
-    partition.fill_to(k_);
-    double inertia = partition.inertia();
+  void converge(Clustering& clustering, Patience patience, auto report) const {
+    clustering.fill_to(k_);
+    double inertia = clustering.inertia();
     for (int round = 1; round <= patience.rounds && inertia > 0; ++round) {
-      partition.move_centers();
-      partition.fill_to(k_);
-      const double before = std::exchange(inertia, partition.inertia());
+      clustering.move_centers();
+      clustering.fill_to(k_);
+      const double before = std::exchange(inertia, clustering.inertia());
       report(static_cast<double>(round) / patience.rounds);
       if (before - inertia <= patience.least_gain * before) break;
     }
@@ -132,10 +132,10 @@ class KMeans {
           (static_cast<double>(start) + share) / static_cast<double>(starts));
     };
     const Buffer<Series> sample = draw_sample(std::max(kLeastSample, kSampleForEachCluster * k_));
-    Partition partition(sample.span(), radius_, workspace_);
-    seed(partition, [&](double share) { report(share / 2); });
-    converge(partition, kOnSample, [&](double share) { report(0.5 + share / 2); });
-    return std::move(partition).take_centers();
+    Clustering clustering(sample.span(), radius_, workspace_);
+    seed(clustering, [&](double share) { report(share / 2); });
+    converge(clustering, kOnSample, [&](double share) { report(0.5 + share / 2); });
+    return std::move(clustering).take_centers();
   }
 
   Centers first_centers() {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/barycenter/clustering.hpp"
 #include "core/barycenter/members.hpp"
-#include "core/barycenter/partition.hpp"
 
 // k-means under DTW with sqeuclidean, with barycenter averaging for the means.
 namespace timewarp {

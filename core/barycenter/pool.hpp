@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/barycenter/partition.hpp"
+#include "core/barycenter/clustering.hpp"
 
 namespace timewarp {
 

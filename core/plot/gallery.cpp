@@ -187,7 +187,7 @@ void Gallery::merge_serialized(std::string_view bytes) {
     reader.require(least <= value && value <= most, "a count is out of range");
     return value;
   };
-  reader.require_version(kGalleryVersion);
+  reader.get_version(kGalleryVersion);
   const int64_t rows = number(1, kMostRows);
   const int64_t coordinates = number(1, kMaxCoordinates);
   count_rows(rows, coordinates);

@@ -20,7 +20,7 @@ def examples(page, section=None, *, language="sql", timescaledb=False):
     if section:
         [text] = re.findall(rf"^## {section}\n(.*?)(?=^## |\Z)", text, re.DOTALL | re.MULTILINE)
     found = re.findall(rf"```{language}\n(.*?)```\n(?:\n```text\n(.*?)```)?", text, re.DOTALL)
-    left_out = ("-- Untested", "-- Without TimescaleDB" if timescaledb else "-- With TimescaleDB")
+    left_out = "-- Without TimescaleDB" if timescaledb else "-- With TimescaleDB"
     return [Example(*each) for each in found if not each[0].startswith(left_out)]
 
 

@@ -1,7 +1,5 @@
 """What the manual claims beyond the output that it shows."""
 
-import datetime
-
 import psycopg
 import pytest
 
@@ -17,29 +15,18 @@ def test_float8_arrays_need_the_cast(module_db):
     assert scalar(module_db, "SELECT dtw(ARRAY[2, 5], ARRAY[1.0, 4.0])") == 2
 
 
-def test_daily_series_follow_their_readings(db):
-    [recipe] = [each.sql for each in GUIDE if "CREATE TABLE daily_series" in each.sql]
-    db.execute(recipe)
-    db.execute("""
-        SET timezone = 'Asia/Tokyo';
-        INSERT INTO readings VALUES
-            (1, '2025-01-01 23:00Z', 2), (1, '2025-01-01 01:00Z', 1), (1, '2025-01-02 00:00Z', 3),
-            (2, '2025-01-02 05:00Z', 4), (3, '2025-01-02 05:00Z', 5),
-            (4, '2025-01-02 05:00Z', NULL);
-        CALL refresh_daily_series('-infinity')""")
-    version = "SELECT xmin::text FROM daily_series WHERE device = 3"
-    unchanged = scalar(db, version)
-    db.execute("""
-        INSERT INTO readings VALUES (1, '2025-01-02 09:00Z', 9);
-        DELETE FROM readings WHERE device = 2 OR value = 1;
-        CALL refresh_daily_series('2025-01-02');
-        SET enable_seqscan = off""")
+def test_a_refresh_rewrites_only_the_days_that_changed(db):
+    db.execute(GUIDE[0].sql)
+    for example in examples("guide.md", "Like days in a hypertable"):
+        db.execute(example.sql)
+    versions = "SELECT pump, day::date::text, xmin::text FROM pump_days"
+    before = set(db.execute(versions))
+    db.execute("UPDATE readings SET flow = 99 WHERE pump = 2 AND at::date = '2025-01-09'")
+    [refresh] = examples("guide.md", "Keeping daily series current")
+    db.execute(refresh.sql)
+    assert [row[:2] for row in set(db.execute(versions)) - before] == [(2, "2025-01-09")]
 
-    nearest = "SELECT * FROM daily_series ORDER BY series <~> dtw_query('{3,9}') LIMIT 9"
-    assert "daily_series_series_idx" in str(db.execute(f"EXPLAIN {nearest}").fetchall())
-    assert db.execute(nearest).fetchall() == [
-        (1, datetime.date(2025, 1, 2), [3, 9]),
-        (3, datetime.date(2025, 1, 2), [5]),
-        (1, datetime.date(2025, 1, 1), [1, 2]),
-    ]
-    assert scalar(db, version) == unchanged
+    db.execute("SET enable_seqscan = off")
+    nearest = "SELECT pump, day::date::text FROM pump_days ORDER BY dtw(series, '{99}') LIMIT 1"
+    assert "pump_days_series_idx" in str(db.execute(f"EXPLAIN {nearest}").fetchall())
+    assert db.execute(nearest).fetchall() == [(2, "2025-01-09")]

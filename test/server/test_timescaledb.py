@@ -128,6 +128,17 @@ def test_the_examples_print_what_the_page_shows(timescale, db, tmp_path, capfd):
         assert scalar(db, first_day.format(view)) == points
 
 
+def test_the_guide_prints_the_same_with_timescaledb(timescale, db, tmp_path):
+    db.execute("CREATE EXTENSION timewarp_arrays")
+    db.execute(examples("guide.md")[0].sql)
+    sections = ("Like days in a hypertable", "Keeping daily series current")
+    shown = [each for name in sections for each in examples("guide.md", name, timescaledb=True)]
+    check_examples(timescale, db, tmp_path, shown)
+    assert scalar(
+        db, "SELECT count(*) FROM timescaledb_information.jobs WHERE proc_name ~ 'refresh'"
+    )
+
+
 def test_searches_of_a_continuous_aggregate_use_its_index(days):
     assert rows(days, "TABLE days ORDER BY 1, 2") == rows(days, RESAMPLED.format("copied"))
     for statement in SEARCHES:

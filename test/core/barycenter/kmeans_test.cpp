@@ -102,13 +102,13 @@ TEST(KMeans, GivesATiedRowToTheLargerCluster) {
     Workspace workspace;
     const Bag bag = table.bag(workspace);
     const Members members = read_members(bag);
-    Partition partition(members.series.span(), table.radius, workspace);
+    Clustering clustering(members.series.span(), table.radius, workspace);
     for (int64_t k = 0; k < table.k; ++k) {
       const OwnedSeries center = inputs.series(2, bag.coordinates(), Pattern::kFewValues);
-      partition.add_center(copy_values(center.view(), workspace));
+      clustering.add_center(copy_values(center.view(), workspace));
     }
     tied += expect_brute_force(table, members.series.span(),
-                               std::move(partition).take_clusters(table.k));
+                               std::move(clustering).take_clusters(table.k));
   }
   EXPECT_GT(tied, 100);
 }
@@ -121,17 +121,17 @@ TEST(KMeans, NoRoundRaisesTheInertia) {
     Workspace workspace;
     const Bag bag = table.bag(workspace);
     const Members members = read_members(bag);
-    Partition partition(members.series.span(), table.radius, workspace);
-    partition.add_center(copy_values(members.series[0], workspace));
-    partition.fill_to(table.k);
+    Clustering clustering(members.series.span(), table.radius, workspace);
+    clustering.add_center(copy_values(members.series[0], workspace));
+    clustering.fill_to(table.k);
     for (int round = 0; round < 8; ++round) {
-      const double before = partition.inertia();
-      partition.move_centers();
-      ASSERT_LE(partition.inertia(), before) << "trial " << trial;
-      falls += partition.inertia() < before ? 1 : 0;
+      const double before = clustering.inertia();
+      clustering.move_centers();
+      ASSERT_LE(clustering.inertia(), before) << "trial " << trial;
+      falls += clustering.inertia() < before ? 1 : 0;
     }
-    const std::vector<double> kept(partition.distances().begin(), partition.distances().end());
-    const Centers centers = std::move(partition).take_centers();
+    const std::vector<double> kept(clustering.distances().begin(), clustering.distances().end());
+    const Centers centers = std::move(clustering).take_centers();
     for (int64_t row = 0; row < members.series.size(); ++row) {
       ASSERT_EQ(kept[row],
                 std::ranges::min(table.distances(members.series[row], centers, std::identity())))

@@ -1,4 +1,4 @@
-#include "core/barycenter/partition.hpp"
+#include "core/barycenter/clustering.hpp"
 
 #include <algorithm>
 #include <array>
@@ -39,7 +39,7 @@ double sum_in_order(std::span<const double> terms, Workspace& workspace) {
 
 }  // namespace
 
-Partition::Partition(std::span<const Series> rows, int64_t radius, Workspace& workspace)
+Clustering::Clustering(std::span<const Series> rows, int64_t radius, Workspace& workspace)
     : rows_(rows),
       dtw_{MetricKind::kSquaredEuclidean, radius},
       workspace_(workspace),
@@ -47,14 +47,14 @@ Partition::Partition(std::span<const Series> rows, int64_t radius, Workspace& wo
       owners_(std::ssize(rows), kNoCenter, workspace),
       distances_(std::ssize(rows), kInfinity, workspace) {}
 
-Series Partition::view(const Buffer<float>& center) const {
+Series Clustering::view(const Buffer<float>& center) const {
   const int64_t coordinates = rows_.front().coordinates;
   return {center.data(), center.size() / coordinates, coordinates};
 }
 
 // Calls visit(row, distance), in order, for each wanted row that is no farther from `center` than
 // from its own. These are the steps of any search, but each row has a limit to itself.
-void Partition::search(const Series& center, auto is_wanted, auto visit) const {
+void Clustering::search(const Series& center, auto is_wanted, auto visit) const {
   const Comparison comparison = dtw_.comparison();
   Cascade cascade(workspace_);
   LaneFilter lanes(center, comparison, workspace_);
@@ -101,9 +101,9 @@ void Partition::search(const Series& center, auto is_wanted, auto visit) const {
   measure();
 }
 
-double Partition::inertia() const { return sum_in_order(distances_.span(), workspace_); }
+double Clustering::inertia() const { return sum_in_order(distances_.span(), workspace_); }
 
-double Partition::inertia_with(const Series& center) const {
+double Clustering::inertia_with(const Series& center) const {
   double sum = 0;
   int64_t done = 0;
   const auto add_until = [&](int64_t row) {
@@ -120,7 +120,7 @@ double Partition::inertia_with(const Series& center) const {
   return sum;
 }
 
-void Partition::attract_rows(int32_t center, auto is_wanted) {
+void Clustering::attract_rows(int32_t center, auto is_wanted) {
   search(view(centers_[center]), is_wanted, [&](int64_t row, double distance) {
     if (distance == distances_[row]) return;
     owners_[row] = center;
@@ -128,12 +128,12 @@ void Partition::attract_rows(int32_t center, auto is_wanted) {
   });
 }
 
-void Partition::add_center(Buffer<float> center) {
+void Clustering::add_center(Buffer<float> center) {
   centers_.push_back(std::move(center));
   attract_rows(static_cast<int32_t>(center_count() - 1), [](int64_t /*row*/) { return true; });
 }
 
-Buffer<int64_t> Partition::count_rows() const {
+Buffer<int64_t> Clustering::count_rows() const {
   Buffer<int64_t> sizes(center_count(), 0, workspace_);
   for (const int32_t owner : owners_.span()) {
     ++sizes[owner];
@@ -143,7 +143,7 @@ Buffer<int64_t> Partition::count_rows() const {
 }
 
 // A row that becomes a center is at 0 from it and from no other, so that one is never dropped.
-void Partition::fill_to(int64_t k) {
+void Clustering::fill_to(int64_t k) {
   while (true) {
     Buffer<int64_t> places = count_rows();
     int64_t kept = 0;
@@ -163,7 +163,7 @@ void Partition::fill_to(int64_t k) {
 }
 
 // A mean is rounded to float4, and so may be no better. Then the center stays, and this says so.
-bool Partition::move_center(int32_t center, std::span<const int64_t> members) {
+bool Clustering::move_center(int32_t center, std::span<const int64_t> members) {
   Buffer<Series> series(std::ssize(members), workspace_);
   for (int64_t k = 0; k < series.size(); ++k) {
     series[k] = rows_[members[k]];
@@ -182,7 +182,7 @@ bool Partition::move_center(int32_t center, std::span<const int64_t> members) {
   return true;
 }
 
-void Partition::move_centers() {
+void Clustering::move_centers() {
   // The rows of each center stand together, in order.
   Buffer<int64_t> ends = count_rows();
   std::exclusive_scan(ends.data(), ends.data() + ends.size(), ends.data(), int64_t{0});
@@ -213,7 +213,7 @@ void Partition::move_centers() {
 // Numbers decide ties, and ties decide sizes, which decide numbers. So each number in turn goes to
 // the center that most of the rows left could have, and it takes them all. Returns the centers in
 // that order.
-Buffer<int32_t> Partition::rank_centers() {
+Buffer<int32_t> Clustering::rank_centers() {
   std::pmr::vector<Tie> ties(&workspace_);
   for (int32_t center = 0; center < center_count(); ++center) {
     search(
@@ -243,7 +243,7 @@ Buffer<int32_t> Partition::rank_centers() {
   return order;
 }
 
-Clusters Partition::take_clusters(int64_t k) && {
+Clusters Clustering::take_clusters(int64_t k) && {
   Buffer<int32_t> order;
   Buffer<int64_t> sizes;
   // A center may lose all its rows in ties.

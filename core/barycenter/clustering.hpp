@@ -24,10 +24,10 @@ using Clusters = std::pmr::vector<Cluster>;
 
 // Some centers, and for each row one that is nearest to it under sqeuclidean. There is a row, and
 // none is empty.
-class Partition {
+class Clustering {
  public:
   // With no center yet, every distance is infinite. It keeps a view of the rows.
-  Partition(std::span<const Series> rows, int64_t radius, Workspace& workspace);
+  Clustering(std::span<const Series> rows, int64_t radius, Workspace& workspace);
 
   [[nodiscard]] std::span<const Series> rows() const { return rows_; }
   [[nodiscard]] std::span<const double> distances() const { return distances_.span(); }
