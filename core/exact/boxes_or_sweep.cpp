@@ -7,21 +7,24 @@
 #include "core/exact/sweep.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
 #include "core/gold_sharir/gold_sharir.hpp"
+#include "core/gold_sharir/runs.hpp"
 
 namespace timewarp {
 namespace {
 
 // Under these lengths of the shorter series, boxes cannot win by enough to pay for a look.
 constexpr int64_t kBoxesFrom = 1024;
+constexpr int64_t kShortRunsFrom = 8192;
 constexpr int64_t kBoxesWithoutRunsFrom = 32768;
 constexpr int64_t kSamples = 32;
+static_assert(kSamples * kSamples <= kBoxesFrom);
 
 // Nanoseconds, on the scale of gold_sharir::Partition. The sweep's is that of AVX-512: a narrower
 // instruction set only adds to what boxes win.
 constexpr double kSweptCellTime = 0.22;
 constexpr double kTimeToConvertPoint = 10;
 // A sweep that takes less a point leaves boxes of one sign too little to win.
-constexpr double kLeastPointTimeWithoutRuns = 400;
+constexpr double kLeastPointTimeWithoutRuns = 1500;
 // The share of the sweep's time that boxes may take, since both are estimates.
 constexpr double kBoxesMargin = 0.7;
 // However much the sweep prunes, it takes this long a point, and this share of its whole time.
@@ -49,14 +52,23 @@ bool boxes_fit(const Grid& grid, const Workspace& workspace) {
          static_cast<size_t>(numbers * (grid.rows() + grid.columns()));
 }
 
-// By a sample, whether most points repeat the one before.
-bool seems_to_have_runs(const Series& series) {
-  int64_t repeats = 0;
-  for (int64_t k = 0; k < kSamples; ++k) {
-    const float* point = series.point(1 + k * (series.length - 1) / kSamples);
-    repeats += std::equal(point - series.coordinates, point, point) ? 1 : 0;
+// By a sample, whether its runs have this many points on average.
+bool seems_to_have_runs(const Series& series, int64_t mean_run, Workspace& workspace) {
+  int64_t changes_left = kSamples * (kSamples - 1) / mean_run;
+  for (int64_t k = 0; k < kSamples && changes_left >= 0; ++k) {
+    const Series sample = series.slice(k * series.length / kSamples, kSamples);
+    for (int64_t i = 0; (i = gold_sharir::end_of_run(sample, i, workspace)) < kSamples;) {
+      --changes_left;
+    }
   }
-  return 2 * repeats > kSamples;
+  return changes_left >= 0;
+}
+
+// A look that fails must stay a small share of the sweep. So short series need runs that are
+// all but sure to win.
+int64_t least_mean_run(const Grid& grid) {
+  if (std::min(grid.rows(), grid.columns()) >= kShortRunsFrom) return 16;
+  return gold_sharir::is_plain_dtw(grid) ? 48 : 160;
 }
 
 // By a sample, whether points at the same place in the two series are far nearer than others.
@@ -120,7 +132,9 @@ double swept_share(const Grid& grid, Workspace& workspace) {
 bool boxes_beat_sweep(const Grid& grid, Workspace& workspace) {
   const int64_t shorter = std::min(grid.rows(), grid.columns());
   if (shorter < kBoxesFrom || !boxes_cover(grid) || !boxes_fit(grid, workspace)) return false;
-  const bool has_runs = seems_to_have_runs(grid.a()) && seems_to_have_runs(grid.b());
+  const int64_t mean_run = least_mean_run(grid);
+  const bool has_runs = seems_to_have_runs(grid.a(), mean_run, workspace) &&
+                        seems_to_have_runs(grid.b(), mean_run, workspace);
   if ((!has_runs && shorter < kBoxesWithoutRunsFrom) || seem_alike(grid)) return false;
 
   const gold_sharir::Region whole = gold_sharir::Region::whole(grid);
