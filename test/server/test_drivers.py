@@ -100,6 +100,11 @@ def test_lists_need_no_cast_with_the_companion(companion, client, kind):
     assert client.rows("SELECT dtw($1::real[], $2::real[])", a, b) == [(distance,)]
 
 
+def test_psycopg_refuses_a_list_of_mixed_types(module_db):
+    with pytest.raises(psycopg.DataError, match="mixed types"):
+        module_db.execute("SELECT dtw(%s::real[], '{1}')", [[1, 2.5]])
+
+
 def test_an_empty_list_is_an_empty_series(companion, client):
     assert client.rows("SELECT ged($1, $2, 2)", [], [1, 2, 3]) == [(6,)]
 
