@@ -151,6 +151,7 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION series_derivative(real[]) IS 'slope of a series at each point';
 
 -- From rows of readings. Only the aggregates below can call the functions that take "any".
+-- A state holds all of its rows, and SSPACE warns the planner that a hash table of them may spill.
 
 CREATE FUNCTION series_resample_final(internal) RETURNS real[]
 AS 'MODULE_PATHNAME', 'timewarp_series_resample_final'
@@ -168,7 +169,7 @@ COMMENT ON FUNCTION series_resample_step(internal, "any", "any", "any", text, "a
     IS 'aggregate transition function';
 
 CREATE AGGREGATE series_resample(at timestamptz, value float8, step interval, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamptz, float8, interval, text)
@@ -176,14 +177,14 @@ COMMENT ON AGGREGATE series_resample(timestamptz, float8, interval, text)
 
 CREATE AGGREGATE series_resample(
     at timestamptz, value float8, step interval, method text, span tstzrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamptz, float8, interval, text, tstzrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at timestamptz, value float8[], step interval, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamptz, float8[], interval, text)
@@ -191,14 +192,14 @@ COMMENT ON AGGREGATE series_resample(timestamptz, float8[], interval, text)
 
 CREATE AGGREGATE series_resample(
     at timestamptz, value float8[], step interval, method text, span tstzrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamptz, float8[], interval, text, tstzrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at timestamp, value float8, step interval, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamp, float8, interval, text)
@@ -206,14 +207,14 @@ COMMENT ON AGGREGATE series_resample(timestamp, float8, interval, text)
 
 CREATE AGGREGATE series_resample(
     at timestamp, value float8, step interval, method text, span tsrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamp, float8, interval, text, tsrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at timestamp, value float8[], step interval, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamp, float8[], interval, text)
@@ -221,28 +222,28 @@ COMMENT ON AGGREGATE series_resample(timestamp, float8[], interval, text)
 
 CREATE AGGREGATE series_resample(
     at timestamp, value float8[], step interval, method text, span tsrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(timestamp, float8[], interval, text, tsrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at bigint, value float8, step bigint, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(bigint, float8, bigint, text)
     IS 'series with a point for each step';
 
 CREATE AGGREGATE series_resample(at bigint, value float8, step bigint, method text, span numrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(bigint, float8, bigint, text, numrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at bigint, value float8[], step bigint, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(bigint, float8[], bigint, text)
@@ -250,14 +251,14 @@ COMMENT ON AGGREGATE series_resample(bigint, float8[], bigint, text)
 
 CREATE AGGREGATE series_resample(
     at bigint, value float8[], step bigint, method text, span numrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(bigint, float8[], bigint, text, numrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at numeric, value float8, step numeric, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(numeric, float8, numeric, text)
@@ -265,14 +266,14 @@ COMMENT ON AGGREGATE series_resample(numeric, float8, numeric, text)
 
 CREATE AGGREGATE series_resample(
     at numeric, value float8, step numeric, method text, span numrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(numeric, float8, numeric, text, numrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at numeric, value float8[], step numeric, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(numeric, float8[], numeric, text)
@@ -280,28 +281,28 @@ COMMENT ON AGGREGATE series_resample(numeric, float8[], numeric, text)
 
 CREATE AGGREGATE series_resample(
     at numeric, value float8[], step numeric, method text, span numrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(numeric, float8[], numeric, text, numrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at float8, value float8, step float8, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(float8, float8, float8, text)
     IS 'series with a point for each step';
 
 CREATE AGGREGATE series_resample(at float8, value float8, step float8, method text, span numrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(float8, float8, float8, text, numrange)
     IS 'series with a point for each step of a span';
 
 CREATE AGGREGATE series_resample(at float8, value float8[], step float8, method text) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(float8, float8[], float8, text)
@@ -309,7 +310,7 @@ COMMENT ON AGGREGATE series_resample(float8, float8[], float8, text)
 
 CREATE AGGREGATE series_resample(
     at float8, value float8[], step float8, method text, span numrange) (
-    SFUNC = series_resample_step, STYPE = internal, FINALFUNC = series_resample_final,
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_resample(float8, float8[], float8, text, numrange)
@@ -334,21 +335,21 @@ COMMENT ON FUNCTION dtw_search_step(internal, timestamptz, "any", warp_query, in
     IS 'aggregate transition function';
 
 CREATE AGGREGATE dtw_search(at timestamptz, value float8, query warp_query, k int) (
-    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    SFUNC = dtw_search_step, STYPE = internal, SSPACE = 262144, FINALFUNC = dtw_search_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE dtw_search(timestamptz, float8, warp_query, int)
     IS 'best k stretches of readings that do not overlap, best first';
 
 CREATE AGGREGATE dtw_search(at timestamptz, value float8, query warp_query, k int, options jsonb) (
-    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    SFUNC = dtw_search_step, STYPE = internal, SSPACE = 262144, FINALFUNC = dtw_search_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE dtw_search(timestamptz, float8, warp_query, int, jsonb)
     IS 'best k stretches of readings that do not overlap, best first';
 
 CREATE AGGREGATE dtw_search(at timestamptz, value float8[], query warp_query, k int) (
-    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    SFUNC = dtw_search_step, STYPE = internal, SSPACE = 262144, FINALFUNC = dtw_search_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE dtw_search(timestamptz, float8[], warp_query, int)
@@ -356,7 +357,7 @@ COMMENT ON AGGREGATE dtw_search(timestamptz, float8[], warp_query, int)
 
 CREATE AGGREGATE dtw_search(
     at timestamptz, value float8[], query warp_query, k int, options jsonb) (
-    SFUNC = dtw_search_step, STYPE = internal, FINALFUNC = dtw_search_final,
+    SFUNC = dtw_search_step, STYPE = internal, SSPACE = 262144, FINALFUNC = dtw_search_final,
     COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
     DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE dtw_search(timestamptz, float8[], warp_query, int, jsonb)

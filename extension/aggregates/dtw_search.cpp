@@ -13,6 +13,7 @@
 #include "extension/arguments/json.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/search/query.hpp"
+#include "extension/server/aggregate.hpp"
 #include "extension/server/call_site.hpp"
 #include "extension/server/rows.hpp"
 
@@ -74,6 +75,7 @@ class SettingsReader {
       : memory_(context), query_(context), options_(context), settings_(&memory_.workspace()) {}
 
   std::string_view read(FunctionCallInfo fcinfo, Call& call) {
+    if (is_constant_) return settings_;
     const varlena* query = ValueKey::comparable(call, PG_GETARG_DATUM(3));
     const varlena* options =
         PG_NARGS() > 5 ? ValueKey::comparable(call, PG_GETARG_DATUM(5)) : nullptr;
@@ -90,9 +92,12 @@ class SettingsReader {
     Workspace& home = memory_.workspace();
     settings_ = find::search_settings(read_query(call, PointerGetDatum(query), home), parsed, home);
     query_.remember(query);
+    is_constant_ = is_constant_argument(fcinfo, 2) && is_constant_argument(fcinfo, 3) &&
+                   (options == nullptr || is_constant_argument(fcinfo, 4));
     return settings_;
   }
 
+  [[nodiscard]] bool is_constant() const { return is_constant_; }
   [[nodiscard]] bool takes_points() const { return takes_points_; }
 
  private:
@@ -100,6 +105,7 @@ class SettingsReader {
   ValueKey query_;
   ValueKey options_;
   int32_t k_ = 0;
+  bool is_constant_ = false;
   bool takes_points_ = false;
   std::pmr::string settings_;
 };
@@ -114,7 +120,7 @@ TIMEWARP_FUNCTION(timewarp_dtw_search_step) {
   if (!is_known(value.point())) return return_state(fcinfo);
   const FixedKey at = FixedKey::of_integer(finite_time(PG_GETARG_DATUM(1), "at"));
   Bag& bag = bag_to_fill(fcinfo);
-  bag.require_settings(settings);
+  if (!reader.is_constant() || bag.row_count() == 0) bag.require_settings(settings);
   add_reading(bag, at.bytes(), value.point(), reader.takes_points());
   return return_state(fcinfo);
 }

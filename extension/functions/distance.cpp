@@ -54,8 +54,7 @@ Datum return_stats(FunctionCallInfo fcinfo, Call& call, const MeasureType& type)
   Workspace workspace(&call.workspace(), max_memory(), &call.host());
   Counts counts;
   const double result = distance(pair.grid, pair.method, workspace, counts);
-  const bool scalar =
-      pair.method.kind == MethodKind::kTextbook || pair.method.kind == MethodKind::kGoldSharir;
+  const bool scalar = pair.method.kind == MethodKind::kTextbook;
   const char* simd = name(scalar ? InstructionSet::kScalar : active_instruction_set());
   const char* method = name(pair.method.kind);
   // JSON has no infinity; to_jsonb makes a string of it too.

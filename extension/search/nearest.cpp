@@ -12,10 +12,6 @@
 #include "extension/server/aggregate.hpp"
 #include "extension/server/call_site.hpp"
 
-extern "C" {
-#include <nodes/primnodes.h>
-}
-
 namespace timewarp::pg {
 namespace {
 
@@ -146,13 +142,6 @@ GroupState& new_group(FunctionCallInfo fcinfo, IdKind kind, int64_t k, Commons* 
                              [=](Workspace& home) { return Neighbors(kind, k, home); });
 }
 
-// Only a literal in the plan is sure never to change.
-bool query_is_constant(FunctionCallInfo fcinfo) {
-  const Aggref* call = AggGetAggref(fcinfo);
-  return call != nullptr && list_length(call->args) == 4 &&
-         IsA(static_cast<const TargetEntry*>(lthird(call->args))->expr, Const);
-}
-
 bool has_query(const Nearest& nearest, const varlena* query) {
   const auto* current = static_cast<const KeyedQuery*>(nearest.prepared());
   return current != nullptr && current->key.matches(query);
@@ -171,7 +160,7 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
   if (group == nullptr) {
     group = &new_group(fcinfo, kind, PG_GETARG_INT32(4),
                        &Commons::in(aggregate_context(fcinfo), site.commons));
-    site.query_is_constant = query_is_constant(fcinfo);
+    site.query_is_constant = is_constant_argument(fcinfo, 2);
   }
   Nearest& nearest = group->nearest;
   nearest.require_k(PG_GETARG_INT32(4));

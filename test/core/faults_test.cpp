@@ -5,9 +5,13 @@
 
 #include <gtest/gtest.h>
 
+#include "core/aggregate/keys.hpp"
+#include "core/aggregate/readings.hpp"
+#include "core/aggregate/resample.hpp"
 #include "core/exact/methods.hpp"
 #include "core/exact/sweep.hpp"
 #include "core/find/find.hpp"
+#include "core/find/readings.hpp"
 #include "core/measures/znorm.hpp"
 #include "core/query/query.hpp"
 #include "test/core/inputs.hpp"
@@ -32,7 +36,7 @@ void try_pairs(int count, int64_t longest,
   for (int trial = 0; trial < count; ++trial) {
     const int64_t n = inputs.integer(2, longest);
     const int64_t m = inputs.one_in(2) ? n : inputs.integer(2, longest);
-    const Case input = inputs.pair(n, m, inputs.pick<int64_t>({1, 1, 3}));
+    const Case input = inputs.any_pair(n, m, inputs.pick<int64_t>({1, 1, 3}));
     SCOPED_TRACE(input.describe());
     expect_clean_faults([&](Workspace& workspace) {
       validate(input.a.view(), "a", workspace);
@@ -44,7 +48,7 @@ void try_pairs(int count, int64_t longest,
 
 TEST(Faults, DistancesAndPaths) {
   for (const MethodKind kind : {MethodKind::kTextbook, MethodKind::kWavefront, MethodKind::kAuto}) {
-    try_pairs(10, 40, [kind](const Grid& grid, Workspace& workspace) {
+    try_pairs(16, 40, [kind](const Grid& grid, Workspace& workspace) {
       Counts counts;
       Numbers numbers = flatten(align(grid, {kind}, workspace, counts));
       numbers.push_back(distance(grid, {kind}, workspace, counts));
@@ -60,7 +64,8 @@ TEST(Faults, PruningAndCheckpoints) {
                                .coarsening = 4,
                                .long_shot_share = 2,
                                .checkpoint_bytes = 0,
-                               .checkpoint_rows = 2};
+                               .checkpoint_rows = 2,
+                               .diagonal_rows = 8};
     Counts counts;
     Numbers numbers = flatten(sweep::align(grid, tuning, workspace, counts));
     numbers.push_back(sweep::distance(grid, tuning, workspace, counts));
@@ -91,6 +96,27 @@ TEST(Faults, SearchInsideASeries) {
     note(find::find_spans(grid.a(), query, free, wanted, workspace));
     note(find::find_windows(grid.a(), query, banded, true, wanted, workspace));
     note(find::find_windows(grid.a(), query, free, false, wanted, workspace));
+    return numbers;
+  });
+}
+
+TEST(Faults, RowsOfReadings) {
+  try_pairs(3, 30, [](const Grid& grid, Workspace& workspace) {
+    Bag searched(workspace);
+    Bag resampled(workspace);
+    const Query query{grid.b().slice(0, 2), {}};
+    searched.require_settings(find::search_settings(query, {.k = 2, .max_gap = 9}, workspace));
+    for (int64_t i = 0; i < grid.rows(); ++i) {
+      const std::vector<double> point(grid.a().point(i), grid.a().point(i + 1));
+      add_reading(searched, FixedKey::of_integer(i * i).bytes(), point, false);
+      add_reading(resampled, {Resampling::kMean, 0, 1}, {i * i / 9, 0}, point, false);
+    }
+    Resampler resampler(resampled, Workspace::kNoLimit);
+    std::vector<float> values(resampler.length() * grid.coordinates());
+    resampler.write(values.data());
+    Numbers numbers(values.begin(), values.end());
+    for (const find::TimedMatch& match : find::search_readings(searched))
+      numbers.push_back(match.distance);
     return numbers;
   });
 }

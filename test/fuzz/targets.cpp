@@ -36,8 +36,13 @@ void check_distance(const Series& query, const Comparison& comparison, Workspace
 
 // The first byte chooses the measure, the metric and the number of coordinates.
 Seeds options_seeds() {
-  return {"0{}", R"(0{"penalty": 0.5, "diagonal_weight": 2e0})", R"(1{"gap_slope": [-1.5]})",
-          R"(0{"box_size": 3})", R"(7{"facets": [[1, 0], [0, 1], [1, -1]], "gap_slope": [1, 2]})"};
+  return {"0{}",
+          R"(0{"penalty": 0.5, "diagonal_weight": 2e0})",
+          R"(1{"gap_slope": [-1.5]})",
+          R"(0{"box_size": 3})",
+          R"(0{"step_pattern": "symmetricP1", "relax": [1, 0, 2, 9]})",
+          R"(1{"normalize": true, "max_slope": 1.5})",
+          R"(7{"facets": [[1, 0], [0, 1], [1, -1]], "gap_slope": [1, 2]})"};
 }
 
 void check_options(std::string_view input, Workspace& workspace) {
@@ -88,6 +93,10 @@ Seeds query_seeds() {
   Seeds seeds;
   for (const Query& query :
        {Query{{}, {}}, Query{{kValues.data(), 6, 1}, {{Dtw::kType, {{1, 2}}}, {}, 3}},
+        Query{{kValues.data(), 6, 1},
+              {{}, {}, 2, {.relax = {1, 0, 2, 9}, .step_pattern = StepPattern::kAsymmetric}, true}},
+        Query{{kValues.data(), 3, 2},
+              {{Twe::kType, {{1, 2}}}, {MetricKind::kCosine}, kNoRadius, {.max_slope = 2}}},
         Query{{kValues.data(), 3, 2}, {ged, {MetricKind::kPolyhedral, kNumbers, 2}}}}) {
     seeds.push_back(kText ? std::string(format_query(query, workspace))
                           : encoded(query, workspace));

@@ -119,11 +119,18 @@ def test_repeated_dips(answer):
     length = last - first + 1
     windows = data.znorm(np.lib.stride_tricks.sliding_window_view(values, length))
     left = distances(windows, windows[first], 10)
-    assert len(answer("dtw_find_windows")) == 5
-    for row in answer("dtw_find_windows"):
+    assert len(answer("dtw_search")) == 5
+    for row in answer("dtw_search"):
         best = left.argmin()
         assert row == [times[best], times[best + length - 1], f"{left[best]:.1f}"]
         left[max(best - length + 1, 0) : best + length] = np.inf
+
+
+def metres(places, place):
+    north, east = np.sin((places - place)[:, ::-1].T / 2) ** 2
+    return (
+        2 * 6371008.8 * np.arcsin(np.sqrt(north + np.cos(places[:, 1]) * np.cos(place[1]) * east))
+    )
 
 
 def ged(a, b, rho):
@@ -131,7 +138,7 @@ def ged(a, b, rho):
     gaps = above.copy()
     for point in a:
         row = above + rho
-        row[1:] = np.minimum(row[1:], above[:-1] + np.linalg.norm(b - point, axis=1))
+        row[1:] = np.minimum(row[1:], above[:-1] + metres(b, point))
         above = np.minimum.accumulate(row - gaps) + gaps
     return above[-1]
 
@@ -139,8 +146,7 @@ def ged(a, b, rho):
 def test_similar_tracks(answer):
     fixes = collections.defaultdict(list)
     for _, latitude, longitude, track, at in records("multivariate/gps_points.csv"):
-        east = (float(longitude) + 37.06) * 111320 * math.cos(math.radians(10.93))
-        fixes[track].append((at, east, (float(latitude) + 10.93) * 110600))
+        fixes[track].append((at, *(math.radians(np.float32(x)) for x in (longitude, latitude))))
     tracks = {track: np.array([fix[1:] for fix in sorted(rows)]) for track, rows in fixes.items()}
     a = tracks.pop("13")
     scores = sorted((ged(a, b, 50.0) / 50 / (len(a) + len(b)), key) for key, b in tracks.items())
