@@ -12,12 +12,26 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::sweep::HWY_NAMESPACE {
 namespace {
 
-using History = std::array<double*, kMostStrideSteps + 1>;
+// The values of this step, and of those before it.
+class History {
+ public:
+  History(double* rings, int64_t size, int64_t slots) : size_(size) {
+    for (int64_t k = 0; k < 2 * size; ++k) rings_.at(k) = rings + k % size * slots;
+  }
+
+  double* operator[](int64_t steps_back) const { return rings_[newest_ + steps_back]; }
+  // The oldest becomes the newest.
+  void age() { newest_ = (newest_ == 0 ? size_ : newest_) - 1; }
+
+ private:
+  std::array<double*, size_t{2} * (kMostStrideSteps + 1)> rings_{};
+  int64_t size_;
+  int64_t newest_ = 0;
+};
 
 // One step. Kernels take whole vectors, and what they write beside the slots wanted is never read.
 struct AntiDiagonal {
   const DiagonalRun& run;
-  // Of this step, and of those before it.
   History cells;
   History distances;
   // By slot, like the rows' points.
@@ -207,7 +221,8 @@ class DiagonalKernel {
       : run_(run),
         window_(run.grid.window()),
         row_of_slot_(run.above.row() + 1 - DiagonalRun::kFirstSlot),
-        end_(run.below.row() + 1 - row_of_slot_) {}
+        end_(run.below.row() + 1 - row_of_slot_),
+        last_starting_step_(1 + std::max(window_.last_start, window_.last_start_row)) {}
 
   void sweep() const {
     const Grid& grid = run_.grid;
@@ -224,20 +239,20 @@ class DiagonalKernel {
     });
     const int64_t history = run_.history;
     const int64_t work = grid.work_per_cell();
-    AntiDiagonal step{run_, {}, {}, nullptr, 0};
-    for (int64_t k = 0; k < history; ++k) {
-      step.cells.at(k) = run_.rings + k * run_.slots;
-      step.distances.at(k) = run_.rings + (history + k) * run_.slots;
-    }
+    AntiDiagonal step{run_,
+                      {run_.rings, history, run_.slots},
+                      {run_.rings + history * run_.slots, history, run_.slots},
+                      nullptr,
+                      0};
     SlotRange cells{DiagonalRun::kFirstSlot};
     SlotRange pairs{run_.first_paired};
     for (int64_t t = run_.steps.first; t <= run_.steps.last; ++t) {
-      age(step.cells, history);
+      step.cells.age();
       step.column_points = run_.column_points - t + row_of_slot_;
       step.offset = 2 * row_of_slot_ - t;
       cells.advance(run_.in_corridor, end_, t);
       if (!in_place) {
-        age(step.distances, history);
+        step.distances.age();
         pairs.advance(run_.in_window, end_, t);
         if (pairs.first <= pairs.last) measure(step, pairs.first & -kLanes, pairs.last);
         pairs.fence(step.distances[0], cells);
@@ -253,17 +268,10 @@ class DiagonalKernel {
   }
 
  private:
-  // The oldest becomes the newest.
-  static HWY_INLINE void age(History& history, int64_t size) {
-    double* oldest = history[size - 1];
-    TIMEWARP_UNROLLED for (int k = kMostStrideSteps; k > 0; --k) history[k] = history[k - 1];
-    history[0] = oldest;
-  }
-
   HWY_INLINE void tend_borders(const AntiDiagonal& step, SlotRange cells, int64_t t) const {
     double* values = step.cells[0];
     const auto has_row = [&](int64_t i) HWY_ATTR { return cells.contains(i - row_of_slot_); };
-    if (t <= 1 + std::max(window_.last_start, window_.last_start_row)) {
+    if (t <= last_starting_step_) {
       const bool has_gaps = run_.grid.measure().has_gaps();
       if (has_gaps && t == 0 && has_row(0)) values[-row_of_slot_] = 0;
       for (const int64_t i : {int64_t{1}, t - 1}) {
@@ -272,7 +280,8 @@ class DiagonalKernel {
       }
     }
     const bool is_near_top = cells.first <= DiagonalRun::kFirstSlot + kMostStrideRows;
-    for (int64_t back = 0; back < run_.below.depth(); ++back) {
+    const bool is_near_bottom = cells.last >= end_ - kMostStrideRows;
+    for (int64_t back = 0; (is_near_top || is_near_bottom) && back < run_.below.depth(); ++back) {
       const int64_t above = run_.above.row() - back;
       const int64_t below = run_.below.row() - back;
       if (is_near_top) values[above - row_of_slot_] = run_.above.at(above, t - above);
@@ -292,6 +301,7 @@ class DiagonalKernel {
   const Window window_;
   const int64_t row_of_slot_;
   const int64_t end_;
+  const int64_t last_starting_step_;
 };
 
 void sweep_diagonals(const DiagonalRun& run) { DiagonalKernel(run).sweep(); }

@@ -74,7 +74,8 @@ class DiagonalSweep {
     return edge;
   }
 
-  // It starts early, so that the edge above is in the history when the first cell needs it.
+  // It starts early, so that the edge above and the fences around it fill the history before the
+  // first cell.
   [[nodiscard]] Columns steps_of(const Edge& above, int64_t row, int64_t last_column) const {
     const int64_t top = above.row() + 1;
     return {top + grid_.corridor_columns(top).first - history_,
@@ -94,7 +95,6 @@ class DiagonalSweep {
       if (i > top && i > 0) counts_.cells += cells.within({1, last_column}).count();
     }
     double* row_points = rows_.data() + 2 * history_ * slots_;
-    std::fill(rows_.data(), row_points, kInfinity);
     write_channels(grid_, grid_.a(), {first_paired - 1, 1, row + 1 - first_paired},
                    {row_points + slot_of(first_paired), 1, slots_});
     Edge below(grid_, row, last_column, workspace_);

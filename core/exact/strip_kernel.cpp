@@ -154,12 +154,13 @@ class TapeKernel {
       if (c + 2 == channels) fold_coordinates<kFold, 2>(c);
       if (c + 1 == channels) fold_coordinates<kFold, 1>(c);
     }
-    if (!kFinishes && !job_.crosses_band) return;
-    for (int64_t step = 0; step < steps_; ++step) {
-      _Pragma("GCC unroll 1") for (int k = 0; k < kDepth; ++k) {
-        double* place = tape_ + step * kHeight + k * kLanes;
+    const bool crosses_band = job_.crosses_band;
+    if (!kFinishes && !crosses_band) return;
+    double* place = tape_;
+    for (int64_t step = 0, steps = steps_; step < steps; ++step) {
+      _Pragma("GCC unroll 1") for (int k = 0; k < kDepth; ++k, place += kLanes) {
         const Vector distance = finish_distance<kKind>(hn::Load(kTag, place));
-        hn::Store(job_.crosses_band ? hn::Max(distance, floor(step, k)) : distance, kTag, place);
+        hn::Store(crosses_band ? hn::Max(distance, floor(step, k)) : distance, kTag, place);
       }
     }
   }

@@ -82,7 +82,10 @@ inline Number<D> abs(const Number<D>& a) {
 template <class D>
 inline Number<D> add_where_over(const Number<D>& tested, const Number<D>& limit,
                                 const Number<D>& base, const Number<D>& extra) {
-  return {hn::IfThenElse(hn::Gt(tested.lanes, limit.lanes), (base + extra).lanes, base.lanes)};
+  const auto is_over = hn::Gt(tested.lanes, limit.lanes);
+  // AVX-512 masks the sum for free. Elsewhere a blend is dearer than adding a zero.
+  if (HWY_TARGET == HWY_AVX3) return {hn::IfThenElse(is_over, (base + extra).lanes, base.lanes)};
+  return base + Number<D>{hn::IfThenElseZero(is_over, extra.lanes)};
 }
 
 // A distance inside the window.
