@@ -134,8 +134,9 @@ Instant TimeAxis::locate_integer(int64_t at) const {
   const uint64_t ahead = static_cast<uint64_t>(at) - static_cast<uint64_t>(integer_origin_);
   const uint64_t apart = is_before ? ~ahead : ahead;
   const auto step = static_cast<uint64_t>(integer_step_);
-  require_countable(static_cast<double>(apart / step) / 2);
-  const auto bins = static_cast<int64_t>(apart / step);
+  const uint64_t whole_steps = apart / step;
+  require_countable(static_cast<double>(whole_steps) / 2);
+  const auto bins = static_cast<int64_t>(whole_steps);
   return is_before ? Instant{-1 - bins, static_cast<double>(step - 1 - apart % step)}
                    : Instant{bins, static_cast<double>(apart % step)};
 }
