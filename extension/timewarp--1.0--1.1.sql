@@ -316,6 +316,67 @@ CREATE AGGREGATE series_resample(
 COMMENT ON AGGREGATE series_resample(float8, float8[], float8, text, numrange)
     IS 'series with a point for each step of a span';
 
+-- A cast would take a date through a time zone, and would hide how coarsely a real was rounded.
+
+CREATE AGGREGATE series_resample(at date, value float8, step interval, method text) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(date, float8, interval, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at date, value float8, step interval, method text, span tsrange) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(date, float8, interval, text, tsrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at date, value float8[], step interval, method text) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(date, float8[], interval, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at date, value float8[], step interval, method text, span tsrange) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(date, float8[], interval, text, tsrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at real, value float8, step float8, method text) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(real, float8, float8, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(at real, value float8, step float8, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(real, float8, float8, text, numrange)
+    IS 'series with a point for each step of a span';
+
+CREATE AGGREGATE series_resample(at real, value float8[], step float8, method text) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(real, float8[], float8, text)
+    IS 'series with a point for each step';
+
+CREATE AGGREGATE series_resample(
+    at real, value float8[], step float8, method text, span numrange) (
+    SFUNC = series_resample_step, STYPE = internal, SSPACE = 262144, FINALFUNC = series_resample_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE series_resample(real, float8[], float8, text, numrange)
+    IS 'series with a point for each step of a span';
+
 CREATE TYPE warp_match AS (starts timestamptz, ends timestamptz, distance float8);
 COMMENT ON TYPE warp_match IS 'a stretch of readings that dtw_search found';
 

@@ -27,6 +27,9 @@ SET timezone = 'America/New_York';
 SELECT series_resample(at, 1, '1 day', 'sum') AS with_zone,
        series_resample(at::timestamp, 1, '1 day', 'sum') AS without
 FROM generate_series(timestamptz '2026-03-07 00:00Z', '2026-03-09 23:00Z', '1 hour') at;
+SELECT series_resample(date '2026-03-07' + n, n, '1 day', 'previous') AS dates,
+       series_resample(n::real / 10::real, n, 0.1, 'sum') AS reals
+FROM generate_series(0, 9) n;
 SET timezone = 'UTC';
 
 -- On for 1 minute, and on for 580.

@@ -28,7 +28,7 @@ bool is_known(std::span<const double> point) {
   if (std::ranges::any_of(point, [](double value) { return std::isnan(value); })) return false;
   if (std::ranges::any_of(point, [](double value) { return std::isinf(value); })) {
     throw Error(ErrorKind::kInvalidParameter, "argument \"value\" is infinite")
-        .with_hint("Drop such rows, as in FILTER (WHERE abs(value) < 'Infinity').");
+        .with_hint("Drop such rows with a FILTER clause.");
   }
   return !point.empty();
 }

@@ -56,7 +56,7 @@ class AxisReader {
  private:
   std::string_view bytes_of_step(Call& call, const Datum& step) const {
     if (type_ == NUMERICOID) return read_bytes(call, step);
-    if (type_ == INT8OID || type_ == FLOAT8OID)
+    if (type_ == INT8OID || type_ == FLOAT8OID || type_ == FLOAT4OID)
       return {FLOAT8PASSBYVAL ? reinterpret_cast<const char*>(&step) : DatumGetPointer(step), 8};
     return {DatumGetPointer(step), sizeof(Interval)};
   }

@@ -1,3 +1,4 @@
+#include <cfloat>
 #include <cmath>
 
 #include "extension/aggregates/time_axis.hpp"
@@ -70,7 +71,11 @@ TimeAxis::TimeAxis(Oid type, Datum step, Resampling method, std::optional<Datum>
   if (span) read_span(*span);
 }
 
-bool TimeAxis::is_time() const { return type_ == TIMESTAMPTZOID || type_ == TIMESTAMPOID; }
+bool TimeAxis::is_time() const {
+  return type_ == TIMESTAMPTZOID || type_ == TIMESTAMPOID || type_ == DATEOID;
+}
+
+bool TimeAxis::is_float() const { return type_ == FLOAT8OID || type_ == FLOAT4OID; }
 
 void TimeAxis::read_step(Datum step) {
   numeric_origin_ = apply(int8_numeric, Int64GetDatum(0));
@@ -111,7 +116,7 @@ void TimeAxis::read_span(Datum span) {
     in_integers_ = in_integers_ && std::abs(grid_.origin) < kMostBins &&
                    DatumGetBool(apply(numeric_eq, lower.val, apply(numeric_floor, lower.val)));
     if (in_integers_) integer_origin_ = DatumGetInt64(apply(numeric_int8, lower.val));
-    end = type_ == FLOAT8OID ? locate_float(to_float(upper.val)) : locate_numeric(upper.val);
+    end = is_float() ? locate_float(to_float(upper.val), DBL_EPSILON) : locate_numeric(upper.val);
   }
   grid_.first_bin = lower.inclusive ? 0 : 1;
   const int64_t instants = end.bin + (upper.inclusive || end.offset > 0 ? 1 : 0);
@@ -119,13 +124,16 @@ void TimeAxis::read_span(Datum span) {
 }
 
 std::optional<Instant> TimeAxis::locate(Datum at) const {
+  if (type_ == DATEOID) at = apply(date_timestamp, at);
   if (is_time()) return locate_integer(finite_time(at, "at"));
   if (in_integers_) return locate_integer(DatumGetInt64(at));
   if (type_ == INT8OID) return locate_numeric(apply(int8_numeric, at));
-  const double roughly = type_ == FLOAT8OID ? DatumGetFloat8(at) : to_float(at);
+  if (type_ == FLOAT4OID) at = Float8GetDatum(DatumGetFloat4(at));
+  const double roughly = is_float() ? DatumGetFloat8(at) : to_float(at);
   if (std::isnan(roughly)) return std::nullopt;
   if (std::isinf(roughly)) refuse_infinite("at");
-  return type_ == FLOAT8OID ? locate_float(roughly) : locate_numeric(at);
+  if (!is_float()) return locate_numeric(at);
+  return locate_float(roughly, type_ == FLOAT4OID ? FLT_EPSILON : DBL_EPSILON);
 }
 
 // The distance from the origin always fits an unsigned integer.
@@ -143,13 +151,14 @@ Instant TimeAxis::locate_integer(int64_t at) const {
 
 // 0.3 is not three times 0.1 in float8, but is meant to be. So a position that misses an instant
 // only by rounding lies on it.
-Instant TimeAxis::locate_float(double at) const {
+Instant TimeAxis::locate_float(double at, double epsilon) const {
   const double steps = (at - grid_.origin) / grid_.step;
   require_countable(steps);
   const double nearest = std::round(steps);
   const double missed_by = at - (grid_.origin + nearest * grid_.step);
-  if (std::abs(missed_by) <= std::max(std::abs(at), std::abs(grid_.origin)) * 0x1p-51)
-    return {static_cast<int64_t>(nearest), 0};
+  const double rounding = std::abs(at) * epsilon / 2 +
+                          std::max(std::abs(at), std::abs(grid_.origin)) * 1.5 * DBL_EPSILON;
+  if (std::abs(missed_by) <= rounding) return {static_cast<int64_t>(nearest), 0};
   return missed_by > 0 ? Instant{static_cast<int64_t>(nearest), missed_by}
                        : Instant{static_cast<int64_t>(nearest) - 1, grid_.step + missed_by};
 }

@@ -22,7 +22,7 @@ int64_t finite_time(Datum timestamp, const char* argument);
 // Places the positions of one type on an even grid. It points into the current memory context.
 class TimeAxis {
  public:
-  // `type` is timestamptz, timestamp, bigint, float8 or numeric.
+  // `type` is timestamptz, timestamp, date, bigint, real, float8 or numeric.
   TimeAxis(Oid type, Datum step, Resampling method, std::optional<Datum> span);
 
   [[nodiscard]] const EvenGrid& grid() const { return grid_; }
@@ -31,10 +31,11 @@ class TimeAxis {
 
  private:
   [[nodiscard]] bool is_time() const;
+  [[nodiscard]] bool is_float() const;
   void read_step(Datum step);
   void read_span(Datum span);
   [[nodiscard]] Instant locate_integer(int64_t at) const;
-  [[nodiscard]] Instant locate_float(double at) const;
+  [[nodiscard]] Instant locate_float(double at, double epsilon) const;
   [[nodiscard]] Instant locate_numeric(Datum at) const;
 
   Oid type_;

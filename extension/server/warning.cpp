@@ -43,11 +43,13 @@ void warn_of_rounding() {
   if (std::exchange(has_warned, true)) return;
   is_warning = true;
   call_server([] {
-    ereport(WARNING,
-            (errmsg_internal("%s", kRoundingMessage),
-             errdetail("A real keeps about seven digits, and the level is far larger than the "
-                       "changes, as with a counter or an epoch time."),
-             errhint("Subtract the level first, as in value - first_value(value) OVER (...).")));
+    ereport(
+        WARNING,
+        (errmsg_internal("%s", kRoundingMessage),
+         errdetail("A real keeps about seven digits, and the level is far larger than the "
+                   "changes, as with a counter or an epoch time."),
+         errhint(
+             "Subtract the level first. If only the shape matters, use znorm(series::float8[]).")));
   });
   is_warning = false;
 }
