@@ -1,9 +1,8 @@
 # The steps of .ci/run. The builds share make's job slots file by file, and each check takes one.
 
 TESTS := core regress server real_data
-SANITIZED := core regress
 
-all: lint build-1.0 second-server $(TESTS) $(SANITIZED:%=sanitized-%) fuzz
+all: lint build-1.0 second-server $(TESTS) sanitized-core sanitized-regress fuzz
 
 # A script starts its own make, which must not look for this one's slots.
 step = start=$$(date +%s); env -u MAKEFLAGS $1; status=$$?; \
@@ -35,8 +34,14 @@ $(TESTS): build-release
 second-server: build-release
 	$(call step,scripts/test versions 18)
 
-$(SANITIZED:%=sanitized-%): sanitized-%: build-sanitize
-	$(call step,VARIANT=sanitize scripts/test $*)
+# The widest vectors reach furthest. `scripts/test sanitize` runs the narrower ones too.
+NARROWER := */scalar$(if $(shell grep -m1 avx512vl /proc/cpuinfo),:*/avx2)
+
+sanitized-core: build-sanitize
+	$(call step,VARIANT=sanitize scripts/test core --gtest_filter='-$(NARROWER)')
+
+sanitized-regress: build-sanitize
+	$(call step,VARIANT=sanitize scripts/test regress)
 
 fuzz: build-fuzzer
 	$(call step,scripts/test fuzz)

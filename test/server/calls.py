@@ -63,7 +63,7 @@ CALLS = {
         "FROM unnest(a) WITH ORDINALITY _ (v, at)), b)"
     ),
     "dtw_search": Call(
-        "(SELECT (dtw_search(to_timestamp(at), v, dtw_query('{1,2,1}'), 2))[2].distance "
+        "(SELECT (dtw_search(to_timestamp(at), v, dtw_query('{1,2,1}'), 2))[1].distance "
         "+ dtw(a, b) FROM unnest(a) WITH ORDINALITY _ (v, at))"
     ),
     "series_derivative": Call("dtw(series_derivative(a), b)"),

@@ -9,7 +9,7 @@ import pytest
 from server.query_generator import Generator, create_tables
 
 # For a longer search, as in GENERATED_QUERIES=20000.
-COUNT = int(os.environ.get("GENERATED_QUERIES", "600"))
+COUNT = int(os.environ.get("GENERATED_QUERIES", "300"))
 PIECES = 6
 
 

@@ -198,10 +198,11 @@ def test_a_distance_takes_linear_memory(module_db, method):
 
 @pytest.mark.parametrize("method", ["wavefront", "auto"])
 def test_the_count_of_cells_passes_32_bits(module_db, method):
-    # No cell costs more than the last, so none can be pruned.
+    # No cell costs more than the last, so none can be pruned. This metric has no boxes.
     length = 2**16 + 1
     ones, zeros = np.ones(length), np.zeros(length)
-    stats = scalar(module_db, "SELECT dtw_stats(%s, %s, method => %s)", ones, zeros, method)
+    sql = "SELECT dtw_stats(%s, %s, metric => 'sqeuclidean', method => %s)"
+    stats = scalar(module_db, sql, ones, zeros, method)
     assert stats["distance"] == length
     search_for_a_bound = length**2 // 16 if method == "auto" else 0
     assert length**2 <= stats["cells"] <= length**2 + search_for_a_bound

@@ -79,7 +79,7 @@ def store(server):
         tracks = np.random.default_rng(0).normal(size=(100, 20, 3)).cumsum(axis=1)
         load_series(db, "tracks", tracks)
         # The index has coarse copies of the longer ones.
-        lengths = [7000, 3000, 6999, 7001, 9000]
+        lengths = [7000, 100, 6999, 7001, 7100]
         load_series(db, "recordings", [data.random_walks(1, n, n)[0] for n in lengths])
     psql(server, "original", (ROOT / "test/server/upgrade.sql").read_text())
 

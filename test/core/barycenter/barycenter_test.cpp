@@ -19,7 +19,7 @@ constexpr MetricKind kSquared = MetricKind::kSquaredEuclidean;
 // Sums taken in another order round differently.
 constexpr double kRounding = 1 + 1e-12;
 
-struct Group {
+struct Sample {
   std::vector<OwnedSeries> members;
   int64_t radius = kNoRadius;
 
@@ -48,8 +48,8 @@ struct Group {
   }
 };
 
-Group random_group(Inputs& inputs, int64_t count, int64_t longest) {
-  Group group{{}, inputs.pick<int64_t>({0, 2, kNoRadius})};
+Sample random_group(Inputs& inputs, int64_t count, int64_t longest) {
+  Sample group{{}, inputs.pick<int64_t>({0, 2, kNoRadius})};
   const int64_t coordinates = inputs.pick({1, 1, 2, 3});
   const Pattern pattern = inputs.pattern();
   for (int64_t k = 0; k < count; ++k) {
@@ -62,7 +62,7 @@ Group random_group(Inputs& inputs, int64_t count, int64_t longest) {
 TEST(Medoid, IsTheFirstWithTheLeastSumOnEveryInstructionSet) {
   Inputs inputs(1);
   for (int trial = 0; trial < 150; ++trial) {
-    Group group =
+    Sample group =
         random_group(inputs, inputs.integer(1, trial % 3 == 0 ? 70 : 12), inputs.pick({2, 8}));
     if (trial % 2 == 0) {
       std::ranges::stable_sort(group.members, {},
@@ -87,7 +87,7 @@ TEST(Medoid, IsTheFirstWithTheLeastSumOnEveryInstructionSet) {
 TEST(Barycenter, NeverLosesToItsMedoid) {
   Inputs inputs(2);
   for (int trial = 0; trial < 400; ++trial) {
-    const Group group = random_group(inputs, inputs.integer(1, 8), 16);
+    const Sample group = random_group(inputs, inputs.integer(1, 8), 16);
     const OwnedSeries center = group.average();
     const double least = group.least_total(kL1) * kRounding;
     ASSERT_LE(group.total(center, kL1), least) << "trial " << trial;
@@ -103,7 +103,7 @@ TEST(Barycenter, NeverLosesToItsMedoid) {
 TEST(Barycenter, IgnoresTheOrderOfRows) {
   Inputs inputs(3);
   for (int trial = 0; trial < 150; ++trial) {
-    Group group = random_group(inputs, inputs.integer(2, 8), trial % 2 == 0 ? 3 : 12);
+    Sample group = random_group(inputs, inputs.integer(2, 8), trial % 2 == 0 ? 3 : 12);
     const OwnedSeries center = group.average();
     std::ranges::shuffle(group.members, std::mt19937_64(trial));
     ASSERT_EQ(group.average().values, center.values) << "trial " << trial;
@@ -111,8 +111,8 @@ TEST(Barycenter, IgnoresTheOrderOfRows) {
 }
 
 // Noisy copies of one bump, each at its own place and of its own length.
-Group bumps(Inputs& inputs) {
-  Group group;
+Sample bumps(Inputs& inputs) {
+  Sample group;
   for (int k = 0; k < 20; ++k) {
     OwnedSeries& member = group.members.emplace_back();
     const double peak = inputs.real(15, 30);
@@ -127,7 +127,7 @@ Group bumps(Inputs& inputs) {
 
 TEST(Barycenter, BeatsEveryMemberAndKeepsThePeak) {
   Inputs inputs(4);
-  const Group group = bumps(inputs);
+  const Sample group = bumps(inputs);
   const OwnedSeries center = group.average();
   EXPECT_LT(group.total(center, kL1), 0.95 * group.least_total(kL1));
   EXPECT_LT(group.total(center, kSquared), 0.95 * group.least_total(kSquared));
@@ -136,7 +136,7 @@ TEST(Barycenter, BeatsEveryMemberAndKeepsThePeak) {
 
 TEST(Barycenter, IsNotDraggedByAnOutlier) {
   Inputs inputs(5);
-  Group group = bumps(inputs);
+  Sample group = bumps(inputs);
   group.members.push_back({std::vector<float>(50, 1000)});
   const OwnedSeries center = group.average();
   EXPECT_LT(group.total(center, kL1), group.least_total(kL1));
