@@ -160,7 +160,9 @@ class Join {
 
   // A block evaluates both series before the filters, which then must not be what guards them.
   [[nodiscard]] Path* search_by_blocks(const SearchGoal& goal, double outer_rows) const {
-    if (goal.filters != NIL && !goal.has_safe_arguments()) return nullptr;
+    if ((goal.filters != NIL && !goal.has_safe_arguments()) ||
+        has_row_identity(inner_->cheapest_total_path))
+      return nullptr;
     const Workload work(root_, goal.parts);
     const double room =
         static_cast<double>(work_memory()) / (kBlockBytesPerValue * work.longer * work.coordinates);

@@ -5,6 +5,7 @@
 #include "extension/planner/index_cost.hpp"
 #include "extension/planner/node_paths.hpp"
 #include "extension/planner/workload.hpp"
+#include "extension/server/walk.hpp"
 
 extern "C" {
 #include <catalog/pg_class_d.h>
@@ -160,11 +161,19 @@ Path* make_distances_path(PlannerInfo* root, Path* child, const SearchGoal& goal
 }
 
 Path* make_read_ahead_path(Path* child, List* columns, List* parameters) {
-  if (columns == NIL || list_difference(columns, child->pathtarget->exprs) != NIL) return child;
+  if (columns == NIL || list_difference(columns, child->pathtarget->exprs) != NIL ||
+      has_row_identity(child))
+    return child;
   for (int k = 0; k < list_length(columns); ++k) {
     if (!IsA(list_nth(columns, k), Var)) return child;
   }
   return &make_path(kReadAheadPlan, child, columns, parameters)->custom.path;
+}
+
+bool has_row_identity(const Path* path) {
+  return any_node(path->pathtarget->exprs, [](Node* node) {
+    return IsA(node, Var) && castNode(Var, node)->varno == ROWID_VAR;
+  });
 }
 
 bool is_path_of(const Path* path, const CustomScanMethods& plan) {

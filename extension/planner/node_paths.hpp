@@ -18,9 +18,12 @@ Path* make_search_path(PlannerInfo* root, RelOptInfo* relation, Path* child, con
                        SearchSettings settings);
 Path* make_distances_path(PlannerInfo* root, Path* child, const SearchGoal& goal);
 // `parameters` has a number for each column, or is empty for those of the nested loop right above.
-// It returns the child itself if that lacks a column.
+// It returns the child itself if that lacks a column, or has a row identity.
 Path* make_read_ahead_path(Path* child, List* columns, List* parameters);
 
+// Whether it tells an UPDATE, DELETE or MERGE which partition's row to change. The server allows
+// such a column in no scan above the partitions, and our nodes count as scans.
+bool has_row_identity(const Path* path);
 bool is_path_of(const Path* path, const CustomScanMethods& plan);
 // Of a search path.
 int setting_of(const Path* path, PlanSetting which);

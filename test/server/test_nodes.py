@@ -197,3 +197,26 @@ def test_the_scan_of_a_table_that_is_changed_keeps_its_conditions(walks, stateme
     [scan] = found["Plan"]["Plans"]
     assert scan["Node Type"] == "Seq Scan"
     assert "dtw" in scan["Filter"]
+
+
+@pytest.mark.parametrize("indexed", [False, True])
+@pytest.mark.parametrize(
+    "change",
+    [
+        f"UPDATE parted b SET id = -b.id FROM q a WHERE {CALL} <= 20",
+        f"DELETE FROM parted a USING t b WHERE {CALL} <= 20",
+    ],
+)
+def test_a_join_that_changes_a_partitioned_table(walks, change, indexed):
+    walks.execute("""CREATE TABLE parted (LIKE t) PARTITION BY HASH (id);
+                     CREATE TABLE even PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 0);
+                     CREATE TABLE odd PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 1);
+                     INSERT INTO parted SELECT * FROM t WHERE id <= 200; ANALYZE parted""")
+    if indexed:
+        walks.execute("CREATE INDEX ON parted USING timewarp (series)")
+    assert "tableoid" in plan(walks, change, "VERBOSE")
+    query = f"WITH changed AS ({change} RETURNING {change.split(' parted ')[1][0]}.id) "
+    query += "SELECT id FROM changed ORDER BY id"
+    expected = without_nodes(walks, query)
+    assert len(expected) > 0
+    assert walks.execute(query).fetchall() == expected
