@@ -75,7 +75,7 @@ class Commons {
 
  private:
   // A query's key and envelope come to several times what is counted when it is made.
-  static constexpr size_t kQueryShare = 32;
+  static constexpr size_t kQueryShare = 64;
 
   static size_t batch_limit() { return std::min(work_memory() / 8, max_memory() / 16); }
 
