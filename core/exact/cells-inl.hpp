@@ -41,6 +41,13 @@ class Rotation {
   Indices indices_;
 };
 
+// As in CellsWithNeighbours.
+struct Neighbours {
+  Vector difference;
+  Vector distance_before;
+  Vector offset;
+};
+
 template <class R>
 class ExactRule {
  public:
@@ -56,6 +63,17 @@ class ExactRule {
                                          Vector distance, Vs... gaps) const {
     return rule_(N{diagonal}, N{early}, N{late}, timewarp::HWY_NAMESPACE::Finite<Tag>{{distance}},
                  N{gaps}...)
+        .lanes;
+  }
+  // For a rule with kReadsNeighbours.
+  [[nodiscard]] HWY_INLINE Vector with(const Neighbours& more, Vector diagonal, Vector left,
+                                       Vector up, Vector distance, Vector column_gap,
+                                       Vector row_gap) const {
+    return R::cell(CellsWithNeighbours<N>{{N{diagonal}, N{left}, N{up}, N{distance},
+                                           rule_.numbers(), N{column_gap}, N{row_gap}},
+                                          N{more.difference},
+                                          N{more.distance_before},
+                                          N{more.offset}})
         .lanes;
   }
 
@@ -82,7 +100,7 @@ auto choose_kernel(const Grid& grid, Arguments... arguments) {
       if (on_line) return Kernels::template choose<R, Distances::kAbsolute>(arguments...);
     }
     if constexpr (R::kReadsNeighbours) {
-      return typename Kernels::Kernel{};
+      return Kernels::template choose<R, Distances::kAbsolute>(arguments...);
     } else {
       return Kernels::template choose<R, Distances::kOnTape>(arguments...);
     }
@@ -141,42 +159,119 @@ HWY_INLINE Vector fold_term(Vector term, Vector total) {
   return kKind == MetricKind::kLinf ? hn::Max(term, total) : hn::Add(term, total);
 }
 
-// sphere::arcsine.
-template <size_t kCount>
-HWY_INLINE Vector arcsines(const std::array<double, kCount>& coefficients, Vector square,
-                           Vector sine) {
-  Vector sum = hn::Set(kTag, coefficients.back());
-  for (size_t k = kCount - 1; k-- > 0;)
-    sum = hn::Add(hn::Mul(sum, square), hn::Set(kTag, coefficients[k]));
-  return hn::Add(sine, hn::Mul(hn::Mul(sine, square), sum));
+// The same bits as hn::Sqrt. AVX-512's divider takes as long as some 40 other operations, so most
+// of the vectors go by Newton's method meanwhile. The true root lies between its result and that
+// plus a correction made a little too large. If both round alike, the result is the rounded root.
+template <int kCount>
+HWY_INLINE Vectors<kCount> square_roots(const Vectors<kCount>& x) {
+  constexpr int kByNewton = HWY_TARGET == HWY_AVX3 ? kCount * 3 / 4 : 0;
+  Vectors<kCount> root;
+  TIMEWARP_UNROLLED for (int k = kByNewton; k < kCount; ++k) root[k] = hn::Sqrt(x[k]);
+#if HWY_TARGET == HWY_AVX3
+  const Vector half = hn::Set(kTag, 0.5);
+  Vectors<kCount> slope;
+  const auto corrected = [&](int k) HWY_ATTR {
+    return hn::MulAdd(hn::NegMulAdd(root[k], root[k], x[k]), slope[k], root[k]);
+  };
+  TIMEWARP_UNROLLED for (int k = 0; k < kByNewton; ++k) {
+    slope[k] = Vector{_mm512_maskz_rsqrt14_pd(hn::Gt(x[k], hn::Zero(kTag)).raw, x[k].raw)};
+    root[k] = hn::Mul(x[k], slope[k]);
+    slope[k] = hn::Mul(half, slope[k]);
+  }
+  TIMEWARP_UNROLLED for (int k = 0; k < kByNewton; ++k) {
+    const Vector error = hn::NegMulAdd(root[k], slope[k], half);
+    root[k] = hn::MulAdd(root[k], error, root[k]);
+    slope[k] = hn::MulAdd(slope[k], error, slope[k]);
+  }
+  TIMEWARP_UNROLLED for (int k = 0; k < kByNewton; ++k) {
+    root[k] = corrected(k);
+    slope[k] = hn::Mul(slope[k], hn::Set(kTag, 1 + 0x1p-20));
+  }
+  TIMEWARP_UNROLLED for (int k = 0; k < kByNewton; ++k) root[k] = corrected(k);
+  auto is_rounded = hn::FirstN(kTag, kLanes);
+  TIMEWARP_UNROLLED for (int k = 0; k < kByNewton; ++k) {
+    is_rounded = hn::And(is_rounded, hn::Eq(root[k], corrected(k)));
+  }
+  if (HWY_UNLIKELY(!hn::AllTrue(kTag, is_rounded))) {
+    TIMEWARP_UNROLLED for (int k = 0; k < kByNewton; ++k) root[k] = hn::Sqrt(x[k]);
+  }
+#endif
+  return root;
 }
 
-// sphere::metres. Most vectors of a track need only its first case.
-HWY_INLINE Vector metres(Vector square) {
-  const Vector one = hn::Set(kTag, 1);
-  const Vector sine = hn::Sqrt(hn::Min(square, one));
-  Vector angle = arcsines(sphere::kNearArcsine, square, sine);
+// sphere::arcsine. Each step waits for the one before, so several vectors take theirs together.
+template <int kCount, size_t kTerms>
+HWY_INLINE Vectors<kCount> arcsines(const std::array<double, kTerms>& coefficients,
+                                    const Vectors<kCount>& square, const Vectors<kCount>& sine) {
+  Vectors<kCount> sum;
+  sum.fill(hn::Set(kTag, coefficients.back()));
+  for (size_t term = kTerms - 1; term-- > 0;) {
+    TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
+      sum[k] = hn::Add(hn::Mul(sum[k], square[k]), hn::Set(kTag, coefficients[term]));
+    }
+  }
+  TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
+    sum[k] = hn::Add(sine[k], hn::Mul(hn::Mul(sine[k], square[k]), sum[k]));
+  }
+  return sum;
+}
+
+// The angles of sphere::metres, where some chord is beyond the first two cases.
+HWY_NOINLINE inline Vector any_angles(Vector square, Vector root) {
+  const Vector sine = hn::Min(root, hn::Set(kTag, 1));
   const auto is_near = hn::Lt(square, hn::Set(kTag, sphere::kNearChord));
-  if (!hn::AllTrue(kTag, is_near)) {
-    const auto is_far = hn::Gt(square, hn::Set(kTag, sphere::kMiddlingChord));
-    const Vector rest =
-        hn::IfThenElse(is_far, hn::Mul(hn::Sub(one, sine), hn::Set(kTag, 0.5)), square);
-    const Vector arc =
-        arcsines(sphere::kArcsine, rest, hn::AllFalse(kTag, is_far) ? sine : hn::Sqrt(rest));
-    const Vector far = hn::Sub(hn::Set(kTag, std::numbers::pi / 2), hn::Add(arc, arc));
-    angle = hn::IfThenElse(is_near, angle, hn::IfThenElse(is_far, far, arc));
-  }
-  return hn::Mul(hn::Set(kTag, 2 * sphere::kRadius), angle);
+  const auto is_far = hn::Gt(square, hn::Set(kTag, sphere::kMiddlingChord));
+  const Vector rest =
+      hn::IfThenElse(is_far, hn::Mul(hn::Sub(hn::Set(kTag, 1), sine), hn::Set(kTag, 0.5)), square);
+  const Vector arc = arcsines<1>(sphere::kArcsine, {rest}, {hn::Sqrt(rest)})[0];
+  const Vector far = hn::Sub(hn::Set(kTag, std::numbers::pi / 2), hn::Add(arc, arc));
+  return hn::IfThenElse(is_near, arcsines<1>(sphere::kNearArcsine, {square}, {sine})[0],
+                        hn::IfThenElse(is_far, far, arc));
 }
 
-template <MetricKind kKind>
-HWY_INLINE Vector finish_distance(Vector total) {
-  if constexpr (kKind == MetricKind::kHaversine) return metres(total);
-  if constexpr (kKind == MetricKind::kCosine) {
-    return hn::IfThenElse(hn::Gt(total, hn::Set(kTag, sphere::kBeyondAnyChord)), hn::Set(kTag, 1),
-                          hn::Min(hn::Mul(total, hn::Set(kTag, 0.5)), hn::Set(kTag, 2)));
+// sphere::metres. Most vectors of a track need only one of its cases.
+template <int kCount>
+HWY_INLINE Vectors<kCount> metres(const Vectors<kCount>& square) {
+  const Vector near = hn::Set(kTag, sphere::kNearChord);
+  Vector least = square[0];
+  Vector greatest = square[0];
+  TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
+    least = hn::Min(least, square[k]);
+    greatest = hn::Max(greatest, square[k]);
   }
-  return kKind == MetricKind::kL2 ? hn::Sqrt(total) : total;
+  const Vectors<kCount> sine = square_roots<kCount>(square);
+  Vectors<kCount> angle;
+  if (hn::AllTrue(kTag, hn::Lt(greatest, near))) {
+    angle = arcsines<kCount>(sphere::kNearArcsine, square, sine);
+  } else if (hn::AllTrue(kTag, hn::Le(greatest, hn::Set(kTag, sphere::kMiddlingChord)))) {
+    angle = arcsines<kCount>(sphere::kArcsine, square, sine);
+    if (!hn::AllFalse(kTag, hn::Lt(least, near))) {
+      const Vectors<kCount> small = arcsines<kCount>(sphere::kNearArcsine, square, sine);
+      TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
+        angle[k] = hn::IfThenElse(hn::Lt(square[k], near), small[k], angle[k]);
+      }
+    }
+  } else {
+    TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) angle[k] = any_angles(square[k], sine[k]);
+  }
+  TIMEWARP_UNROLLED for (Vector& each : angle) {
+    each = hn::Mul(hn::Set(kTag, 2 * sphere::kRadius), each);
+  }
+  return angle;
+}
+
+template <MetricKind kKind, int kCount>
+HWY_INLINE Vectors<kCount> finish_distances(Vectors<kCount> totals) {
+  if constexpr (kKind == MetricKind::kHaversine) return metres<kCount>(totals);
+  if constexpr (kKind == MetricKind::kL2) return square_roots<kCount>(totals);
+  if constexpr (kKind == MetricKind::kCosine) {
+    TIMEWARP_UNROLLED for (Vector& total : totals) {
+      total =
+          hn::IfThenElse(hn::Gt(total, hn::Set(kTag, sphere::kBeyondAnyChord)), hn::Set(kTag, 1),
+                         hn::Min(hn::Mul(total, hn::Set(kTag, 0.5)), hn::Set(kTag, 2)));
+    }
+  }
+  return totals;
 }
 
 template <MetricKind kKind, int kCount>
@@ -195,8 +290,7 @@ HWY_INLINE Vectors<kCount> point_distances(const Grid& grid, const Points<kCount
         total[k] = fold_term<kKind>(distance_term<kKind>(p.load(k, c), q.load(k, c)), total[k]);
       }
     }
-    TIMEWARP_UNROLLED for (Vector& sum : total) sum = finish_distance<kKind>(sum);
-    return total;
+    return finish_distances<kKind, kCount>(total);
   }
 }
 

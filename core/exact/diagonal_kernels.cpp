@@ -66,9 +66,8 @@ void measure_points(const AntiDiagonal& step, int64_t first, int64_t last) {
 // and on the line, and its distance is an absolute difference that needs no pass of its own.
 template <class R, bool kInPlace>
 HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t last) {
-  using N = timewarp::HWY_NAMESPACE::Number<Tag>;
   const DiagonalRun& run = step.run;
-  const timewarp::HWY_NAMESPACE::VectorRule<R, Tag> rule(run.grid.measure().parameters.numbers);
+  const ExactRule<R> rule(run.grid.measure());
   const int64_t gaps = R::kReadsGaps ? run.grid.channels() : 0;
   const double* rows = run.row_points;
   const double* columns = step.column_points;
@@ -85,14 +84,10 @@ HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t las
     const Vector before =
         kInPlace ? hn::Abs(hn::Sub(hn::LoadU(kTag, rows + s - 1), hn::LoadU(kTag, columns + s + 1)))
                  : hn::LoadU(kTag, distances[2] + s - 1);
-    const CellsWithNeighbours<N> around{
-        {N{hn::LoadU(kTag, cells[2] + s - 1)}, N{hn::Load(kTag, cells[1] + s)},
-         N{hn::LoadU(kTag, cells[1] + s - 1)}, N{distance}, rule.numbers(),
-         N{hn::LoadU(kTag, column_gaps + s)}, N{hn::Load(kTag, row_gaps + s)}},
-        N{difference},
-        N{before},
-        N{hn::Abs(offset)}};
-    hn::Store(R::cell(around).lanes, kTag, cells[0] + s);
+    hn::Store(rule.with({difference, before, hn::Abs(offset)}, hn::LoadU(kTag, cells[2] + s - 1),
+                        hn::Load(kTag, cells[1] + s), hn::LoadU(kTag, cells[1] + s - 1), distance,
+                        hn::LoadU(kTag, column_gaps + s), hn::Load(kTag, row_gaps + s)),
+              kTag, cells[0] + s);
     offset = hn::Add(offset, hn::Set(kTag, 2 * kLanes));
   }
 }

@@ -5,14 +5,16 @@
 #include "core/exact/sweep.hpp"
 
 // The sweep for what strips and bands cannot do: step patterns, parallelograms, relaxed ends, and
-// rules that read their neighbours' points. It keeps the last few anti-diagonals of a run of rows
-// in the first-level cache, where any neighbour is an unaligned load and any window is a range.
+// a radius for gaps that vary. It keeps the last few anti-diagonals of a run of rows in the
+// first-level cache, where any neighbour is an unaligned load and any window is a range.
 //
-//     the edge above   . . . . . 2 1 0        A step computes the cells 0, whose i + j is its
-//     number. the run's rows   . . . . 2 1 0 .        Their diagonal neighbours lie on 2, and the
-//     others on 1.
-//                      . . . 2 1 0 . .        A stride goes back to 5 at most.
+//     the edge above   . . . . . 2 1 0
+//     the run's rows   . . . . 2 1 0 .
+//                      . . . 2 1 0 . .
 //     the edge below   . . 2 1 0 . . .
+//
+// A step computes the cells 0, whose i + j is its number. Their diagonal neighbours lie on 2, and
+// the others on 1. A stride goes back to 5 at most.
 //
 // For plain DTW it would take twice as long as a strip, and it prunes no cell.
 namespace timewarp::sweep {

@@ -21,6 +21,8 @@ Strip::Strip(const Grid& grid, Workspace& workspace)
       row_points_(tape_ + kTapeSteps * height()),
       column_planes_(row_points_ + channels_ * height() + plane_stride_ - 1 -
                      blocks_in(overhang())) {
+  if (grid.metric().kind == MetricKind::kHaversine)
+    grid.metric().write_channels(grid.b().values, grid.coordinates(), near_place_.data(), 1);
   lay_out_columns();
 }
 
@@ -31,8 +33,8 @@ void Strip::lay_out_columns() {
   const int64_t whole_blocks = blocks_in(columns);
   for (int64_t p = 0; p < channels_ * depth_; ++p) {
     double* plane = column_planes_ + p * plane_stride_;
-    std::fill(plane, plane + before + 1, 0.0);
-    std::fill(plane + before + 1 - plane_stride_, plane - whole_blocks + 1, 0.0);
+    std::fill(plane, plane + before + 1, filler(p / depth_));
+    std::fill(plane + before + 1 - plane_stride_, plane - whole_blocks + 1, filler(p / depth_));
   }
   // A piece of b stays in the cache while all its planes are written.
   const int64_t blocks_at_once = kPiece / channels_ + 8;
@@ -52,7 +54,8 @@ void Strip::begin(int64_t row_above) {
   row_above_ = row_above;
   std::ranges::fill(state(), kInfinity);
   const int64_t rows = std::min(height(), grid_.rows() - row_above);
-  if (rows < height()) std::fill_n(row_points_, channels_ * height(), 0.0);
+  for (int64_t c = 0; rows < height() && c < channels_; ++c)
+    std::fill_n(row_points_ + c * height(), height(), filler(c));
   const int64_t whole_lanes = blocks_in(rows);
   for (int64_t k = 0; k < depth_; ++k) {
     const int64_t count = whole_lanes + (whole_lanes * depth_ + k < rows ? 1 : 0);

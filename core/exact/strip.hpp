@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -21,7 +22,7 @@ namespace timewarp::sweep {
 // upper neighbour is then in the same lane of the vector before, and a step needs one lane shift in
 // all. Only the row above and the last row touch memory.
 //
-// Cells beyond the grid's edges are computed too, from zeros. Those before the first column stay
+// Cells beyond the grid's edges are computed too, from a filler. Those before the first column stay
 // infinite, and no path comes back from the others.
 class Strip {
  public:
@@ -87,6 +88,10 @@ class Strip {
   [[nodiscard]] int64_t blocks_in(int64_t count) const {
     return static_cast<uint32_t>(count) / static_cast<uint32_t>(depth_);
   }
+  // What lies beyond the grid's edges. On the globe it is a place nearby, since far ones are slow.
+  [[nodiscard]] double filler(int64_t channel) const {
+    return channel < std::ssize(near_place_) ? near_place_[channel] : 0;
+  }
   void lay_out_columns();
   [[nodiscard]] bool crosses_band(int64_t first, int64_t steps) const;
 
@@ -98,6 +103,7 @@ class Strip {
   int64_t channels_;
   int64_t plane_stride_;
   int64_t row_above_ = 0;
+  std::array<double, 3> near_place_{};
   // One allocation, which matters to short series.
   Buffer<double> storage_;
   double* state_;

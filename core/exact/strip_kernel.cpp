@@ -63,6 +63,34 @@ HWY_INLINE int64_t plane_offset(int64_t column, int64_t plane_stride) {
          static_cast<int64_t>(shifted / kDepth) + 1;
 }
 
+// What a rule with kReadsNeighbours needs of the rows, on the line.
+class RowNeighbours {
+ public:
+  HWY_INLINE RowNeighbours(const Strip::Run& job, int64_t first_step)
+      : offset_(hn::MulAdd(hn::Iota(kTag, 0), hn::Set(kTag, 2 * kDepth),
+                           hn::Set(kTag, static_cast<double>(job.first_row - first_step)))) {
+    TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+      rows_[k + 1] = hn::Load(kTag, job.row_points + k * kLanes);
+    }
+    const double above = job.grid.a().values[std::max<int64_t>(job.first_row - 2, 0)];
+    rows_[0] =
+        hn::IfThenElse(hn::FirstN(kTag, 1), hn::Set(kTag, above), Rotation(+1)(row(kDepth - 1)));
+  }
+
+  [[nodiscard]] HWY_INLINE Vector row(int k) const { return rows_[k + 1]; }
+  // In unrolled steps, the compiler shares offsets and distances among the vectors that have them.
+  [[nodiscard]] HWY_INLINE Neighbours at(int step, int k, Vector columns, Vector before) const {
+    return {hn::Sub(row(k), columns), hn::Abs(hn::Sub(row(k - 1), before)),
+            hn::Abs(hn::Add(offset_, hn::Set(kTag, 2 * k - step)))};
+  }
+  HWY_INLINE void advance(int steps) { offset_ = hn::Sub(offset_, hn::Set(kTag, steps)); }
+
+ private:
+  Vectors<kDepth + 1> rows_;
+  // i - j in vector 0.
+  Vector offset_;
+};
+
 // The common case, on the line and inside the band: five operations a vector for plain DTW.
 class DirectKernel {
  public:
@@ -71,8 +99,12 @@ class DirectKernel {
   template <class R, Distances kDistances>
   HWY_NOINLINE HWY_FLATTEN void run() const {
     Inputs<R, kDistances> cells{ExactRule<R>(job_.grid.measure()), job_.row_points,
-                                job_.column_planes - job_.first / kDepth, job_.plane_stride};
-    TIMEWARP_UNROLLED for (int k = 1; k < kDepth; ++k) cells.columns[k - 1] = cells.load_columns(k);
+                                job_.column_planes - job_.first / kDepth, job_.plane_stride,
+                                RowNeighbours(job_, job_.first)};
+    TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
+      cells.columns[k] = cells.load_columns(k + 1);
+      if constexpr (R::kReadsGaps) cells.gaps[k] = cells.load_gaps(k + 1);
+    }
     const double* above = job_.above;
     double* below = job_.below;
     Front front(job_.state);
@@ -82,6 +114,7 @@ class DirectKernel {
         cells.step = step;
         front.step(*above++, below++, cells);
       }
+      cells.neighbours.advance(kDepth);
     }
     front.store(job_.state);
     job_.workspace.spend(work_of_vectors(job_.grid, job_.steps * kDepth));
@@ -94,24 +127,35 @@ class DirectKernel {
     const double* rows;
     const double* planes;
     int64_t plane_stride;
+    RowNeighbours neighbours;
     int step = 0;
-    // Vector k is at the columns of vector k - 1 a step before. Where registers allow, handing them
-    // on saves a load that straddles two cache lines.
+    // Vector k is at the columns of vector k - 1 a step before. Handing them on saves a load
+    // that straddles two cache lines, even where they have to wait on the stack.
     Vectors<kDepth> columns = {};
+    Vectors<kDepth> gaps = {};
 
     [[nodiscard]] HWY_INLINE Vector load_columns(int k) const {
       return hn::LoadU(kTag, planes + plane_offset(step - k, plane_stride));
     }
+    [[nodiscard]] HWY_INLINE Vector load_gaps(int k) const {
+      return hn::LoadU(kTag, planes + kDepth * plane_stride + plane_offset(step - k, plane_stride));
+    }
 
     HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) {
-      columns[k] = kHas32Registers && k > 0 ? columns[k - 1] : load_columns(k);
-      const Vector points = hn::Load(kTag, rows + k * kLanes);
-      const Vector distance = line_distance<kDistances>(columns[k], points);
+      const Vector columns_before = columns[k];
+      columns[k] = k > 0 ? columns[k - 1] : load_columns(k);
+      const Vector points =
+          R::kReadsNeighbours ? neighbours.row(k) : hn::Load(kTag, rows + k * kLanes);
+      const Vector distance = line_distance<kDistances>(points, columns[k]);
       if constexpr (R::kReadsGaps) {
-        const double* column_gaps = planes + kDepth * plane_stride;
-        return rule.inside(diagonal, left, up, distance,
-                           hn::LoadU(kTag, column_gaps + plane_offset(step - k, plane_stride)),
-                           hn::Load(kTag, rows + kHeight + k * kLanes));
+        gaps[k] = k > 0 ? gaps[k - 1] : load_gaps(k);
+        const Vector row_gaps = hn::Load(kTag, rows + kHeight + k * kLanes);
+        if constexpr (R::kReadsNeighbours) {
+          return rule.with(neighbours.at(step, k, columns[k], columns_before), diagonal, left, up,
+                           distance, gaps[k], row_gaps);
+        } else {
+          return rule.inside(diagonal, left, up, distance, gaps[k], row_gaps);
+        }
       } else {
         return rule.inside(diagonal, left, up, distance);
       }
@@ -156,11 +200,19 @@ class TapeKernel {
     }
     const bool crosses_band = job_.crosses_band;
     if (!kFinishes && !crosses_band) return;
+    constexpr bool kTakesRoots = kKind == MetricKind::kL2 || kKind == MetricKind::kHaversine;
+    constexpr int kTogether = !kTakesRoots ? 1 : (kHas32Registers ? kDepth : kDepth / 2);
     double* place = tape_;
     for (int64_t step = 0, steps = steps_; step < steps; ++step) {
-      _Pragma("GCC unroll 1") for (int k = 0; k < kDepth; ++k, place += kLanes) {
-        const Vector distance = finish_distance<kKind>(hn::Load(kTag, place));
-        hn::Store(crosses_band ? hn::Max(distance, floor(step, k)) : distance, kTag, place);
+      _Pragma("GCC unroll 1") for (int top = 0; top < kDepth; top += kTogether) {
+        Vectors<kTogether> found;
+        TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) {
+          found[k] = hn::Load(kTag, place + k * kLanes);
+        }
+        found = finish_distances<kKind, kTogether>(found);
+        TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k, place += kLanes) {
+          hn::Store(crosses_band ? hn::Max(found[k], floor(step, top + k)) : found[k], kTag, place);
+        }
       }
     }
   }
@@ -174,12 +226,14 @@ class TapeKernel {
                                 job_.row_points + gaps * kHeight,
                                 gaps * kDepth * job_.plane_stride,
                                 tape_,
-                                0};
+                                0,
+                                RowNeighbours(job_, job_.first + done_)};
     const double* above = job_.above + done_;
     double* below = job_.below + done_;
     Front front(job_.state);
     for (const int64_t steps = steps_; cells.step < steps; ++cells.step, cells.tape += kHeight) {
       front.step(above[cells.step], &below[cells.step], cells);
+      cells.neighbours.advance(1);
     }
     front.store(job_.state);
     job_.workspace.spend(steps_ * kDepth / 2);
@@ -199,6 +253,7 @@ class TapeKernel {
     int64_t column_gaps_offset;
     double* tape;
     int64_t step;
+    RowNeighbours neighbours;
 
     [[nodiscard]] HWY_INLINE Vector distance(int k) const {
       if constexpr (kDistances == Distances::kOnTape) return hn::Load(kTag, tape + k * kLanes);
@@ -209,7 +264,14 @@ class TapeKernel {
 
     HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) const {
       Vector cells;
-      if constexpr (R::kReadsGaps) {
+      if constexpr (R::kReadsNeighbours) {
+        const double* columns = kernel.columns(step, k);
+        cells = rule.with(neighbours.at(0, k, hn::LoadU(kTag, columns),
+                                        hn::LoadU(kTag, kernel.columns(step, k + 1))),
+                          diagonal, left, up, distance(k),
+                          hn::LoadU(kTag, columns + column_gaps_offset),
+                          hn::Load(kTag, row_gaps + k * kLanes));
+      } else if constexpr (R::kReadsGaps) {
         cells = rule(diagonal, left, up, distance(k),
                      hn::LoadU(kTag, kernel.columns(step, k) + column_gaps_offset),
                      hn::Load(kTag, row_gaps + k * kLanes));
@@ -308,9 +370,7 @@ struct StripKernels {
     if constexpr (kInlined) {
       if (is_direct) return DirectKernel(job).run<R, kDistances>();
     } else if constexpr (kLanes > 1 && !R::kInlinesDistances) {
-      const Metric& metric = job.grid.metric();
-      if (is_direct && metric.is_on_line(job.grid.coordinates()) &&
-          metric.kind != MetricKind::kSquaredEuclidean)
+      if (is_direct && job.grid.metric().is_absolute(job.grid.coordinates()))
         return DirectKernel(job).run<R, Distances::kAbsolute>();
     }
     for (int64_t done = 0; done < job.steps; done += Strip::kTapeSteps) {

@@ -43,8 +43,9 @@ class Grid {
 
   // Whether it takes the sweep by anti-diagonals, since strips and bands cannot keep to its paths.
   [[nodiscard]] bool needs_diagonals() const {
-    return !comparison_.is_its_own_bounding() ||
-           (measure().gaps_vary() && corridor_.width() <= rows() + columns());
+    return !comparison_.paths.is_usual() ||
+           (measure().gaps_vary() && corridor_.width() <= rows() + columns()) ||
+           (measure().reads_neighbours() && !metric().is_absolute(coordinates()));
   }
 
   // Unless the window has other starts, every path starts at the cell (origin, origin).

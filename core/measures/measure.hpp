@@ -199,7 +199,7 @@ enum class RowBound : uint8_t {
 // ways. It is inlined into kernels of every instruction set, hence TIMEWARP_RULE.
 struct Rule {
   static constexpr bool kReadsGaps = false;
-  // Such a rule runs only in the sweep by anti-diagonals.
+  // Such a rule runs in strips on the line without a radius, and otherwise by anti-diagonals.
   static constexpr bool kReadsNeighbours = false;
   static constexpr RowBound kRowBound = RowBound::kSum;
   // Whether it does without weigh.

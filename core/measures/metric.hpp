@@ -41,6 +41,9 @@ struct Metric {
   [[nodiscard]] bool is_on_line(int64_t coordinates) const {
     return coordinates == 1 && kind != MetricKind::kPolyhedral && has_boxes();
   }
+  [[nodiscard]] bool is_absolute(int64_t coordinates) const {
+    return is_on_line(coordinates) && kind != MetricKind::kSquaredEuclidean;
+  }
 
   // Kernels take a point as so many float8 channels: its coordinates, or its place on a sphere.
   [[nodiscard]] int64_t channels(int64_t coordinates) const {

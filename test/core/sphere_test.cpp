@@ -66,6 +66,19 @@ TEST(Cosine, IsOneLessTheCosine) {
 
 using Sphere = OnEachInstructionSet;
 
+// The root of 1 + m * m / 2^52 lies just below halfway between two float8 values, if m is odd.
+TEST_P(Sphere, RootsNearlyHalfwayRoundDown) {
+  const OwnedSeries zeros{std::vector<float>(300), 2};
+  for (int64_t place = 0; place < 150; ++place) {
+    OwnedSeries one_apart = zeros;
+    const auto m = static_cast<double>(2 * place + 1);
+    one_apart.values[2 * place] = 1;
+    one_apart.values[2 * place + 1] = static_cast<float>(m * 0x1p-26);
+    const Grid grid(one_apart.view(), zeros.view(), {.metric = {MetricKind::kL2}});
+    ASSERT_EQ(distance(grid, workspace_), 1 + (m * m - 1) * 0x1p-53);
+  }
+}
+
 TEST_P(Sphere, SweepsGiveTheTextbooksBitsOnEveryMachine) {
   Inputs inputs(3);
   uint64_t hash = 0;
