@@ -44,6 +44,11 @@ class Workspace final : public std::pmr::memory_resource {
   }
 
   [[nodiscard]] size_t available_bytes() const { return limit_ - used_; }
+  // Whether a quicker way may take `bytes`, if it is to leave all but one of so many `parts`. A few
+  // kilobytes it always may, since the sweep of one pair would take as much in its place.
+  [[nodiscard]] bool can_spare(size_t bytes, size_t parts) const {
+    return bytes <= 4096 || bytes <= available_bytes() / parts;
+  }
   [[nodiscard]] size_t used_bytes() const { return used_; }
   [[nodiscard]] size_t peak_bytes() const { return peak_; }
 

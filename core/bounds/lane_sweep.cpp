@@ -295,7 +295,7 @@ bool LaneFilter::suits(const Series& series) const {
       (series.value_count() + 3 * series.length + 2 * query_.length) * kBatch * sizeof(float) +
       2 * Envelope::bytes_needed(comparison_.window(series.length, query_.length),
                                  query_.coordinates);
-  return bytes <= workspace_.available_bytes() / 2;
+  return workspace_.can_spare(bytes, 2);
 }
 
 std::optional<PerLane<double>> LaneFilter::bound(std::span<const Series> batch, double limit,

@@ -12,8 +12,6 @@ constexpr int64_t kFewestToAlign = 3;
 // also keeps a position within 16 bits.
 constexpr int64_t kMostGroupValues = 1 << 14;
 constexpr int64_t kMostGroupCells = 1 << 22;
-// The sweep of one pair takes about this much, however short the pair.
-constexpr size_t kBytesOfOnePair = 4096;
 
 // Writes value k of each series to out[k * kBatch + lane], for the first `count`. Those that a
 // series lacks are 0.
@@ -63,7 +61,7 @@ bool GroupSweep::has_room(const Window& window, bool with_paths) const {
     bytes += (window.rows * GroupJob::stride(window) + window.columns + 1) * sizeof(LaneMoves) +
              kBatch * (window.rows + window.columns) * sizeof(int32_t);
   }
-  return bytes <= std::max(workspace_.available_bytes() / 4, kBytesOfOnePair);
+  return workspace_.can_spare(bytes, 4);
 }
 
 const double* GroupSweep::lay_out(std::span<const Series> batch, int64_t columns) {
