@@ -5,6 +5,7 @@
 #include <cinttypes>
 #include <cstring>
 
+#include "core/base/bytes.hpp"
 #include "core/base/limits.hpp"
 
 namespace timewarp {
@@ -72,6 +73,8 @@ bool comes_before(const Bag::Row& left, const Bag::Row& right, Workspace& worksp
 // Eight bytes from `first` on, as a number that orders like them.
 uint64_t excerpt_of(std::string_view key, size_t first) {
   uint64_t excerpt = 0;
+  if (first + sizeof(excerpt) <= key.size())
+    return ByteReader(key.substr(first), "key").get<uint64_t>();
   for (size_t k = first; k < first + sizeof(excerpt); ++k) {
     excerpt = excerpt << 8 | (k < key.size() ? static_cast<uint8_t>(key[k]) : 0U);
   }
@@ -132,9 +135,17 @@ void Bag::add(std::string_view key, const Series& points, bool one_point_a_row) 
       totals_with({1, points.length, header.record_bytes(), points.coordinates, one_point_a_row});
   char* out = extend(header.record_bytes());
   std::memcpy(out, &header, sizeof(header));
-  out = copy_bytes(key.data(), std::ssize(key), out + sizeof(header), workspace_);
-  out = std::fill_n(out, header.key_bytes - key.size(), '\0');
-  copy_bytes(points.values, points.value_count() * int64_t{sizeof(float)}, out, workspace_);
+  out += sizeof(header);
+  if (key.size() % 8 == 0 && key.size() <= 32 && points.value_count() == 1) {
+    // A reading is too short for calls of memcpy to pay.
+    for (size_t k = 0; k < key.size(); k += 8, out += 8) std::memcpy(out, &key[k], 8);
+    std::memcpy(out, points.values, sizeof(float));
+    workspace_.spend(8);
+  } else {
+    out = copy_bytes(key.data(), std::ssize(key), out, workspace_);
+    out = std::fill_n(out, header.key_bytes - key.size(), '\0');
+    copy_bytes(points.values, points.value_count() * int64_t{sizeof(float)}, out, workspace_);
+  }
   totals_ = totals;
 }
 
@@ -171,7 +182,8 @@ Buffer<Bag::Row> Bag::sorted() const {
       *end = Row(records + at);
       const std::string_view key = end->key();
       if (end++ == rows.data()) shared = key;
-      shared = {shared.begin(), std::ranges::mismatch(shared, key).in1};
+      if (!key.starts_with(shared))
+        shared = {shared.begin(), std::ranges::mismatch(shared, key).in1};
       workspace_.spend(4 + std::ssize(shared));
     }
   }

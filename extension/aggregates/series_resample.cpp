@@ -9,6 +9,7 @@
 #include "extension/aggregates/reading.hpp"
 #include "extension/aggregates/time_axis.hpp"
 #include "extension/arguments/comparison.hpp"
+#include "extension/server/aggregate.hpp"
 #include "extension/server/call_site.hpp"
 #include "extension/server/warning.hpp"
 
@@ -32,11 +33,14 @@ class AxisReader {
         span_(&memory_.workspace()) {}
 
   const TimeAxis& read(FunctionCallInfo fcinfo, Call& call) {
+    if (is_constant_ && axis_) return *axis_;
+    const bool has_span = PG_NARGS() > 5;
     if (type_ == InvalidOid) {
       type_ = get_fn_expr_argtype(fcinfo->flinfo, 1);
       takes_points_ = get_fn_expr_argtype(fcinfo->flinfo, 2) != FLOAT8OID;
+      is_constant_ = is_constant_argument(fcinfo, 2) && is_constant_argument(fcinfo, 3) &&
+                     (!has_span || is_constant_argument(fcinfo, 4));
     }
-    const bool has_span = PG_NARGS() > 5;
     const std::string_view step = bytes_of_step(call, fcinfo->args[3].value);
     const std::string_view method = read_bytes(call, PG_GETARG_DATUM(4));
     const std::string_view span = has_span ? read_bytes(call, PG_GETARG_DATUM(5)) : "";
@@ -65,6 +69,7 @@ class AxisReader {
   MemoryContext axis_context_;
   Oid type_ = InvalidOid;
   bool takes_points_ = false;
+  bool is_constant_ = false;
   std::pmr::string step_;
   std::pmr::string method_;
   std::pmr::string span_;
