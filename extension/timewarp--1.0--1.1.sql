@@ -2,6 +2,25 @@
 
 -- A new installation runs the 1.0 script and then this one.
 
+-- A group takes about 1 kB. Hash aggregation spills by this estimate too, not only by its memory.
+CREATE OR REPLACE AGGREGATE warp_nearest(id bigint, series real[], query warp_query, k int) (
+    SFUNC = warp_nearest_add_bigint, STYPE = internal, SSPACE = 1024,
+    FINALFUNC = warp_nearest_final_bigint, COMBINEFUNC = warp_nearest_combine,
+    SERIALFUNC = warp_nearest_serialize, DESERIALFUNC = warp_nearest_deserialize,
+    PARALLEL = SAFE);
+
+CREATE OR REPLACE AGGREGATE warp_nearest(id text, series real[], query warp_query, k int) (
+    SFUNC = warp_nearest_add_text, STYPE = internal, SSPACE = 1024,
+    FINALFUNC = warp_nearest_final_text, COMBINEFUNC = warp_nearest_combine,
+    SERIALFUNC = warp_nearest_serialize, DESERIALFUNC = warp_nearest_deserialize,
+    PARALLEL = SAFE);
+
+CREATE OR REPLACE AGGREGATE warp_nearest(id uuid, series real[], query warp_query, k int) (
+    SFUNC = warp_nearest_add_uuid, STYPE = internal, SSPACE = 1024,
+    FINALFUNC = warp_nearest_final_uuid, COMBINEFUNC = warp_nearest_combine,
+    SERIALFUNC = warp_nearest_serialize, DESERIALFUNC = warp_nearest_deserialize,
+    PARALLEL = SAFE);
+
 CREATE FUNCTION frechet(
     a real[], b real[],
     radius float8 DEFAULT 'Infinity', metric text DEFAULT 'l1', options jsonb DEFAULT '{}',
