@@ -18,7 +18,7 @@ Ranking ranking(const Neighbors& neighbors, Workspace& workspace) {
   return rows;
 }
 
-std::string encoded(const Neighbors& neighbors) {
+std::string state_bytes(const Neighbors& neighbors) {
   Workspace workspace;
   std::string bytes(neighbors.encoded_size(), '\0');
   neighbors.encode(bytes.data(), workspace);
@@ -78,8 +78,8 @@ TEST_P(NearestRows, AreThoseOfBruteForce) {
     std::ranges::sort(expected);
     expected.resize(std::min<size_t>(k, expected.size()));
     Neighbors& found = searches[0].neighbors(workspace_);
-    found.merge(Neighbors::decode(encoded(searches[1].neighbors(workspace_)), workspace_), kByBytes,
-                workspace_);
+    found.merge(Neighbors::decode(state_bytes(searches[1].neighbors(workspace_)), workspace_),
+                kByBytes, workspace_);
     ASSERT_EQ(ranking(found, workspace_), expected) << input.describe();
   }
   EXPECT_GT(batch_memory.peak_bytes(), 0);
@@ -100,7 +100,8 @@ TEST(NearestFaults, LeaveNothingBehind) {
                inputs.series(20, 1, Pattern::kNoise).view(), workspace);
         }
         std::vector<double> distances;
-        const Neighbors copy = Neighbors::decode(encoded(nearest.neighbors(workspace)), workspace);
+        const Neighbors copy =
+            Neighbors::decode(state_bytes(nearest.neighbors(workspace)), workspace);
         for (const auto& row : ranking(copy, workspace)) distances.push_back(row.first);
         return distances;
       },
@@ -112,7 +113,7 @@ TEST(NeighborsState, RefusesMalformedBytes) {
   Neighbors neighbors(IdKind::kInteger, 2, workspace);
   neighbors.offer("12345678", 1, kByBytes, workspace);
   neighbors.offer("abcdefgh", kInfinity, kByBytes, workspace);
-  const std::string bytes = encoded(neighbors);
+  const std::string bytes = state_bytes(neighbors);
   EXPECT_EQ(ranking(Neighbors::decode(bytes, workspace), workspace), ranking(neighbors, workspace));
 
   EXPECT_THROW(Neighbors::decode(bytes + '\0', workspace), Error);
