@@ -35,22 +35,29 @@ class MoveTable {
   Buffer<uint8_t> bits_;
 };
 
+// Overwrites a stretch of `row`, and returns what its last cell held. It stays apart from its
+// caller, whose polls would make the compiler keep `left` in memory and halve the speed.
+template <class Cell>
+[[gnu::noinline]] double overwrite(double* row, Columns stretch, double diagonal, double left,
+                                   Cell cell) {
+  for (int64_t j = stretch.first; j <= stretch.last; ++j) {
+    const double up = row[j];
+    row[j] = left = cell(j, Ways{diagonal, up, left});
+    diagonal = up;
+  }
+  return diagonal;
+}
+
 // Overwrites `row` with row i. `cell(j, predecessors)` gives a cell's value.
 template <class Cell>
-[[gnu::always_inline]] inline void advance(const Grid& grid, int64_t i, double* row,
-                                           Workspace& workspace, Cell cell) {
+void advance(const Grid& grid, int64_t i, double* row, Workspace& workspace, Cell cell) {
   const Columns columns = grid.corridor_columns(i);
   const int64_t piece = Workspace::kPollInterval / grid.work_per_cell() + 1;
   double diagonal = row[columns.first - 1];
-  double left = kInfinity;
-  for (int64_t j = columns.first; j <= columns.last;) {
-    const int64_t count = std::min(piece, columns.last + 1 - j);
-    for (const int64_t end = j + count; j < end; ++j) {
-      const double up = row[j];
-      row[j] = left = cell(j, Ways{diagonal, up, left});
-      diagonal = up;
-    }
-    workspace.spend(count * grid.work_per_cell());
+  for (int64_t j = columns.first; j <= columns.last; j += piece) {
+    const Columns stretch = columns.within({j, j + piece - 1});
+    diagonal = overwrite(row, stretch, diagonal, j > columns.first ? row[j - 1] : kInfinity, cell);
+    workspace.spend(stretch.count() * grid.work_per_cell());
   }
 }
 
@@ -82,12 +89,27 @@ double specialised_distance(const Grid& grid, Workspace& workspace) {
   return fill(grid, workspace, [&](int64_t i, double* row) {
     const Point p = grid.point(grid.a(), i - 1);
     const Columns paired = grid.window().columns_in(i);
+    const auto distance_to = [=](int64_t j) {
+      return point_distance<kKind>(metric, p.at, b + (j - 1) * coordinates, coordinates);
+    };
+    // No library would pay for options that are not in use. Rounding is monotone, so adding a
+    // shared cost after the minimum gives the definition's bits.
+    if (std::is_same_v<M, Dtw> && given.numbers == Numbers<double>{0, 1}) {
+      return advance(grid, i, row, workspace,
+                     [=](int64_t j, Ways before) { return before.least() + distance_to(j); });
+    }
+    if (std::is_same_v<M, Ged> && given.vector.empty()) {
+      return advance(grid, i, row, workspace, [=, rho = given.numbers[0]](int64_t j, Ways before) {
+        const double matched = paired.contains(j) ? before.diagonal + distance_to(j) : kInfinity;
+        return Ways{matched, before.along_a + rho, before.along_b + rho}.least();
+      });
+    }
     advance(grid, i, row, workspace, [=, &grid](int64_t j, Ways before) {
       constexpr bool kHasGaps = M::kType.border == Border::kGaps;
       if (kHasGaps && j == 0) return before.along_a + grid.measure().gap(p);
       const float* q = b + (j - 1) * coordinates;
       const bool pairs = !kHasGaps || paired.contains(j);
-      const double d = pairs ? point_distance<kKind>(metric, p.at, q, coordinates) : kInfinity;
+      const double d = pairs ? distance_to(j) : kInfinity;
       const Point other{q, j > 1 ? q - coordinates : q, coordinates, p.metric};
       return M::definition(given, before, {p, other, d, std::abs(i - j)}).least();
     });
