@@ -146,7 +146,8 @@ class DirectKernel {
       columns[k] = k > 0 ? columns[k - 1] : load_columns(k);
       const Vector points =
           R::kReadsNeighbours ? neighbours.row(k) : hn::Load(kTag, rows + k * kLanes);
-      const Vector distance = line_distance<kDistances>(points, columns[k]);
+      // In this order x86 subtracts the points straight from memory.
+      const Vector distance = line_distance<kDistances>(columns[k], points);
       if constexpr (R::kReadsGaps) {
         gaps[k] = k > 0 ? gaps[k - 1] : load_gaps(k);
         const Vector row_gaps = hn::Load(kTag, rows + kHeight + k * kLanes);
