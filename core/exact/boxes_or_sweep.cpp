@@ -1,6 +1,7 @@
 #include "core/exact/boxes_or_sweep.hpp"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include "core/base/buffer.hpp"
@@ -18,6 +19,10 @@ constexpr int64_t kShortRunsFrom = 8192;
 constexpr int64_t kBoxesWithoutRunsFrom = 32768;
 constexpr int64_t kSamples = 32;
 static_assert(kSamples * kSamples <= kBoxesFrom);
+// About the smallest boxes that pay.
+constexpr int64_t kLeastOneSignBoxSide = 512;
+constexpr int64_t kLeastGapBoxSide = 32;
+static_assert(kSamples * kLeastOneSignBoxSide <= kBoxesWithoutRunsFrom);
 
 // Nanoseconds, on the scale of gold_sharir::Partition. The sweep's is that of AVX-512: a narrower
 // instruction set only adds to what boxes win.
@@ -87,6 +92,38 @@ bool seem_alike(const Grid& grid) {
   return 8 * in_step <= out_of_step;
 }
 
+// By a sample, whether most blocks of one series lie clear of the other's values. If not, too many
+// cells are left between boxes of one sign, and indexing all the blocks would be wasted.
+bool seem_apart(const Grid& grid) {
+  const LinearCosts& costs = *grid.measure().properties.linear;
+  const bool has_gaps = grid.measure().has_gaps();
+  if (has_gaps && (costs.side_cost <= 0 || !costs.side_slope.empty())) return true;
+  const int64_t stride = (has_gaps ? kLeastGapBoxSide : kLeastOneSignBoxSide) / kSamples;
+  const auto extents = [stride](const Series& series) {
+    std::array<gold_sharir::BlockIndex::Extent, kSamples> found{};
+    for (int64_t k = 0; k < kSamples; ++k) {
+      const auto value = [&](int64_t i) {
+        return *series.point(k * series.length / kSamples + i * stride);
+      };
+      auto& [least, greatest] = found.at(k) = {value(0), value(0)};
+      for (int64_t i = 1; i < kSamples; ++i) {
+        least = std::min(least, value(i));
+        greatest = std::max(greatest, value(i));
+      }
+    }
+    return found;
+  };
+  const auto in_b = extents(grid.b());
+  int64_t apart = 0;
+  for (const auto a : extents(grid.a())) {
+    apart += std::ranges::count_if(in_b, [&](const auto& b) {
+      return a.least >= b.greatest || b.least >= a.greatest || a.least == a.greatest ||
+             b.least == b.greatest;
+    });
+  }
+  return 2 * apart >= kSamples * kSamples;
+}
+
 // Every distance and every path's value is then a whole multiple of one power of two, with no more
 // digits than float8 has.
 bool sums_are_exact(const Grid& grid, Workspace& workspace) {
@@ -135,7 +172,8 @@ bool boxes_beat_sweep(const Grid& grid, Workspace& workspace) {
   const int64_t mean_run = least_mean_run(grid);
   const bool has_runs = seems_to_have_runs(grid.a(), mean_run, workspace) &&
                         seems_to_have_runs(grid.b(), mean_run, workspace);
-  if ((!has_runs && shorter < kBoxesWithoutRunsFrom) || seem_alike(grid)) return false;
+  if (!has_runs && (shorter < kBoxesWithoutRunsFrom || !seem_apart(grid))) return false;
+  if (seem_alike(grid)) return false;
 
   const gold_sharir::Region whole = gold_sharir::Region::whole(grid);
   const auto work = static_cast<double>(grid.work_per_cell());
