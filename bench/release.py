@@ -15,7 +15,9 @@ from harness.sql import Connection, Series, load_series
 
 # For a quick run, a regular expression keeps some of the rows, as in TIMEWARP_WORK=index.
 CHOSEN = re.compile(os.environ.get("TIMEWARP_WORK", ""))
-ROUNDS = 5
+LEAST_ROUNDS = 5
+# Short work gets more rounds, so that one slow spell of the machine cannot cover them all.
+SECONDS_A_SIDE = 1.5
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,8 @@ def compare(bench: Bench, sides: list[Connection], work: Work) -> list[object]:
     for db in sides:
         db.execute(f"RESET ALL; {work.settings}")
     timers = [partial(bench.time_sql, work.sql, repeat=1, db=db) for db in sides]
-    before, now = in_turns(ROUNDS, *timers)
+    rounds = max(LEAST_ROUNDS, round(SECONDS_A_SIDE / timers[0]().seconds))
+    before, now = in_turns(rounds, *timers)
     if before.result != now.result:
         raise ValueError(f"{work.title}: 1.0 gives {before.result}, and this {now.result}")
     return [work.title, before, now, f"{figure(before.seconds / now.seconds)}×"]
