@@ -19,10 +19,9 @@ constexpr int64_t kShortRunsFrom = 8192;
 constexpr int64_t kBoxesWithoutRunsFrom = 32768;
 constexpr int64_t kSamples = 32;
 static_assert(kSamples * kSamples <= kBoxesFrom);
-// About the smallest boxes that pay.
-constexpr int64_t kLeastOneSignBoxSide = 512;
-constexpr int64_t kLeastGapBoxSide = 32;
-static_assert(kSamples * kLeastOneSignBoxSide <= kBoxesWithoutRunsFrom);
+// About the smallest box that beats the sweep.
+constexpr int64_t kLeastBoxSide = 512;
+static_assert(kSamples * kLeastBoxSide <= kBoxesWithoutRunsFrom);
 
 // Nanoseconds, on the scale of gold_sharir::Partition. The sweep's is that of AVX-512: a narrower
 // instruction set only adds to what boxes win.
@@ -98,12 +97,13 @@ bool seem_apart(const Grid& grid) {
   const LinearCosts& costs = *grid.measure().properties.linear;
   const bool has_gaps = grid.measure().has_gaps();
   if (has_gaps && (costs.side_cost <= 0 || !costs.side_slope.empty())) return true;
-  const int64_t stride = (has_gaps ? kLeastGapBoxSide : kLeastOneSignBoxSide) / kSamples;
-  const auto extents = [stride](const Series& series) {
+  // A pair must cost more than leaving out both its points.
+  const double margin = has_gaps ? 2 * costs.side_cost : 0;
+  const auto extents = [](const Series& series) {
     std::array<gold_sharir::BlockIndex::Extent, kSamples> found{};
     for (int64_t k = 0; k < kSamples; ++k) {
       const auto value = [&](int64_t i) {
-        return *series.point(k * series.length / kSamples + i * stride);
+        return *series.point((k * series.length + i * kLeastBoxSide) / kSamples);
       };
       auto& [least, greatest] = found.at(k) = {value(0), value(0)};
       for (int64_t i = 1; i < kSamples; ++i) {
@@ -117,8 +117,9 @@ bool seem_apart(const Grid& grid) {
   int64_t apart = 0;
   for (const auto a : extents(grid.a())) {
     apart += std::ranges::count_if(in_b, [&](const auto& b) {
-      return a.least >= b.greatest || b.least >= a.greatest || a.least == a.greatest ||
-             b.least == b.greatest;
+      const bool one_is_constant = a.least == a.greatest || b.least == b.greatest;
+      return std::max(double{a.least} - b.greatest, double{b.least} - a.greatest) >= margin ||
+             (one_is_constant && !has_gaps);
     });
   }
   return 2 * apart >= kSamples * kSamples;
