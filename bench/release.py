@@ -77,7 +77,11 @@ def distances() -> Iterator[Work]:
         f"""SELECT dtw({ecg}, method => 'gold_sharir', options => '{{"box_size": 3}}')""",
     )
     yield Work("dtw_path", f"SELECT sum(cost) FROM dtw_path({ecg})")
+    yield Work(
+        "dtw_path by textbook", f"SELECT sum(cost) FROM dtw_path({ecg}, method => 'textbook')"
+    )
     yield Work("dtw of a long warped copy", f"SELECT dtw({long})")
+    yield Work("ged of a long warped copy", f"SELECT ged({long}, 20)")
     yield Work("dtw_plot", f"SELECT md5(dtw_plot({long}, 200))")
 
 

@@ -201,10 +201,12 @@ Alignment align(const Grid& grid, Workspace& workspace, Counts& counts) {
   counts.cells += grid.corridor().cell_count();
   MoveTable moves(grid, workspace);
   const double distance = fill(grid, workspace, [&](int64_t i, double* row) {
-    advance(grid, i, row, workspace, [&](int64_t j, Ways before) {
-      const Ways totals = grid.ways_into(i, j, before);
-      moves.set(i, j, totals.best());
-      return totals.least();
+    with_measure(grid.measure(), [&]<class M>(M) {
+      advance(grid, i, row, workspace, [&](int64_t j, Ways before) {
+        const Ways totals = grid.ways_into<M>(i, j, before);
+        moves.set(i, j, totals.best());
+        return totals.least();
+      });
     });
   });
   require_finite_distance(distance);

@@ -41,12 +41,7 @@ void refuse_overflow() {
 }
 
 Ways Grid::ways_into(int64_t i, int64_t j, const Ways& before) const {
-  if (i == 0) return {kInfinity, kInfinity, before.along_b + gap(b_, j - 1)};
-  if (j == 0) return {kInfinity, before.along_a + gap(a_, i - 1), kInfinity};
-  const PointPair pair{point(a_, i - 1), point(b_, j - 1),
-                       window_.contains(i, j) ? pair_distance(i, j) : kInfinity, std::abs(i - j)};
-  return with_measure(
-      measure(), [&]<class M>(M) { return M::definition(measure().parameters, before, pair); });
+  return with_measure(measure(), [&]<class M>(M) { return ways_into<M>(i, j, before); });
 }
 
 }  // namespace timewarp

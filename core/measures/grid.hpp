@@ -67,6 +67,15 @@ class Grid {
   }
   // By the measure's definition, from the values of the three cells that lead to this one.
   [[nodiscard]] Ways ways_into(int64_t i, int64_t j, const Ways& before) const;
+  // The same, for a loop that knows the measure's type.
+  template <class M>
+  [[nodiscard]] Ways ways_into(int64_t i, int64_t j, const Ways& before) const {
+    if (i == 0) return {kInfinity, kInfinity, before.along_b + gap(b_, j - 1)};
+    if (j == 0) return {kInfinity, before.along_a + gap(a_, i - 1), kInfinity};
+    const PointPair pair{point(a_, i - 1), point(b_, j - 1),
+                         window_.contains(i, j) ? pair_distance(i, j) : kInfinity, std::abs(i - j)};
+    return M::definition(measure().parameters, before, pair);
+  }
   // What a path reports for its step into a cell.
   [[nodiscard]] double step_cost(int64_t i, int64_t j, Move move) const {
     // Adding to a negative zero changes no bit.
