@@ -160,7 +160,12 @@ def two_workers(bench: Bench) -> None:
         return bench.time_sql(sql, repeat=1)
 
     use_index(bench.db, False)
-    bench.db.execute("SET parallel_leader_participation = off")
+    # The server would give a table of this size one worker, beside the leader.
+    bench.db.execute("""ALTER TABLE beats SET (parallel_workers = 2);
+                        SET parallel_leader_participation = off;
+                        SET max_parallel_workers_per_gather = 2""")
+    if "Workers Planned: 2" not in str(bench.db.execute(f"EXPLAIN {sql}").fetchall()):
+        raise ValueError("the plan does not have two workers")
     two, one = in_turns(2, partial(side, 2), partial(side, 0))
     require_same(sql, two.result, one.result)
     line = [one, two, at_least(one.seconds / two.seconds, 1.6)]
