@@ -287,7 +287,9 @@ def test_memory_is_flat_while_the_query_changes(db):
         )
         return held
 
-    assert held_at_the_last_of(20_000) - held_at_the_last_of(200) < 100_000
+    # In this order, since the server may empty its catalog cache at any time.
+    few = held_at_the_last_of(200)
+    assert held_at_the_last_of(20_000) - few < 100_000
 
 
 @pytest.mark.parametrize(
