@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "core/exact/boxes_or_sweep.hpp"
 #include "core/exact/methods.hpp"
 #include "core/exact/textbook.hpp"
 #include "core/gold_sharir/gold_sharir.hpp"
@@ -395,6 +396,17 @@ TEST(AutoWithBoxes, TakesBoxesOfOneSignUnlessPruningLeavesLess) {
   delayed.b.values.assign(30000, delayed.a.values[0]);
   delayed.b.values.insert(delayed.b.values.end(), delayed.a.values.begin(), delayed.a.values.end());
   EXPECT_TRUE(counts_of(delayed, {}).entries().empty());
+}
+
+TEST(AutoWithBoxes, IndexesNoBlocksOfSeriesWhoseValuesOverlap) {
+  Inputs inputs(16);
+  Case input{steps(inputs, 33000, 1), steps(inputs, 33000, 1), {}};
+  for (const OwnedComparison& how : {OwnedComparison{}, {.ged = true, .rho = 1}}) {
+    input.comparison = how;
+    Workspace workspace;
+    EXPECT_FALSE(boxes_beat_sweep(input.grid(), workspace));
+    EXPECT_EQ(workspace.peak_bytes(), 0);
+  }
 }
 
 TEST(AutoWithBoxes, LeavesNoMemoryBehind) {
