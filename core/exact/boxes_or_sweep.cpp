@@ -94,7 +94,7 @@ bool seem_alike(const Grid& grid) {
 // By a sample, whether most blocks of one series lie clear of the other's values. If not, too many
 // cells are left between boxes of one sign, and indexing all the blocks would be wasted.
 bool seem_apart(const Grid& grid) {
-  const LinearCosts& costs = *grid.measure().properties.linear;
+  const LinearCosts& costs = gold_sharir::costs_of(grid);
   const bool has_gaps = grid.measure().has_gaps();
   if (has_gaps && (costs.side_cost <= 0 || !costs.side_slope.empty())) return true;
   // A pair must cost more than leaving out both its points.
