@@ -55,4 +55,10 @@ inline OwnedSeries shaped(Inputs& inputs, int64_t length, Shape shape) {
   return made;
 }
 
+inline Case apart(Inputs& inputs, int64_t n, int64_t m, const OwnedComparison& how = {}) {
+  Case input{inputs.series(n, 1, Pattern::kPeriodic), inputs.series(m, 1, Pattern::kPeriodic), how};
+  for (float& value : input.b.values) value += 100;
+  return input;
+}
+
 }  // namespace timewarp::test
