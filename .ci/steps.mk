@@ -2,7 +2,7 @@
 
 TESTS := core regress server real_data
 
-all: lint build-1.0 second-server $(TESTS) sanitized-core sanitized-regress fuzz
+all: lint build-releases second-server $(TESTS) sanitized-core sanitized-regress fuzz
 
 # A script starts its own make, which must not look for this one's slots.
 step = start=$$(date +%s); env -u MAKEFLAGS $1; status=$$?; \
@@ -15,8 +15,8 @@ lint:
 build-release build-sanitize: build-%:
 	$(MAKE) VARIANT=$* objects
 
-# For the tests of upgrades, which would otherwise wait for it on both servers at once.
-build-1.0:
+# For the tests of upgrades, which would otherwise wait for them on both servers at once.
+build-releases:
 	$(call step,/usr/bin/python3 -m harness.released)
 
 build-tests:

@@ -17,10 +17,11 @@ import numpy as np
 from psycopg.errors import Diagnostic
 from tslearn.clustering import TimeSeriesKMeans
 
-from harness import data, released
+from harness import data
 from harness.bench import SETTINGS, Bench, Timing, at_least, at_most, duration, figure, print_table
 from harness.clusters import adjusted_rand_index, assign, sample_of_beats, whole_ucr
 from harness.installation import Installation
+from harness.released import RELEASES
 from harness.sql import Series, cpu_clock, load_series
 
 CHOSEN = re.compile(os.environ.get("TIMEWARP_WORK", ""))
@@ -111,7 +112,7 @@ def measure_barycenter(bench: Bench) -> list[Row]:
     groups = {"The first 4,000": data.znorm(data.beats(4000).series)}
     groups["A sample of 4,000"] = sample_of_beats(0, 4000)
     results: list[Row] = []
-    with Installation(released.install) as installation:
+    with Installation(RELEASES["1.0"].install) as installation:
         sides = [installation.server(SETTINGS).connect(), bench.db]
         for number, (title, rows) in enumerate(groups.items()):
             for db in sides:

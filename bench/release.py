@@ -1,4 +1,4 @@
-"""This checkout beside release 1.0, on the work of the other suites. The two servers take turns."""
+"""This checkout beside the last release, on the work of the other suites. The two take turns."""
 
 import os
 import re
@@ -8,9 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from harness import data, released
+from harness import data
 from harness.bench import SETTINGS, Bench, figure, in_turns, print_table
 from harness.installation import Installation
+from harness.released import LAST_RELEASE
 from harness.sql import Connection, Series, load_series
 
 # For a quick run, a regular expression keeps some of the rows, as in TIMEWARP_WORK=index.
@@ -128,12 +129,13 @@ def compare(bench: Bench, sides: list[Connection], work: Work) -> list[object]:
     rounds = max(LEAST_ROUNDS, round(SECONDS_A_SIDE / timers[0]().seconds))
     before, now = in_turns(rounds, *timers)
     if before.result != now.result:
-        raise ValueError(f"{work.title}: 1.0 gives {before.result}, and this {now.result}")
+        answers = f"{LAST_RELEASE.version} gives {before.result}, and this {now.result}"
+        raise ValueError(f"{work.title}: {answers}")
     return [work.title, before, now, f"{figure(before.seconds / now.seconds)}×"]
 
 
 def run(bench: Bench) -> None:
-    with Installation(released.install) as installation:
+    with Installation(LAST_RELEASE.install) as installation:
         sides = [installation.server(SETTINGS).connect(), bench.db]
         for name, rows in tables():
             for db in sides:
@@ -144,4 +146,5 @@ def run(bench: Bench) -> None:
             db.execute("CHECKPOINT")
         works = [*distances(), *searches(), *others()]
         results = [compare(bench, sides, work) for work in works if CHOSEN.search(work.title)]
-    print_table("Beside release 1.0", ["Work", "1.0", "Now", "Speed-up"], results)
+    version = LAST_RELEASE.version
+    print_table(f"Beside release {version}", ["Work", version, "Now", "Speed-up"], results)

@@ -3,7 +3,6 @@
 import atexit
 import fcntl
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -13,8 +12,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Self
 
-from harness import ROOT, make
+from harness import ROOT, build_choice, flavour, make, output
 from harness.account import as_ordinary_user, give_to_ordinary_user, temporary_parent
+from harness.released import RELEASES, Release
 from harness.server import SUPERUSER, Server
 
 
@@ -22,14 +22,15 @@ class Installation:
     """Use it in a `with`. Its servers and files go when that ends, or when the process does.
 
     PG_CONFIG chooses the server, and VARIANT the build of the extension. `install` takes the place
-    of this checkout's `make install`, and is given the DESTDIR. TIMEWARP_EXTENSIONS may name the
-    DESTDIR of other extensions, which the servers then have too.
+    of this checkout's `make install`, and is given the DESTDIR. Without it, TIMEWARP_RELEASE may
+    name a released version to install. TIMEWARP_EXTENSIONS may name the DESTDIR of other
+    extensions, which the servers then have too.
     """
 
     def __init__(self, install: Callable[[Path], object] | None = None) -> None:
         self.pg_config = os.environ.get("PG_CONFIG", "pg_config")
         self.variant = os.environ.get("VARIANT", "release")
-        self.flavour = _flavour(self.pg_config)
+        self.flavour = flavour(self.pg_config)
         _forget_connection_variables()
         self._servers: list[Server] = []
         for number in (signal.SIGTERM, signal.SIGHUP):
@@ -38,10 +39,13 @@ class Installation:
         atexit.register(self.close)
         self.folder.chmod(0o755)
         self.bindir = self.path("bindir")
+        self._has_own_libraries = self.path("libdir").parent == self.bindir.parent
         self._stage = self.folder / "stage"
         self._settings: dict[str, object] = {}
         if others := os.environ.get("TIMEWARP_EXTENSIONS"):
             self._copy_extensions(Path(others))
+        if install is None and (release := _chosen_release()):
+            install = release.install
         (install or self._install_checkout)(self._stage)
         variables = self._sanitizer_variables() if self.variant == "sanitize" else []
         # Debian's servers up to 17 can be pointed at a staged extension. But they then leave it
@@ -100,7 +104,7 @@ class Installation:
         return control.exists() or self._staged(control).exists()
 
     def path(self, name: str) -> Path:
-        return Path(_output(self.pg_config, f"--{name}"))
+        return Path(output(self.pg_config, f"--{name}"))
 
     def new_folder(self, name: str) -> Path:
         """A folder that only the servers' account can enter."""
@@ -121,7 +125,11 @@ class Installation:
         flags = ["-shared", "-fPIC", "-fsanitize=address", "-Wl,-z,initfirst"]
         subprocess.run(["g++", *flags, "-xc++", os.devnull, "-o", starter], check=True, umask=0o022)
         # The runtime must come first, and must find __cxa_throw when it starts.
-        runtimes = [_output("g++", f"-print-file-name=lib{name}.so") for name in ("asan", "stdc++")]
+        runtimes = [output("g++", f"-print-file-name=lib{name}.so") for name in ("asan", "stdc++")]
+        # A server that brings its own libstdc++ may need one that new.
+        own = self.path("libdir") / "libstdc++.so.6"
+        if self._has_own_libraries and own.exists():
+            runtimes[1] = str(self._staged(own))
         return [
             f"LD_PRELOAD={':'.join([*runtimes, starter])}",
             "ASAN_OPTIONS=detect_leaks=0:abort_on_error=1:allocator_may_return_null=1",
@@ -129,10 +137,7 @@ class Installation:
         ]
 
     def _install_checkout(self, stage: Path) -> None:
-        choice = [f"PG_CONFIG={self.pg_config}", f"VARIANT={self.variant}"]
-        # The headers of such a server turn on assertions in our objects too.
-        if self.flavour.endswith("-assertions"):
-            choice.append(f"SERVER_BUILD=build/{self.variant}/{self.flavour}")
+        choice = build_choice(self.pg_config, self.variant)
         make(*choice, "objects")
         # Every variant is linked under one name.
         with (ROOT / "Makefile").open() as lock:
@@ -154,12 +159,13 @@ class Installation:
     def _copy_server(self) -> None:
         """A server finds its folders relative to itself, so a copy in the stage sees the stage."""
         folders = {self.bindir, self.path("sharedir"), self.path("pkglibdir")}
-        if self.path("libdir").parent == self.bindir.parent:
+        if self._has_own_libraries:
             folders.add(self.path("libdir"))
         for folder in folders:
             shutil.copytree(
                 folder,
                 self._staged(folder),
+                symlinks=self._has_own_libraries,
                 ignore=shutil.ignore_patterns("timewarp*", "bitcode"),
                 dirs_exist_ok=True,
             )
@@ -169,15 +175,11 @@ class Installation:
         return self._stage / path.relative_to("/")
 
 
-def _output(*command: str) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
-
-
-def _flavour(pg_config: str) -> str:
-    """Such as pg15 or pg15-assertions. Servers of one flavour can share what is compiled."""
-    major = re.findall(r"\d+", _output(pg_config, "--version"))[0]
-    asserts = "--enable-cassert" in _output(pg_config, "--configure")
-    return f"pg{major}{'-assertions' if asserts else ''}"
+def _chosen_release() -> Release | None:
+    version = os.environ.get("TIMEWARP_RELEASE")
+    if version and version not in RELEASES:
+        sys.exit(f"TIMEWARP_RELEASE is {version}; choose from {', '.join(RELEASES)}")
+    return RELEASES[version] if version else None
 
 
 def _interrupt(*_: object) -> None:

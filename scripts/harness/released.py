@@ -1,6 +1,7 @@
-"""Version 1.0 as it was released, built from git's history and kept in the cache.
+"""The released versions, each built from git's history and kept in the cache.
 
-`Installation(released.install)` runs it. As a program, this makes the tests' build ahead of time.
+`Installation(RELEASES["1.0"].install)` runs one. As a program, this makes the unoptimised builds
+ahead of time.
 """
 
 import contextlib
@@ -9,60 +10,86 @@ import os
 import shutil
 import subprocess
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-from harness import ROOT, make
+from harness import ROOT, build_choice, make
 
-COMMIT = "6f9df1810a83bd440a82b261188313ab7148ed5a"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "timewarp"
 # Answers and stored bytes are the same at any optimisation, and on any instruction set.
-QUICK_TO_COMPILE = [
-    "FLAGS_release=-O0 -DHWY_COMPILE_ONLY_STATIC",
-    "--file=Makefile",
-    "--file=.ci/precompiled.mk",
-]
+UNOPTIMISED = "FLAGS_release=-O0 -DHWY_COMPILE_ONLY_STATIC"
 
 
-def read(path: str) -> bytes:
-    """A file of the release."""
-    return _git("show", f"{COMMIT}:{path}")
+@dataclass(frozen=True)
+class Release:
+    version: str
+    commit: str
+    # The arguments of make that give this release's quickest build
+    quick_build: tuple[str, ...]
+
+    def read(self, path: str) -> bytes:
+        """A file of the release."""
+        return self._git("show", f"{self.commit}:{path}")
+
+    def install(self, stage: Path) -> None:
+        """As users build it, for the server of PG_CONFIG. VARIANT may add the sanitizers."""
+        variant = os.environ.get("VARIANT", "release")
+        self._make("optimised", variant, "install", f"DESTDIR={stage}")
+
+    def install_unoptimised(self, stage: Path) -> None:
+        """It compiles several times faster, and serves a test that only needs answers."""
+        self._make("quick", "release", *self.quick_build, "install", f"DESTDIR={stage}")
+
+    def build_unoptimised(self) -> None:
+        self._make("quick", "release", *self.quick_build, "objects")
+
+    def _make(self, kind: str, variant: str, *arguments: str) -> None:
+        choice = build_choice(os.environ.get("PG_CONFIG", "pg_config"), variant)
+        with self._tree(kind) as tree:
+            make(*choice, "WERROR=", *arguments, folder=tree)
+
+    @contextlib.contextmanager
+    def _tree(self, kind: str) -> Iterator[Path]:
+        """The release's files, for one process at a time."""
+        tree = CACHE / f"release-{self.commit[:7]}-{kind}"
+        CACHE.mkdir(parents=True, exist_ok=True)
+        with tree.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not tree.exists():
+                part = tree.with_suffix(".part")
+                shutil.rmtree(part, ignore_errors=True)
+                part.mkdir()
+                archive = self._git("archive", self.commit)
+                subprocess.run(["tar", "--extract", "--touch"], input=archive, cwd=part, check=True)
+                part.rename(tree)
+            yield tree
+
+    def _git(self, *arguments: str) -> bytes:
+        done = subprocess.run(["git", *arguments], cwd=ROOT, stdout=subprocess.PIPE, check=False)
+        if done.returncode != 0:
+            source = f"version {self.version} comes from commit {self.commit}"
+            raise RuntimeError(f"{source}; use a clone with its history")
+        return done.stdout
 
 
-def install(stage: Path, *, optimised: bool = True) -> None:
-    """For the server of PG_CONFIG. Only an optimised build is fit to be timed."""
-    _make("install", f"DESTDIR={stage}", optimised=optimised)
-
-
-def _make(*arguments: str, optimised: bool) -> None:
-    # Its makefile keeps the objects of each major version apart, and shares the core's.
-    choice = [f"PG_CONFIG={os.environ.get('PG_CONFIG', 'pg_config')}", "VARIANT=release", "WERROR="]
-    with _tree("optimised" if optimised else "quick") as tree:
-        make(*choice, *([] if optimised else QUICK_TO_COMPILE), *arguments, folder=tree)
-
-
-@contextlib.contextmanager
-def _tree(kind: str) -> Iterator[Path]:
-    """The release's files, for one process at a time."""
-    tree = CACHE / f"release-{COMMIT[:7]}-{kind}"
-    CACHE.mkdir(parents=True, exist_ok=True)
-    with tree.with_suffix(".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not tree.exists():
-            part = tree.with_suffix(".part")
-            shutil.rmtree(part, ignore_errors=True)
-            part.mkdir()
-            archive = _git("archive", COMMIT)
-            subprocess.run(["tar", "--extract", "--touch"], input=archive, cwd=part, check=True)
-            part.rename(tree)
-        yield tree
-
-
-def _git(*arguments: str) -> bytes:
-    done = subprocess.run(["git", *arguments], cwd=ROOT, stdout=subprocess.PIPE, check=False)
-    if done.returncode != 0:
-        raise RuntimeError(f"version 1.0 comes from commit {COMMIT}; use a clone with its history")
-    return done.stdout
-
+# From the oldest to the newest
+RELEASES = {
+    release.version: release
+    for release in (
+        Release(
+            "1.0",
+            "6f9df1810a83bd440a82b261188313ab7148ed5a",
+            (UNOPTIMISED, "--file=Makefile", "--file=.ci/precompiled.mk"),
+        ),
+        Release(
+            "1.1",
+            "663d2ad50384ae247eafe739fe9007d47cb6b9ad",
+            (UNOPTIMISED, "LEVEL_release_extension=", "LEVEL_release_rarely_run="),
+        ),
+    )
+}
+LAST_RELEASE = list(RELEASES.values())[-1]
 
 if __name__ == "__main__":
-    _make("objects", optimised=False)
+    for each in RELEASES.values():
+        each.build_unoptimised()

@@ -1,6 +1,5 @@
 """dtw_kmeans, dtw_barycenter and series_plot on groups of some size."""
 
-import functools
 import re
 from xml.etree import ElementTree
 
@@ -8,8 +7,9 @@ import numpy as np
 import pytest
 from psycopg import errors
 
-from harness import ROOT, data, released
+from harness import ROOT, data
 from harness.installation import Installation
+from harness.released import RELEASES
 from harness.sql import load_series, scalar
 from server.manual import examples, run_in_psql
 from server.test_aggregates import PLANS, run_under
@@ -113,7 +113,7 @@ def test_barycenter_keeps_the_bits_of_the_release(db):
         SELECT array_send(dtw_barycenter(series, radius))
         FROM groups, unnest('{0,2,Infinity}'::float8[]) radius
         GROUP BY label, radius ORDER BY label, radius"""
-    install = functools.partial(released.install, optimised=False)
+    install = RELEASES["1.0"].install_unoptimised
     with Installation(install) as installation, installation.server().connect() as before:
         for label, rows in enumerate(groups_to_average()):
             for side in (before, db):

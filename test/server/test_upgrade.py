@@ -1,14 +1,14 @@
 """What the released 1.0 stored and answered stays the same after each way of upgrading."""
 
 import re
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
-from harness import ROOT, data, released
+from harness import ROOT, data
 from harness.installation import Installation
+from harness.released import RELEASES
 from harness.server import Server
 from harness.sql import load_series, scalar
 from server.backend import loaded_library
@@ -71,7 +71,7 @@ class Past(NamedTuple):
 
 def store(server):
     calls = {}
-    exec(released.read("test/server/calls.py"), calls)
+    exec(RELEASES["1.0"].read("test/server/calls.py"), calls)
     columns = ", ".join(f'{call.sql} AS "{name}"' for name, call in calls["CALLS"].items())
     with server.connect("original") as db:
         db.execute(f"CREATE VIEW every_function AS SELECT {columns} FROM {PAIR}")
@@ -122,7 +122,7 @@ def version(db):
 
 @pytest.fixture(scope="module")
 def past():
-    with Installation(partial(released.install, optimised=False)) as installation:
+    with Installation(RELEASES["1.0"].install_unoptimised) as installation:
         server = installation.server({"jit": "off", "autovacuum": "off"})
         clone(server, "original", "template1")
         store(server)
@@ -199,4 +199,4 @@ def test_an_updated_catalog_equals_a_new_one(past):
 
 def test_the_released_script_is_unchanged():
     script = "extension/timewarp--1.0.sql"
-    assert (ROOT / script).read_bytes() == released.read(script)
+    assert (ROOT / script).read_bytes() == RELEASES["1.0"].read(script)
