@@ -513,3 +513,28 @@ CREATE AGGREGATE series_plot(series real[], label text) (
     DESERIALFUNC = series_plot_deserialize, PARALLEL = SAFE);
 COMMENT ON AGGREGATE series_plot(real[], text) IS
     'SVG picture of series, with a panel for each label';
+
+-- This script runs as a superuser in a schema that an ordinary role may own. A transition function
+-- that takes "any" is no exact match for its aggregate, so the server may have preferred that role's
+-- polymorphic namesake. Only a superuser can write a function in C, or an aggregate whose state is
+-- internal. The server restores the search path when the script ends.
+SET LOCAL search_path = pg_catalog, pg_temp;
+
+DO $$
+DECLARE
+    namesake regprocedure;
+BEGIN
+    SELECT a.aggtransfn::oid INTO namesake
+    FROM pg_extension e
+    JOIN pg_depend d ON d.refclassid = e.tableoid AND d.refobjid = e.oid AND d.deptype = 'e'
+    JOIN pg_aggregate a ON d.classid = 'pg_proc'::regclass AND d.objid = a.aggfnoid
+    WHERE e.extname = 'timewarp' AND a.aggtranstype = 'internal'::regtype
+      AND NOT EXISTS (SELECT FROM pg_proc p JOIN pg_language l ON l.oid = p.prolang
+                      WHERE p.oid = a.aggtransfn AND l.lanname IN ('c', 'internal'));
+    IF FOUND THEN
+        RAISE object_not_in_prerequisite_state USING
+            MESSAGE = format('timewarp would depend on function %s, which is not its own', namesake),
+            HINT = 'Rename that function.';
+    END IF;
+END
+$$;
