@@ -16,6 +16,7 @@ class ReadingValue {
     }
     // Before PostgreSQL 16, the array functions take no const pointers.
     auto* array = reinterpret_cast<ArrayType*>(const_cast<varlena*>(call.detoast(datum)));
+    require_elements(array, FLOAT8OID, "value");
     if (ARR_NDIM(array) != 1 || ARR_DIMS(array)[0] == 0) {
       throw Error(ErrorKind::kBadShape, "argument \"value\" must be a number or one point")
           .with_hint("A point is a one-dimensional array of its coordinates, as in ARRAY[x, y].");

@@ -50,7 +50,7 @@ std::string_view read_label(Call& call, Datum datum) {
 
 TIMEWARP_FUNCTION(timewarp_series_plot_step) {
   const Series series =
-      PG_ARGISNULL(1) ? Series() : read_series(call, PG_GETARG_DATUM(1), "series");
+      PG_ARGISNULL(1) ? Series() : read_real_series(call, PG_GETARG_DATUM(1), "series");
   if (series.empty()) return return_state(fcinfo);
   Gallery::Label label;
   if (PG_NARGS() > 2 && !PG_ARGISNULL(2)) label = read_label(call, PG_GETARG_DATUM(2));

@@ -123,6 +123,7 @@ ArrayType* round_to_real(Call& call, const ArrayType* array) {
   if (element == INT8OID) blurs = round(integers_at<int64_t, long double>(data));
   if (element == FLOAT8OID) blurs = round(floats_at(data));
   if (element == NUMERICOID) blurs = round(numerics_at(data, call.workspace()));
+  if (element == FLOAT4OID) memcpy(ARR_DATA_PTR(result), data, count * sizeof(float));
   if (blurs && count == all) warn_of_rounding();
   return result;
 }

@@ -6,7 +6,7 @@
 #include "extension/arguments/series.hpp"
 
 extern "C" {
-#include <catalog/pg_type_d.h>
+#include <utils/builtins.h>
 }
 
 namespace timewarp::pg {
@@ -23,7 +23,15 @@ void refuse_nulls(const ArrayType* array, const Series& series, const char* argu
 
 }  // namespace
 
-Series shape_of(const ArrayType* array, const char* argument) {
+void require_elements(const ArrayType* array, Oid element, const char* argument) {
+  if (ARR_ELEMTYPE(array) == element) return;
+  throw Error(ErrorKind::kInvalidParameter, "argument \"%s\" has elements that are not of type %s",
+              argument, call_server([element] { return format_type_be(element); }))
+      .with_hint("Make a series with a cast, not by calling warp_series_in.");
+}
+
+Series shape_of(const ArrayType* array, Oid element, const char* argument) {
+  require_elements(array, element, argument);
   const int dimensions = ARR_NDIM(array);
   if (dimensions == 0) return {};
   if (dimensions > 2) {
@@ -38,11 +46,16 @@ Series shape_of(const ArrayType* array, const char* argument) {
 }
 
 Series view_series(const ArrayType* array, const char* argument, Workspace& workspace) {
-  Series series = shape_of(array, argument);
+  Series series = shape_of(array, FLOAT4OID, argument);
   if (series.empty()) return series;
   series.values = reinterpret_cast<const float*>(ARR_DATA_PTR(array));
   validate(series, argument, workspace);
   return series;
+}
+
+Series read_real_series(Call& call, Datum datum, const char* argument) {
+  return view_series(reinterpret_cast<const ArrayType*>(call.detoast(datum)), argument,
+                     call.workspace());
 }
 
 Series read_series(Call& call, Datum datum, const char* argument) {

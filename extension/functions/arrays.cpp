@@ -13,7 +13,18 @@ TIMEWARP_FUNCTION(timewarp_round_to_real) {
       round_to_real(call, reinterpret_cast<const ArrayType*>(call.detoast(PG_GETARG_DATUM(0)))));
 }
 
-TIMEWARP_FUNCTION(timewarp_as_real) { return PG_GETARG_DATUM(0); }
+// The server's own functions trust a real[] to hold reals. The value stays in its stored form, by
+// which a call site knows that it has come again.
+TIMEWARP_FUNCTION(timewarp_as_real) {
+  auto* value = reinterpret_cast<varlena*>(PG_GETARG_POINTER(0));
+  if (VARATT_IS_EXTENDED(value)) {
+    const ContextScope scope(call.context());
+    value = call_server(
+        [value] { return pg_detoast_datum_slice(value, 0, sizeof(ArrayType) - VARHDRSZ); });
+  }
+  require_elements(reinterpret_cast<const ArrayType*>(value), FLOAT4OID, "series");
+  return PG_GETARG_DATUM(0);
+}
 
 // Only an index scan shows it.
 TIMEWARP_FUNCTION(timewarp_array_distance) {

@@ -28,7 +28,7 @@ TIMEWARP_FUNCTION(timewarp_series_derivative) {
 
 TIMEWARP_FUNCTION(timewarp_znorm_float8) {
   const auto* array = reinterpret_cast<const ArrayType*>(call.detoast(PG_GETARG_DATUM(0)));
-  Series shape = shape_of(array, "series");
+  Series shape = shape_of(array, FLOAT8OID, "series");
   const auto* values = reinterpret_cast<const double*>(ARR_DATA_PTR(array));
   const NewSeries result = make_series(shape.length, shape.coordinates, ARR_NDIM(array) == 2);
   // The result first stands in for the argument, with the same elements that are not finite.

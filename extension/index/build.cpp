@@ -9,7 +9,6 @@ extern "C" {
 #include <commands/progress.h>
 #include <miscadmin.h>
 #include <utils/backend_progress.h>
-#include <utils/lsyscache.h>
 }
 
 namespace timewarp::pg {
@@ -105,7 +104,7 @@ IndexBuildResult* tw_build(Relation heap, Relation index, IndexInfo* info) {
   if (RelationGetNumberOfBlocks(index) != 0) {
     elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
   }
-  const Oid element = get_base_element_type(TupleDescAttr(RelationGetDescr(index), 0)->atttypid);
+  const Oid element = indexed_element_type(index);
   call_cpp([element] { require_number_type(element); });
   Builder builder(index);
   auto* result = static_cast<IndexBuildResult*>(palloc(sizeof(IndexBuildResult)));

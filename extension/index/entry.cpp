@@ -2,6 +2,10 @@
 
 #include "extension/arguments/series.hpp"
 
+extern "C" {
+#include <utils/lsyscache.h>
+}
+
 namespace timewarp::pg {
 namespace {
 
@@ -19,14 +23,24 @@ void name_indexed_row(void* argument) {
 
 }  // namespace
 
+Oid indexed_element_type(Relation index) {
+  const Oid column = TupleDescAttr(RelationGetDescr(index), 0)->atttypid;
+  // The usual case needs no look at the catalog for each row.
+  return column == FLOAT4ARRAYOID ? FLOAT4OID : get_base_element_type(column);
+}
+
 NewEntry::NewEntry(Relation index, Datum series, bool is_null, const ItemPointerData& tid) {
   if (!is_null) {
     IndexedRow row{index, tid};
     ErrorContextCallback context{error_context_stack, name_indexed_row, &row};
     error_context_stack = &context;
-    call_cpp([this, series] {
+    const Oid element = indexed_element_type(index);
+    call_cpp([this, series, element] {
       Call call;
-      summary = index::encode(read_series(call, series, "a"), quantised.words, call.workspace());
+      const varlena* array = call.detoast(series);
+      require_elements(reinterpret_cast<const ArrayType*>(array), element, "a");
+      summary = index::encode(read_series(call, PointerGetDatum(array), "a"), quantised.words,
+                              call.workspace());
     });
     error_context_stack = context.previous;
   }

@@ -4,6 +4,9 @@
 
 namespace timewarp::pg {
 
+// The declared type of the indexed array's elements.
+Oid indexed_element_type(Relation index);
+
 // One row's entry, on its way into the index.
 struct NewEntry {
   // Refuses what dtw refuses.
