@@ -1,5 +1,10 @@
 // The planner support function of the overloads in timewarp_arrays. It turns a call into that of
 // the function for real[], so that plans, indexes and foreign servers see only the one kind.
+//
+// The executor checks the right to the functions that are left in the plan. So the call of a role
+// that may not execute the overload stays a call of the overload, and the executor refuses it.
+
+#include <utility>
 
 #include "extension/planner/distance_call.hpp"
 
@@ -9,11 +14,18 @@ extern "C" {
 #include <catalog/pg_operator.h>
 #include <catalog/pg_proc.h>
 #include <catalog/pg_type_d.h>
+#include <miscadmin.h>
 #include <nodes/makefuncs.h>
 #include <nodes/nodeFuncs.h>
 #include <nodes/supportnodes.h>
+#include <optimizer/optimizer.h>
+#include <optimizer/plancat.h>
+#include <optimizer/planmain.h>
+#include <utils/acl.h>
 #include <utils/catcache.h>
+#include <utils/inval.h>
 #include <utils/lsyscache.h>
+#include <utils/plancache.h>
 #include <utils/syscache.h>
 }
 
@@ -36,15 +48,16 @@ const FormData_pg_proc* find_original(const CatCList* namesakes, const FuncExpr*
   return nullptr;
 }
 
-Oid distance_operator_of(Oid function) {
-  Oid found = InvalidOid;
-  CatCList* operators = SearchSysCacheList1(OPERNAMENSP, CStringGetDatum("<~>"));
-  for (int i = 0; i < operators->n_members; ++i) {
-    const auto* each = reinterpret_cast<Form_pg_operator>(GETSTRUCT(&operators->members[i]->tuple));
-    if (each->oprcode == function) found = each->oid;
-  }
-  ReleaseCatCacheList(operators);
-  return found;
+// Any role can make an operator of that name over our functions, but not in the place of ours.
+Oid distance_operator_of(const FormData_pg_proc& function) {
+  if (function.pronargs != 2) return InvalidOid;
+  const Oid* types = function.proargtypes.values;
+  const Oid found = GetSysCacheOid4(OPERNAMENSP, Anum_pg_operator_oid, CStringGetDatum("<~>"),
+                                    ObjectIdGetDatum(types[0]), ObjectIdGetDatum(types[1]),
+                                    ObjectIdGetDatum(function.pronamespace));
+  return OidIsValid(found) && get_opcode(found) == function.oid && function.prorettype == FLOAT8OID
+             ? found
+             : InvalidOid;
 }
 
 // Of the overload's arguments, the one type that is a preferred array.
@@ -75,6 +88,7 @@ Expr* call_of_original(const FuncExpr* call) {
       SearchSysCacheList1(PROCNAMEARGSNSP, CStringGetDatum(get_func_name(call->funcid)));
   const FormData_pg_proc* original = find_original(namesakes, call, series);
   const Oid function = original != nullptr ? original->oid : InvalidOid;
+  const Oid operator_id = original != nullptr ? distance_operator_of(*original) : InvalidOid;
   ReleaseCatCacheList(namesakes);
   if (function == InvalidOid) return nullptr;
 
@@ -85,13 +99,81 @@ Expr* call_of_original(const FuncExpr* call) {
     auto* each = static_cast<Node*>(list_nth(call->args, k));
     rewritten->args = lappend(rewritten->args, exprType(each) == series ? as_real(each) : each);
   }
-  const Oid operator_id = distance_operator_of(function);
   if (operator_id == InvalidOid) return &rewritten->xpr;
   Expr* clause =
       make_opclause(operator_id, FLOAT8OID, false, static_cast<Expr*>(linitial(rewritten->args)),
                     static_cast<Expr*>(lsecond(rewritten->args)), InvalidOid, InvalidOid);
   set_opfuncid(castNode(OpExpr, clause));
   return clause;
+}
+
+bool role_may_execute(Oid role, Oid function) {
+#if PG_VERSION_NUM >= 160000
+  return object_aclcheck(ProcedureRelationId, function, role, ACL_EXECUTE) == ACLCHECK_OK;
+#else
+  return pg_proc_aclcheck(function, role, ACL_EXECUTE) == ACLCHECK_OK;
+#endif
+}
+
+// The server keeps a cached plan when its role leaves a group or stops being a superuser. The owner
+// of the database is a member of pg_database_owner.
+void replan_when_roles_change() {
+  static bool is_registered = false;
+  if (std::exchange(is_registered, true)) return;
+  for (const int cache : {AUTHMEMROLEMEM, AUTHOID, DATABASEOID})
+    CacheRegisterSyscacheCallback(
+        cache, [](Datum, int, uint32) { ResetPlanCache(); }, 0);
+}
+
+get_relation_info_hook_type earlier_relation_hook = nullptr;
+
+void simplify_index_expressions(PlannerInfo* root, Oid table, bool is_parent,
+                                RelOptInfo* relation) {
+  for (int i = 0; i < list_length(relation->indexlist); ++i) {
+    IndexOptInfo* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
+    for (List** list : {&index->indexprs, &index->indpred, &index->indextlist})
+      *list = castNode(List, eval_const_expressions(root, reinterpret_cast<Node*>(*list)));
+  }
+  if (earlier_relation_hook != nullptr) earlier_relation_hook(root, table, is_parent, relation);
+}
+
+// A session simplifies an index's expressions once, under whichever role comes first. A call that
+// was left as it is would not match the rewritten call of a later role, which would lose the index.
+void simplify_indexes_for_each_plan() {
+  static bool is_installed = false;
+  if (std::exchange(is_installed, true)) return;
+  earlier_relation_hook = std::exchange(get_relation_info_hook, simplify_index_expressions);
+}
+
+// Also records what the answer depends on. There is no root for an expression outside a query.
+bool may_rewrite(PlannerInfo* root, Oid overload) {
+  if (root != nullptr) record_plan_function_dependency(root, overload);
+  // A plan that depends on the role is made again for each, and is slower to run from PL/pgSQL.
+  if (role_may_execute(ACL_ID_PUBLIC, overload)) return true;
+  const bool is_granted = role_may_execute(GetUserId(), overload);
+  if (root != nullptr) {
+    root->glob->dependsOnRole = true;
+    replan_when_roles_change();
+  } else if (!is_granted) {
+    simplify_indexes_for_each_plan();
+  }
+  return is_granted;
+}
+
+// Our paths know a function by its code, and would take the overload for the original. Inside a
+// COALESCE they leave it alone, so the plan that is refused is a plain one.
+Expr* hidden_from_paths(const FuncExpr* call) {
+  CoalesceExpr* wrapper = makeNode(CoalesceExpr);
+  wrapper->coalescetype = call->funcresulttype;
+  wrapper->coalescecollid = call->funccollid;
+  wrapper->args = lappend(NIL, copyObjectImpl(call));
+  wrapper->location = -1;
+  return &wrapper->xpr;
+}
+
+Expr* simplify(PlannerInfo* root, const FuncExpr* call) {
+  if (may_rewrite(root, call->funcid)) return call_of_original(call);
+  return root != nullptr && !call->funcretset ? hidden_from_paths(call) : nullptr;
 }
 
 }  // namespace
@@ -103,7 +185,7 @@ PG_FUNCTION_INFO_V1(timewarp_array_support);
 Datum timewarp_array_support(PG_FUNCTION_ARGS) {
   auto* request = reinterpret_cast<Node*>(PG_GETARG_POINTER(0));
   if (!IsA(request, SupportRequestSimplify)) PG_RETURN_POINTER(nullptr);
-  PG_RETURN_POINTER(
-      timewarp::pg::call_of_original(castNode(SupportRequestSimplify, request)->fcall));
+  const SupportRequestSimplify* simplify = castNode(SupportRequestSimplify, request);
+  PG_RETURN_POINTER(timewarp::pg::simplify(simplify->root, simplify->fcall));
 }
 }
