@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cfloat>
+#include <map>
 
 #include "core/base/simd.hpp"
 #include "core/bounds/byte_screen.hpp"
@@ -93,7 +94,7 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
   Inputs inputs(73);
   Workspace workspace;
   PairLanes lanes(workspace);
-  int batches = 0;
+  std::map<InstructionSet, int> batches;
   for (int trial = 0; trial < 800; ++trial) {
     const int64_t count = inputs.integer(1, kBatch);
     const int64_t length = inputs.integer(1, 40);
@@ -106,7 +107,7 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
     for (const InstructionSet set : usable_instruction_sets()) {
       limit_instruction_set(set);
       if (!PairLanes::suits(batch[0], owned.view())) continue;
-      ++batches;
+      ++batches[set];
       const PerLane<double> found = lanes.distances(batch, owned.view());
       for (int64_t k = 0; k < count; ++k) {
         const Grid grid(batch[k].a, batch[k].b, owned.view());
@@ -116,7 +117,13 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
       }
     }
   }
-  EXPECT_TRUE(batches > 200 || usable_instruction_sets().size() == 1);
+  for (const InstructionSet set : usable_instruction_sets()) {
+    if (set == InstructionSet::kScalar) {
+      EXPECT_EQ(batches[set], 0);
+    } else {
+      EXPECT_GT(batches[set], 100) << name(set);
+    }
+  }
 }
 
 }  // namespace
