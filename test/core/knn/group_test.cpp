@@ -66,6 +66,7 @@ TEST_P(Group, HasTheDistancesAndPathsOfTheTextbook) {
             << "trial " << trial;
       }
     });
+    ASSERT_EQ(expected.size(), members_.size()) << "trial " << trial;
     std::vector<double> found(members_.size());
     sweep.measure(members_, [&](int64_t index, double distance) { found.at(index) = distance; });
     ASSERT_EQ(found, expected) << "trial " << trial;
@@ -76,13 +77,16 @@ TEST_P(Group, HasPathsAtTheGreatestLengthOfALaneAndPastIt) {
   for (const int64_t length : {1 << 14, (1 << 14) + 1}) {
     make(3, length, length, 1, Pattern::kFewValues, 1);
     const PlainDtw dtw{MetricKind::kL1, 2};
+    int visited = 0;
     GroupSweep(members_[0], dtw, workspace_).align(members_, [&](auto member, double, auto steps) {
+      ++visited;
       const Alignment textbook =
           textbook::align({members_[0], member, dtw.comparison()}, workspace_);
       ASSERT_EQ(std::ssize(steps), textbook.steps.size());
       for (int64_t k = 0; k < textbook.steps.size(); ++k)
         ASSERT_TRUE(steps[k].i == textbook.steps[k].i && steps[k].j == textbook.steps[k].j);
     });
+    EXPECT_EQ(visited, 3);
   }
 }
 
@@ -103,7 +107,10 @@ TEST_P(Group, RoughTotalsAreBoundsAndLeadToTheMedoid) {
               std::ranges::min_element(exact) - exact.begin())
         << "trial " << trial;
   }
-  if (GetParam() != InstructionSet::kScalar) {
+  // The scalar target has no 16-bit lanes, so there the medoid is found without these bounds.
+  if (GetParam() == InstructionSet::kScalar) {
+    EXPECT_EQ(bounded, 0);
+  } else {
     EXPECT_GT(bounded, 10);
   }
 }
@@ -139,12 +146,13 @@ TEST_P(Group, RoundedBoundsAreTheDistanceAndNoMore) {
 }
 
 TEST_P(Group, RoughTotalsLeaveFewMembers) {
-  if (GetParam() == InstructionSet::kScalar) return;
   make(200, 40, 40, 1, Pattern::kWalk, 1);
-  const double least = std::ranges::min(totals(5));
+  const std::vector<double> exact = totals(5);
+  const auto least = std::ranges::min_element(exact);
+  EXPECT_EQ(find_medoid(members_, 5, workspace_), least - exact.begin());
   const Buffer<MemberTotal> rough = rough_totals(members_, 5, workspace_);
-  ASSERT_EQ(rough.size(), 200);
-  EXPECT_LT(std::ranges::count_if(rough.span(), [&](auto bound) { return bound.sum <= least; }),
+  ASSERT_EQ(rough.size(), GetParam() == InstructionSet::kScalar ? 0 : 200);
+  EXPECT_LT(std::ranges::count_if(rough.span(), [&](auto bound) { return bound.sum <= *least; }),
             20);
 }
 
