@@ -29,6 +29,12 @@ LIBRARIES = {
     "preloaded last": "timescaledb,timewarp",
 }
 GENERATED_QUERIES = int(os.environ.get("GENERATED_QUERIES", "60"))
+# What TimescaleDB refuses by itself. The last is an UPDATE that would move a row to another chunk.
+REFUSALS = re.compile(
+    "locking compressed tuples is not supported"
+    "|transparent decompression only supports tableoid system column"
+    r'|new row for relation "_hyper_\w+_chunk" violates check constraint "constraint_\d+"'
+)
 database_numbers = itertools.count()
 
 STALLED = "(SELECT series FROM days WHERE pump = 3 AND day = '2025-01-14')"
@@ -243,8 +249,8 @@ def test_generated_queries_answer_as_on_plain_tables(hypertables):
         case = Generator(seed).case()
         try:
             without_nodes = outcome(hypertables, case, "indexed", "off")
-        except (psycopg.NotSupportedError, psycopg.InternalError):
-            # TimescaleDB refuses some by itself, such as those that read ctid.
+        except psycopg.Error as error:
+            assert REFUSALS.fullmatch(error.diag.message_primary or ""), case
             continue
         expected = outcome(hypertables, case, "plain", "off")
         assert without_nodes == expected, case
