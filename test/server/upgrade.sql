@@ -1,4 +1,4 @@
--- What a user of 1.0 has stored, on top of the tables walks, tracks and recordings.
+-- What a user of any release has stored, on top of the tables walks, tracks and recordings.
 
 ALTER TABLE walks
     ADD from_flat float8 GENERATED ALWAYS AS (dtw(series, '{0}')) STORED,
