@@ -1,3 +1,4 @@
+#include "extension/executor/plans.hpp"
 #include "extension/planner/hooks.hpp"
 #include "extension/server/postgres.hpp"
 #include "extension/server/settings.hpp"
@@ -10,6 +11,7 @@ PG_MODULE_MAGIC;
 PGDLLEXPORT void _PG_init() {
   timewarp::pg::define_settings();
   timewarp::pg::install_planner_hooks();
+  timewarp::pg::install_executor_hooks();
   timewarp::pg::install_warning_hooks();
 }
 }

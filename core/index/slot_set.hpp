@@ -18,6 +18,9 @@ class SlotSet {
   [[nodiscard]] SlotMask in_group(int64_t group) const {
     return group < std::ssize(masks_) ? masks_[group] : beyond_;
   }
+  [[nodiscard]] bool contains(int64_t position) const {
+    return (in_group(position / kGroupSize) & bit(position)) != 0;
+  }
   void add(int64_t position) { mask_at(position) |= bit(position); }
   void remove(int64_t position) { mask_at(position) &= ~bit(position); }
 

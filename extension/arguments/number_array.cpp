@@ -98,7 +98,7 @@ void require_number_type(Oid element) {
       .with_hint("Accepted types are real[], float8[], numeric[], bigint[], int[] and smallint[].");
 }
 
-ArrayType* round_to_real(Call& call, const ArrayType* array) {
+RoundedArray round_quietly(Call& call, const ArrayType* array) {
   require_number_type(ARR_ELEMTYPE(array));
   const int64_t all =
       call_server([array] { return ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array)); });
@@ -124,8 +124,13 @@ ArrayType* round_to_real(Call& call, const ArrayType* array) {
   if (element == FLOAT8OID) blurs = round(floats_at(data));
   if (element == NUMERICOID) blurs = round(numerics_at(data, call.workspace()));
   if (element == FLOAT4OID) memcpy(ARR_DATA_PTR(result), data, count * sizeof(float));
-  if (blurs && count == all) warn_of_rounding();
-  return result;
+  return {result, blurs && count == all};
+}
+
+ArrayType* round_to_real(Call& call, const ArrayType* array) {
+  const RoundedArray rounded = round_quietly(call, array);
+  if (rounded.is_blurred) warn_of_rounding();
+  return rounded.array;
 }
 
 }  // namespace timewarp::pg

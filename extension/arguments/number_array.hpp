@@ -17,4 +17,12 @@ void require_number_type(Oid element);
 // NaN and infinity stay, for the function that takes the series to refuse.
 ArrayType* round_to_real(Call& call, const ArrayType* array);
 
+struct RoundedArray {
+  ArrayType* array;
+  bool is_blurred;
+};
+
+// The same, but it leaves the warning to its caller.
+RoundedArray round_quietly(Call& call, const ArrayType* array);
+
 }  // namespace timewarp::pg

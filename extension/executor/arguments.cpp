@@ -2,9 +2,11 @@
 #include <cmath>
 
 #include "extension/arguments/series.hpp"
+#include "extension/arguments/transform.hpp"
 #include "extension/executor/arguments.hpp"
 #include "extension/search/query.hpp"
 #include "extension/server/walk.hpp"
+#include "extension/server/warning.hpp"
 
 namespace timewarp::pg {
 
@@ -15,7 +17,6 @@ PlanArguments::PlanArguments(const PlanNode& node) : node_(node), reader_(Curren
     columns_.at(which) = each != nullptr && IsA(each, Var) ? castNode(Var, each)->varattno - 1 : -1;
   }
   call_server([&] {
-    filters_may_fail_ = may_fail(expression(kPlanFilters));
     for (List* expressions : {node.plan()->custom_exprs, node.plan()->scan.plan.qual}) {
       any_node(expressions, [this](Node* each) {
         if (is_executor_parameter(each))
@@ -26,20 +27,51 @@ PlanArguments::PlanArguments(const PlanNode& node) : node_(node), reader_(Curren
   });
 }
 
-RowSeries PlanArguments::series(PlanExpression which, TupleTableSlot* row, MemoryContext context,
-                                Workspace& workspace) const {
-  const NullableDatum given = value(which, row);
-  if (given.isnull) return {RowSeries::State::kNull};
-  const varlena* array = reinterpret_cast<varlena*>(DatumGetPointer(given.value));
-  if (columns_.at(which) < 0 || VARATT_IS_EXTENDED(array)) {
+bool PlanArguments::has_pending_subquery() const {
+  for (int each = -1; (each = bms_next_member(parameters_, each)) >= 0;) {
+    if (node_.executor()->es_param_exec_vals[each].execPlan != nullptr) return true;
+  }
+  return false;
+}
+
+SeriesValue PlanArguments::series_value(PlanExpression which, TupleTableSlot* row,
+                                        Timing timing) const {
+  auto [array, is_null] = value(which, row);
+  if (is_null) return {RowSeries::State::kNull};
+  const List* steps = transforms(which);
+  if (steps == NIL) return {RowSeries::State::kValid, array};
+  const ContextScope scope(node_.expression_context()->ecxt_per_tuple_memory);
+  Call call;
+  try {
+    for (int k = 0; k < list_length(steps); ++k) {
+      const Transformed result =
+          apply_transform(call, static_cast<Transform>(list_nth_int(steps, k)), array);
+      if (result.is_blurred && timing == Timing::kInTurn) warn_of_rounding();
+      if (result.is_blurred && !has_warned_of_rounding()) return {RowSeries::State::kLeftToCall};
+      array = result.array;
+    }
+  } catch (const Error&) {
+    return {RowSeries::State::kLeftToCall};
+  }
+  return {RowSeries::State::kValid, array};
+}
+
+RowSeries PlanArguments::hold_series(PlanExpression which, const SeriesValue& value,
+                                     const HeldRow& row, MemoryContext context,
+                                     Workspace& workspace) const {
+  if (value.state != RowSeries::State::kValid) return {value.state};
+  const bool is_column = columns_.at(which) >= 0 && transforms(which) == NIL;
+  auto* array = reinterpret_cast<varlena*>(
+      DatumGetPointer(is_column ? row.values[columns_.at(which)] : value.array));
+  if (!is_column || VARATT_IS_EXTENDED(array)) {
     const ContextScope scope(context);
-    array = call_server([array] { return pg_detoast_datum_copy(const_cast<varlena*>(array)); });
+    array = call_server([array] { return pg_detoast_datum_copy(array); });
   }
   try {
     return {RowSeries::State::kValid,
             view_series(reinterpret_cast<const ArrayType*>(array), "series", workspace)};
   } catch (const Error&) {
-    return {RowSeries::State::kError};
+    return {RowSeries::State::kLeftToCall};
   }
 }
 
@@ -53,26 +85,27 @@ const Comparison* PlanArguments::comparison(TupleTableSlot* row, Call& call) {
   }
   try {
     const Comparison& written = reader_.read(
-        call, {*Measure::types()[setting(kPlanMeasure)],
+        call, {*Measure::types()[node_.setting(kPlanMeasure)],
                {DatumGetFloat8(given[kPlanFirstNumber]), DatumGetFloat8(given[kPlanSecondNumber])},
                DatumGetFloat8(given[kPlanRadius]),
                given[kPlanMetric],
                given[kPlanOptions]});
-    return setting(kPlanIsTurned) != 0 ? &(turned_ = written.turned()) : &written;
+    return node_.setting(kPlanIsSwapped) != 0 ? &(swapped_ = written.turned()) : &written;
   } catch (const Error&) {
     return nullptr;
   }
 }
 
-std::optional<OwnedQuery> PlanArguments::query(TupleTableSlot* row, Workspace& home) {
-  const NullableDatum given = value(kPlanQuery, row);
-  if (given.isnull) return std::nullopt;
+std::optional<OwnedQuery> PlanArguments::query(TupleTableSlot* row, Timing timing,
+                                               Workspace& home) {
+  const SeriesValue given = series_value(kPlanQuery, row, timing);
+  if (given.state != RowSeries::State::kValid) return std::nullopt;
   Call call;
   try {
-    if (setting(kPlanMeasure) < 0) return read_query(call, given.value, home);
+    if (node_.setting(kPlanMeasure) < 0) return read_query(call, given.array, home);
     const Comparison* how = comparison(row, call);
     if (how == nullptr) return std::nullopt;
-    const Query query{read_series(call, given.value, "query"), *how};
+    const Query query{read_real_series(call, given.array, "query"), *how};
     require_suitable(*how, query.series, "query");
     return OwnedQuery::copy_of(query, home);
   } catch (const Error&) {

@@ -11,26 +11,40 @@ namespace timewarp::pg {
 
 // The series of one row, as far as a node can use it.
 struct RowSeries {
-  enum class State : uint8_t { kValid, kNull, kError };
+  enum class State : uint8_t {
+    kValid,
+    kNull,
+    // It is an error, or rounding it calls for a warning. The query's own call must raise that.
+    kLeftToCall,
+  };
 
   State state;
   Series series = {};
 };
 
+// An argument that stands for a series, after its transforms. It lasts until the node's next row.
+struct SeriesValue {
+  RowSeries::State state;
+  // Not yet detoasted or validated.
+  Datum array = 0;
+};
+
+// Whether the plan would evaluate an argument at this very moment, or the node is ahead of it.
+enum class Timing : uint8_t { kInTurn, kAhead };
+
 // The expressions of a plan that stand for a distance, evaluated with the parameters' present
-// values.
+// values. Our own functions are called directly, so that their errors can be held back.
 class PlanArguments {
  public:
   explicit PlanArguments(const PlanNode& node);
 
-  [[nodiscard]] int setting(PlanSetting which) const {
-    return list_nth_int(node_.plan()->custom_private, which);
-  }
   [[nodiscard]] Expr* expression(PlanExpression which) const {
     return static_cast<Expr*>(list_nth(node_.plan()->custom_exprs, which));
   }
   // The parameters that any of them or the qual reads.
   [[nodiscard]] const Bitmapset* parameters() const { return parameters_; }
+  // Whether reading one of those would start a subquery, which could fail.
+  [[nodiscard]] bool has_pending_subquery() const;
 
   // The row must have been taken apart. The value lasts until the node's next row.
   [[nodiscard]] NullableDatum value(PlanExpression which, TupleTableSlot* row) const {
@@ -38,34 +52,40 @@ class PlanArguments {
     return column >= 0 ? NullableDatum{row->tts_values[column], row->tts_isnull[column]}
                        : node_.evaluate(compiled_.at(which), row);
   }
-  // For a row that is held in `context`, and is in the node's slot. It lasts as long as that row.
-  RowSeries series(PlanExpression which, TupleTableSlot* row, MemoryContext context,
-                   Workspace& workspace) const;
+  // For kPlanSeries and kPlanQuery.
+  [[nodiscard]] SeriesValue series_value(PlanExpression which, TupleTableSlot* row,
+                                         Timing timing = Timing::kAhead) const;
+  // Validates the value that came from a row, which is now held in `context`. The series lasts as
+  // long as that row.
+  RowSeries hold_series(PlanExpression which, const SeriesValue& value, const HeldRow& row,
+                        MemoryContext context, Workspace& workspace) const;
+
   [[nodiscard]] bool passes_filters(TupleTableSlot* row) const {
     return node_.passes(compiled_[kPlanFilters], row);
   }
   [[nodiscard]] bool has_filters() const { return compiled_[kPlanFilters] != nullptr; }
-  // If not, nobody can tell for which rows they were evaluated.
-  [[nodiscard]] bool filters_may_fail() const { return filters_may_fail_; }
 
-  // There is none if an argument is NULL or an error. `row` may be null if they read no column.
-  // The comparison lasts until the next is read.
+  // There is none if an argument is NULL or is left to the call. `row` may be null if they read no
+  // column. The comparison lasts until the next is read.
   const Comparison* comparison(TupleTableSlot* row, Call& call);
-  std::optional<OwnedQuery> query(TupleTableSlot* row, Workspace& home);
+  std::optional<OwnedQuery> query(TupleTableSlot* row, Timing timing, Workspace& home);
   // Infinite if there is none.
   [[nodiscard]] double cutoff() const;
   // 0 if there is none.
   [[nodiscard]] int64_t count() const;
 
  private:
+  [[nodiscard]] List* transforms(PlanExpression which) const {
+    return node_.list(which == kPlanSeries ? kPlanSeriesTransforms : kPlanQueryTransforms);
+  }
+
   const PlanNode& node_;
   std::array<ExprState*, kPlanExpressionCount> compiled_{};
   // For those that are just a column, and otherwise -1.
   std::array<int, kPlanExpressionCount> columns_{};
   Bitmapset* parameters_ = nullptr;
-  bool filters_may_fail_ = false;
   ComparisonReader reader_;
-  Comparison turned_;
+  Comparison swapped_;
 };
 
 }  // namespace timewarp::pg

@@ -1,147 +1,202 @@
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "extension/executor/block.hpp"
 
 namespace timewarp::pg {
-
 namespace {
 
-// The rest of work_mem is for a stretch.
-size_t block_memory() { return work_memory() / 4 * 3; }
+// Past so many matches, and so many more for each inner row, the last queries are put off until the
+// next block. That keeps the temporary files about as large as the inner rows, and a further pass
+// costs little beside returning so many matches.
+constexpr int64_t kMostMatches = 1 << 20;
+constexpr int64_t kMostMatchesPerRow = 16;
+
+// Makes a node's own expressions read the parameters of outer rows that are still to come. They
+// read a copy of the executor's array, so no other node or subquery ever sees those values.
+class ParametersAhead {
+ public:
+  ParametersAhead(const PlanNode& node, const ReadAhead& outer, Workspace& home)
+      : context_(node.expression_context()),
+        outer_(outer),
+        original_(context_->ecxt_param_exec_vals),
+        copy_(original_, original_ + list_length(node.executor()->es_plannedstmt->paramExecTypes),
+              &home) {
+    context_->ecxt_param_exec_vals = copy_.data();
+  }
+  ParametersAhead(const ParametersAhead&) = delete;
+  ParametersAhead& operator=(const ParametersAhead&) = delete;
+  ~ParametersAhead() { context_->ecxt_param_exec_vals = original_; }
+
+  // Counted from the current outer row.
+  void turn_to(int64_t ahead) { outer_.write_parameters(ahead, copy_.data()); }
+
+ private:
+  ExprContext* context_;
+  const ReadAhead& outer_;
+  ParamExecData* original_;
+  std::pmr::vector<ParamExecData> copy_;
+};
+
+// What a block needs only while it reads the inner rows.
+class BlockPass {
+ public:
+  BlockPass(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer, MatchStore& matches,
+            MemoryContext context)
+      : node_(node),
+        arguments_(arguments),
+        matches_(matches),
+        memory_(context),
+        parameters_(node, outer, memory_.workspace()),
+        batch_(node, arguments, context),
+        searches_(&memory_.workspace()),
+        stored_rows_(&memory_.workspace()),
+        kept_(&memory_.workspace()) {
+    prepare(outer.rows_left());
+  }
+
+  // Appends each query's final limit, or NaN if it was not searched for.
+  void run(PairCounts& counts, std::pmr::vector<double>& limits) {
+    guess_limits();
+    for (int64_t rows_read = 0; batch_.read(false); rows_read += std::ssize(stored_rows_)) {
+      Call call;
+      stored_rows_.assign(batch_.size(), -1);
+      for (int64_t ahead = 0; ahead < size(); ++ahead) {
+        if (searches_[ahead] != nullptr) search(ahead, rows_read, counts, call.workspace());
+      }
+      while (match_count_ > kMostMatches + kMostMatchesPerRow * rows_read) put_off_last_query();
+    }
+    for (const Search* each : searches_)
+      limits.push_back(each != nullptr ? each->filter.limit() : NAN);
+  }
+
+ private:
+  struct Search {
+    Search(const PlanNode& node, OwnedQuery query, double cutoff, int64_t count, Workspace& home)
+        : nearest(count, home),
+          filter(node, std::move(query), cutoff, nearest, home),
+          likeliest(count + 2, home) {}
+
+    TopK<double> nearest;
+    CandidateFilter filter;
+    // For guess_limits.
+    TopK<int32_t> likeliest;
+    int64_t match_count = 0;
+  };
+
+  [[nodiscard]] int64_t size() const { return std::ssize(searches_); }
+
+  void prepare(int64_t most) {
+    Workspace& home = memory_.workspace();
+    std::pmr::vector<const Query*> queries(&home);
+    size_t bytes = 0;
+    for (int64_t ahead = 0; ahead < most && bytes <= work_memory() / 3; ++ahead) {
+      parameters_.turn_to(ahead);
+      node_.free_evaluated();
+      Search* search = nullptr;
+      if (std::optional<OwnedQuery> query = arguments_.query(nullptr, Timing::kAhead, home)) {
+        const int64_t count = arguments_.count();
+        // Its envelope takes twice as much as its values, and the byte screen most of a third time.
+        bytes += sizeof(Search) + 4 * query->values.bytes() + 3 * count * sizeof(double);
+        search = std::pmr::polymorphic_allocator<>(&home).new_object<Search>(
+            node_, std::move(*query), arguments_.cutoff(), count, home);
+      }
+      searches_.push_back(search);
+      queries.push_back(search != nullptr ? &search->filter.query() : nullptr);
+    }
+    batch_.screen_for(queries);
+  }
+
+  // A table's rows often lie by kind, so the limit of the k nearest would stay loose until rows of
+  // the query's own kind came. A first pass that measures a few likely rows costs less than that.
+  void guess_limits() {
+    const auto gains = [&](int64_t ahead) {
+      return batch_.screens(ahead) && searches_[ahead]->filter.count() > 0;
+    };
+    bool any_gains = false;
+    for (int64_t ahead = 0; ahead < size(); ++ahead) any_gains = any_gains || gains(ahead);
+    if (!any_gains) return;
+    PairCounts uncounted;
+    while (batch_.read(true)) {
+      Call call;
+      for (int64_t ahead = 0; ahead < size(); ++ahead) {
+        if (!gains(ahead)) continue;
+        parameters_.turn_to(ahead);
+        Search& search = *searches_[ahead];
+        kept_.clear();
+        search.filter.run(batch_.pick_likely(ahead, search.likeliest), kept_, uncounted,
+                          call.workspace());
+      }
+    }
+    for (Search* each : searches_) {
+      if (each != nullptr) each->filter.restart();
+    }
+  }
+
+  void search(int64_t ahead, int64_t rows_before, PairCounts& counts, Workspace& workspace) {
+    parameters_.turn_to(ahead);
+    Search& search = *searches_[ahead];
+    const std::span<const CandidateRow> rows = batch_.pick(ahead, search.filter.limit(), counts);
+    kept_.clear();
+    search.filter.run(rows, kept_, counts, workspace);
+    for (const KeptRow& kept : kept_) {
+      if (kept.distance > search.filter.limit()) continue;
+      const CandidateRow& row = rows[kept.place];
+      int64_t& stored = stored_rows_[row.arrival];
+      if (stored < 0) stored = matches_.add_row(*row.row);
+      matches_.add({ahead, rows_before + static_cast<int64_t>(row.arrival), stored, kept.distance});
+      ++search.match_count;
+      ++match_count_;
+    }
+  }
+
+  void put_off_last_query() {
+    if (searches_.back() != nullptr) match_count_ -= searches_.back()->match_count;
+    searches_.pop_back();
+  }
+
+  PlanNode& node_;
+  PlanArguments& arguments_;
+  MatchStore& matches_;
+  LastingMemory memory_;
+  ParametersAhead parameters_;
+  InnerBatch batch_;
+  // Null for a query that is NULL or is left to the call.
+  std::pmr::vector<Search*> searches_;
+  int64_t match_count_ = 0;
+  // For each row of the batch, its number in the store, or -1.
+  std::pmr::vector<int64_t> stored_rows_;
+  std::pmr::vector<KeptRow> kept_;
+};
 
 }  // namespace
 
 SearchBlock::SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer,
-                         int64_t most, PairCounts& counts, MemoryContext context)
-    : node_(node),
-      arguments_(arguments),
-      outer_(outer),
-      first_(outer.current_number()),
-      context_(context),
+                         PairCounts& counts, MemoryContext context)
+    : first_(outer.current_number()),
       memory_(context),
-      searches_(&memory_.workspace()),
-      copies_(&memory_.workspace()),
-      kept_(&memory_.workspace()) {
-  prepare(std::min(most, outer.rows_left()));
+      limits_(&memory_.workspace()),
+      matches_(node.scan_slot(), context) {
   MemoryContext passing = new_row_context(context);
-  Stretch& stretch = make_in<Stretch>(passing, node, arguments, passing);
-  std::pmr::vector<const Query*> queries(&memory_.workspace());
-  for (const Search* each : searches_)
-    queries.push_back(each->sifter ? &each->sifter->query() : nullptr);
-  stretch.screen_for(queries);
-  guess_limits(stretch);
-  const size_t peak = search_all(stretch, counts);
-  outer_.set_parameters(0);
+  BlockPass(node, arguments, outer, matches_, passing).run(counts, limits_);
   MemoryContextDelete(passing);
-  // The partitions of a table each have a block, and only one of them is being made.
-  for (Search* each : searches_) each->sifter.reset();
-  capacity_ =
-      std::max<int64_t>(static_cast<int64_t>(0.8 * static_cast<double>(size() * block_memory()) /
-                                             static_cast<double>(peak)),
-                        1);
+  matches_.sort();
 }
 
-void SearchBlock::prepare(int64_t most) {
-  Workspace& home = memory_.workspace();
-  // An envelope will take twice as much again.
-  for (int64_t ahead = 0; ahead < most && bytes() <= block_memory() / 3; ++ahead) {
-    outer_.set_parameters(ahead);
-    node_.free_evaluated();
-    searches_.push_back(
-        std::pmr::polymorphic_allocator<>(&home).new_object<Search>(arguments_.count(), home));
-    Search& search = *searches_.back();
-    std::optional<OwnedQuery> query = arguments_.query(nullptr, home);
-    search.is_served = query.has_value();
-    if (query)
-      search.sifter.emplace(node_, std::move(*query), arguments_.cutoff(), search.reach, home);
+bool SearchBlock::start(int64_t number) {
+  if (number - first_ <= current_) return false;
+  current_ = number - first_;
+  ++starts_;
+  return !std::isnan(limits_[current_]);
+}
+
+TupleTableSlot* SearchBlock::next() {
+  while (const std::optional<MatchStore::Match> match = matches_.next(current_)) {
+    // The limit may have fallen since the row was kept.
+    if (!(match->distance > limits_[current_])) return matches_.load(match->row);
   }
-}
-
-// A table's rows often lie by kind, and a limit would stay loose until the query's own kind came. A
-// pass that measures just a few likely rows costs less than that.
-void SearchBlock::guess_limits(Stretch& stretch) {
-  const auto gains = [&](int64_t ahead) {
-    return stretch.screens(ahead) && searches_[ahead]->reach.count() > 0;
-  };
-  bool any_gains = false;
-  for (int64_t ahead = 0; ahead < size(); ++ahead) any_gains = any_gains || gains(ahead);
-  if (!any_gains) return;
-  PairCounts uncounted;
-  while (stretch.read(true)) {
-    Call call;
-    for (int64_t ahead = 0; ahead < size(); ++ahead) {
-      if (!gains(ahead)) continue;
-      outer_.set_parameters(ahead);
-      Search& search = *searches_[ahead];
-      kept_.clear();
-      search.sifter->sift(stretch.pick_likely(ahead, search.likeliest), kept_, uncounted,
-                          call.workspace());
-    }
-  }
-  for (Search* each : searches_) {
-    if (each->sifter) each->sifter->restart();
-  }
-}
-
-size_t SearchBlock::search_all(Stretch& stretch, PairCounts& counts) {
-  size_t peak = 1;
-  while (stretch.read(false)) {
-    Call call;
-    copies_.assign(stretch.size(), nullptr);
-    for (int64_t ahead = 0; ahead < size(); ++ahead) {
-      outer_.set_parameters(ahead);
-      if (Search& each = *searches_[ahead]; each.sifter)
-        search(each, stretch.pick(ahead, each.sifter->limit(), counts), counts, call.workspace());
-      while (!searches_.empty() && bytes() > block_memory()) {
-        for (const Match& match : searches_.back()->matches) release(match.row);
-        std::pmr::polymorphic_allocator<>(&memory_.workspace()).delete_object(searches_.back());
-        searches_.pop_back();
-      }
-    }
-    for (HeldRow* copy : copies_) {
-      if (copy != nullptr) release(copy);
-    }
-    peak = std::max(peak, bytes());
-    if (searches_.empty()) return node_.rescan_child(), peak;
-  }
-  return peak;
-}
-
-void SearchBlock::search(Search& search, std::span<const SearchedRow> rows, PairCounts& counts,
-                         Workspace& workspace) {
-  kept_.clear();
-  search.sifter->sift(rows, kept_, counts, workspace);
-  // Rows, and so errors, come in the order of a plain plan.
-  std::ranges::sort(kept_, {}, [rows](const KeptRow& kept) { return rows[kept.place].arrival; });
-  const double limit = search.sifter->limit();
-  for (const KeptRow& kept : kept_) {
-    if (kept.distance > limit) continue;
-    HeldRow*& copy = copies_[rows[kept.place].arrival];
-    if (copy == nullptr) {
-      const HeldRow& row = *rows[kept.place].row;
-      copy = node_.hold(row.values, row.nulls, context_);
-      copy->holders = 1;
-      held_bytes_ += GetMemoryChunkSpace(copy);
-    }
-    ++copy->holders;
-    search.matches.push_back({copy, kept.distance});
-  }
-  if (search.reach.count() == 0 || kept_.empty()) return;
-  std::erase_if(search.matches, [&](const Match& match) {
-    if (match.distance > limit) release(match.row);
-    return match.distance > limit;
-  });
-}
-
-void SearchBlock::release(HeldRow* row) {
-  if (--row->holders > 0) return;
-  held_bytes_ -= GetMemoryChunkSpace(row);
-  pfree(row);
-}
-
-const std::pmr::vector<SearchBlock::Match>* SearchBlock::matches(int64_t number) const {
-  const Search& search = *searches_[number - first_];
-  return search.is_served ? &search.matches : nullptr;
+  return nullptr;
 }
 
 }  // namespace timewarp::pg

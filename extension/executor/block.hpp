@@ -1,7 +1,8 @@
 #pragma once
 
+#include "extension/executor/inner_batch.hpp"
+#include "extension/executor/match_store.hpp"
 #include "extension/executor/read_ahead.hpp"
-#include "extension/executor/stretch.hpp"
 
 namespace timewarp::pg {
 
@@ -9,63 +10,40 @@ namespace timewarp::pg {
 // each inner row is fetched and validated once, and then meets every query while it is in the
 // cache.
 //
-// It takes about work_mem at most. When matches would take more, the last queries
-// are given up, and get their turn in the next block.
+// The queries, a batch of inner rows and the matches share three quarters of work_mem.
 class SearchBlock {
  public:
-  struct Match {
-    HeldRow* row;
-    double distance;
-  };
-
-  // For up to `most` rows of `outer`, from the current one on. All of it lies in `context`. It
-  // leaves the child rescanned.
-  SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer, int64_t most,
-              PairCounts& counts, MemoryContext context);
+  // For as many rows of `outer` as fit, from the current one on. All of it lies in `context`. The
+  // child must be at its start, and is left there.
+  SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer, PairCounts& counts,
+              MemoryContext context);
+  // Closes its files.
+  void close() { matches_.close(); }
 
   // Whether the outer row with this number was one of them.
   [[nodiscard]] bool covers(int64_t number) const {
     return first_ <= number && number < first_ + size();
   }
-  // Null if its query is NULL or an error.
-  [[nodiscard]] const std::pmr::vector<Match>* matches(int64_t number) const;
-  [[nodiscard]] int64_t size() const { return std::ssize(searches_); }
-  // How many like these would fill the memory.
-  [[nodiscard]] int64_t capacity() const { return capacity_; }
+  // Turns to the matches of an outer row that it covers. False if that row needs a search of its
+  // own: its query is NULL or is left to the call, or its matches have been read already.
+  bool start(int64_t number);
+  // The next of those matches, in the node's scan slot; null at the end.
+  TupleTableSlot* next();
+
+  // Something between the two nodes may skip most outer rows, as a CASE can.
+  [[nodiscard]] bool was_mostly_wasted() const { return 4 * starts_ < size(); }
 
  private:
-  struct Search {
-    Search(int64_t count, Workspace& home)
-        : reach(count, home), likeliest(count + 2, home), matches(&home) {}
+  [[nodiscard]] int64_t size() const { return std::ssize(limits_); }
 
-    Reach reach;
-    TopK<int32_t> likeliest;
-    std::optional<Sifter> sifter;
-    std::pmr::vector<Match> matches;
-    bool is_served = false;
-  };
-
-  void prepare(int64_t most);
-  void guess_limits(Stretch& stretch);
-  // Returns the most bytes that it held.
-  size_t search_all(Stretch& stretch, PairCounts& counts);
-  void search(Search& search, std::span<const SearchedRow> rows, PairCounts& counts,
-              Workspace& workspace);
-  void release(HeldRow* row);
-  [[nodiscard]] size_t bytes() { return held_bytes_ + 3 * memory_.workspace().used_bytes() / 2; }
-
-  PlanNode& node_;
-  PlanArguments& arguments_;
-  const ReadAhead& outer_;
   int64_t first_;
-  int64_t capacity_ = 1;
-  MemoryContext context_;
   LastingMemory memory_;
-  std::pmr::vector<Search*> searches_;
-  size_t held_bytes_ = 0;
-  // For each row of the stretch that has matched, its lasting copy.
-  std::pmr::vector<HeldRow*> copies_;
-  std::pmr::vector<KeptRow> kept_;
+  // For each outer row, the limit that its search ended with, or NaN if it had none.
+  std::pmr::vector<double> limits_;
+  MatchStore matches_;
+  // Counted from the first.
+  int64_t current_ = -1;
+  int64_t starts_ = 0;
 };
 
 }  // namespace timewarp::pg

@@ -38,7 +38,11 @@ class DistancesNode final : public PlanNode {
     known_.was_used = false;
     known_.withdraw();
     if (next_ == rows_.size()) fill();
-    if (rows_.empty()) return nullptr;
+    if (rows_.empty()) {
+      // Each partition has a node of its own, so one that has ended keeps no memory.
+      MemoryContextDelete(std::exchange(rows_context_, nullptr));
+      return nullptr;
+    }
     const Row& row = rows_[next_++];
     if (!std::isnan(row.distance)) {
       known_ = {row.pair.a, row.pair.b, comparison_, row.distance, false};
@@ -64,8 +68,8 @@ class DistancesNode final : public PlanNode {
     explain_count("Computed in Lanes", computed_, output);
   }
 
-  // The pairs may not suit the lanes. Or the call may come too late, after a sort, or seldom, in a
-  // CASE.
+  // It stops computing if the query's own call uses under half of its distances. That happens when
+  // the pairs do not suit the lanes, or the call is made only after a sort, or seldom, in a CASE.
   [[nodiscard]] bool is_of_use() const { return seen_ < kTrialRows || 2 * used_ >= seen_; }
 
   void fill() {
@@ -74,9 +78,11 @@ class DistancesNode final : public PlanNode {
     if (rows_context_ == nullptr)
       rows_context_ = new_row_context(context(), kBatch * kUsualRowBytes);
     MemoryContextReset(rows_context_);
-    const bool computes = is_of_use();
+    // The call may stand in a CASE, so a subquery among its arguments is left for it to start.
+    const bool computes =
+        is_of_use() && holds(kPlanReadsAhead) && !arguments_.has_pending_subquery();
     while (
-        !child_has_ended_ && rows_.size() < kBatch &&
+        !child_has_ended_ && rows_.size() < (computes ? kBatch : 1) &&
         (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 2)) {
       TupleTableSlot* slot = next_child_row();
       child_has_ended_ = slot == nullptr;
@@ -92,23 +98,26 @@ class DistancesNode final : public PlanNode {
     if (!std::exchange(has_comparison_, true)) read_comparison(slot);
     if (comparison_ == nullptr) return;
     // One that is NULL or an error comes as an empty series, which does not suit.
-    row.pair.a = arguments_.series(kPlanSeries, slot, rows_context_, memory_.workspace()).series;
-    row.pair.b =
-        query_ ? query_->series
-               : arguments_.series(kPlanQuery, slot, rows_context_, memory_.workspace()).series;
+    const auto read = [&](PlanExpression which) {
+      return arguments_
+          .hold_series(which, arguments_.series_value(which, slot), *row.held, rows_context_,
+                       memory_.workspace())
+          .series;
+    };
+    row.pair = {read(kPlanSeries), query_ ? query_->series : read(kPlanQuery)};
   }
 
   void read_comparison(TupleTableSlot* slot) {
     Call call;
-    if (arguments_.setting(kPlanMeasure) >= 0) {
+    if (setting(kPlanMeasure) >= 0) {
       comparison_ = arguments_.comparison(slot, call);
     } else {
-      query_ = arguments_.query(slot, memory_.workspace());
+      query_ = arguments_.query(slot, Timing::kAhead, memory_.workspace());
       comparison_ = query_ ? &query_->comparison : nullptr;
     }
   }
 
-  // Those of the middle row's shape, which is most often that of all.
+  // The lanes take pairs of one shape. The middle row's is most often that of all.
   void compute() {
     if (rows_.empty()) return;
     const SeriesPair usual = rows_[rows_.size() / 2].pair;

@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <utility>
 
 #include "extension/executor/node.hpp"
 
 extern "C" {
+#include <access/relscan.h>
 #if PG_VERSION_NUM >= 180000
 #include <commands/explain_format.h>
 #include <commands/explain_state.h>
@@ -11,10 +13,39 @@ extern "C" {
 #include <nodes/makefuncs.h>
 #include <utils/datum.h>
 #include <utils/expandeddatum.h>
+#include <utils/rel.h>
 #include <utils/ruleutils.h>
 }
 
 namespace timewarp::pg {
+namespace {
+
+ExecutorRun_hook_type earlier_run_hook = nullptr;
+// The innermost statement that is running, unless it has been asked for only some of its rows.
+const EState* running_to_end = nullptr;
+
+// Before version 18 there is one more argument.
+template <class... Rest>
+void on_run(QueryDesc* query, ScanDirection direction, uint64 count, Rest... rest) {
+  const EState* outer = std::exchange(running_to_end, count == 0 ? query->estate : nullptr);
+  PG_TRY();
+  {
+    (earlier_run_hook != nullptr ? earlier_run_hook : standard_ExecutorRun)(query, direction, count,
+                                                                            rest...);
+  }
+  PG_FINALLY();
+  { running_to_end = outer; }
+  PG_END_TRY();
+}
+
+}  // namespace
+
+void install_executor_hooks() {
+  earlier_run_hook = ExecutorRun_hook;
+  ExecutorRun_hook = on_run;
+  for (const CustomScanMethods* plan : {&kSearchPlan, &kDistancesPlan, &kReadAheadPlan})
+    RegisterCustomScanMethods(plan);
+}
 
 // Blocks stay small beside work_mem, which is checked after each is taken.
 MemoryContext new_row_context(MemoryContext parent, size_t kept) {
@@ -33,21 +64,25 @@ const CustomExecMethods PlanNode::kMethods = [] {
   methods.CustomName = "timewarp";
   methods.BeginCustomScan = [](CustomScanState* scan, EState* /*executor*/, int flags) {
     auto* state = reinterpret_cast<State*>(scan);
-    // WHERE CURRENT OF must not take this for a scan that stands on a row of the table.
-    scan->ss.ss_currentRelation = nullptr;
     state->node = call_cpp([&] { return state->make(scan, flags); });
   };
   methods.ExecCustomScan = [](CustomScanState* scan) {
     ExprContext* context = scan->ss.ps.ps_ExprContext;
     ResetExprContext(context);
     TupleTableSlot* row = call_cpp([scan] { return of(scan).next(); });
-    if (row == nullptr || scan->ss.ps.ps_ProjInfo == nullptr) return row;
+    // WHERE CURRENT OF passes over the partitions whose scans have an empty slot.
+    if (row == nullptr) return ExecClearTuple(scan->ss.ss_ScanTupleSlot);
+    if (scan->ss.ps.ps_ProjInfo == nullptr) return row;
     context->ecxt_scantuple = row;
     return ExecProject(scan->ss.ps.ps_ProjInfo);
   };
-  methods.EndCustomScan = [](CustomScanState* scan) { ExecEndNode(of(scan).child_); };
+  methods.EndCustomScan = [](CustomScanState* scan) {
+    call_cpp([scan] { of(scan).end(); });
+    ExecEndNode(of(scan).child_);
+  };
   methods.ReScanCustomScan = [](CustomScanState* scan) {
     PlanNode& node = of(scan);
+    ExecClearTuple(scan->ss.ss_ScanTupleSlot);
     if (scan->ss.ps.chgParam != nullptr) UpdateChangedParamSet(node.child_, scan->ss.ps.chgParam);
     call_cpp([&] { node.rescan(scan->ss.ps.chgParam); });
   };
@@ -66,14 +101,55 @@ Node* PlanNode::create_state(CustomScan* /*plan*/, PlanNode* (*make)(CustomScanS
 
 PlanNode::PlanNode(CustomScanState* state, int flags) : state_(state) {
   child_ = call_server([&] {
-    auto* child = ExecInitNode(static_cast<Plan*>(linitial(plan()->custom_plans)), executor(),
-                               flags & ~(EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK));
+    auto* child_plan = static_cast<Plan*>(linitial(plan()->custom_plans));
+    // A Materialize keeps its rows only if it is told that they will be read again.
+    const int rewinds = IsA(child_plan, Material) ? EXEC_FLAG_REWIND : 0;
+    auto* child = ExecInitNode(child_plan, executor(),
+                               (flags & ~(EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)) | rewinds);
     state->custom_ps = lappend(NIL, child);
     return child;
   });
+  table_scan_ = find_table_scan();
+  // WHERE CURRENT OF takes any scan with a relation to stand on a row of it.
+  if (table_scan_ == nullptr) state->ss.ss_currentRelation = nullptr;
   on_delete_.func = [](void* self) { static_cast<PlanNode*>(self)->leave(); };
   on_delete_.arg = this;
   MemoryContextRegisterResetCallback(context_, &on_delete_);
+}
+
+// It follows search_plan_tree. A Result lies between if a condition reads no column.
+ScanState* PlanNode::find_table_scan() const {
+  PlanState* below = child_;
+  while (below != nullptr && IsA(below, ResultState)) below = outerPlanState(below);
+  if (below == nullptr || plan()->scan.scanrelid == 0) return nullptr;
+  switch (nodeTag(below)) {
+    case T_SeqScanState:
+    case T_SampleScanState:
+    case T_IndexScanState:
+    case T_IndexOnlyScanState:
+    case T_BitmapHeapScanState:
+    case T_TidScanState:
+    case T_TidRangeScanState:
+    case T_CustomScanState:
+      break;
+    default:
+      return nullptr;
+  }
+  auto* scan = reinterpret_cast<ScanState*>(below);
+  return scan->ss_currentRelation == state_->ss.ss_currentRelation ? scan : nullptr;
+}
+
+// As execCurrentOf finds it.
+ItemPointerData PlanNode::current_tid() const {
+  if (table_scan_ == nullptr) return {};
+  if (IsA(table_scan_, IndexOnlyScanState))
+    return reinterpret_cast<IndexOnlyScanState*>(table_scan_)->ioss_ScanDesc->xs_heaptid;
+  return table_scan_->ss_ScanTupleSlot->tts_tid;
+}
+
+bool PlanNode::holds(PlanSetting which) const {
+  const auto when = static_cast<When>(setting(which));
+  return when == When::kAlways || (when == When::kIfRunToEnd && running_to_end == executor());
 }
 
 TupleTableSlot* PlanNode::next_child_row() {
@@ -92,10 +168,8 @@ void PlanNode::rescan_child() {
 }
 
 HeldRow* PlanNode::hold(TupleTableSlot* row, MemoryContext context) const {
-  return hold(row->tts_values, row->tts_isnull, context);
-}
-
-HeldRow* PlanNode::hold(const Datum* values, const bool* nulls, MemoryContext context) const {
+  const Datum* values = row->tts_values;
+  const bool* nulls = row->tts_isnull;
   return call_server([&] {
     TupleDesc columns = state_->ss.ss_ScanTupleSlot->tts_tupleDescriptor;
     const int count = columns->natts;
@@ -110,14 +184,14 @@ HeldRow* PlanNode::hold(const Datum* values, const bool* nulls, MemoryContext co
     const size_t head = MAXALIGN(sizeof(HeldRow) + count * (sizeof(Datum) + sizeof(bool)));
     size_t bytes = head;
     for (int c = 0; c < count; ++c) bytes += MAXALIGN(size_of(c));
-    auto* row = static_cast<HeldRow*>(MemoryContextAllocHuge(context, bytes));
-    *row = {reinterpret_cast<Datum*>(row + 1),
-            reinterpret_cast<bool*>(row + 1) + count * sizeof(Datum), 0};
-    char* next = reinterpret_cast<char*>(row) + head;
+    auto* held = static_cast<HeldRow*>(MemoryContextAllocHuge(context, bytes));
+    *held = {reinterpret_cast<Datum*>(held + 1),
+             reinterpret_cast<bool*>(held + 1) + count * sizeof(Datum), current_tid()};
+    char* next = reinterpret_cast<char*>(held) + head;
     for (int c = 0; c < count; ++c) {
       const size_t size = size_of(c);
-      row->nulls[c] = nulls[c];
-      row->values[c] = size == 0 ? values[c] : PointerGetDatum(next);
+      held->nulls[c] = nulls[c];
+      held->values[c] = size == 0 ? values[c] : PointerGetDatum(next);
       if (size == 0) continue;
       if (TupleDescAttr(columns, c)->attlen == -1 &&
           VARATT_IS_EXTERNAL_EXPANDED(DatumGetPointer(values[c]))) {
@@ -127,7 +201,7 @@ HeldRow* PlanNode::hold(const Datum* values, const bool* nulls, MemoryContext co
       }
       next += MAXALIGN(size);
     }
-    return row;
+    return held;
   });
 }
 
@@ -136,6 +210,10 @@ TupleTableSlot* PlanNode::store(const HeldRow& row) const {
   const int count = slot->tts_tupleDescriptor->natts;
   std::copy_n(row.values, count, slot->tts_values);
   std::copy_n(row.nulls, count, slot->tts_isnull);
+  if (table_scan_ != nullptr) {
+    slot->tts_tid = row.tid;
+    slot->tts_tableOid = RelationGetRelid(table_scan_->ss_currentRelation);
+  }
   return ExecStoreVirtualTuple(slot);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 
 #include "extension/server/postgres.hpp"
 
@@ -8,12 +9,13 @@ extern "C" {
 #include <nodes/extensible.h>
 }
 
-// The plan nodes, as the planner hands them over. Each has one child, whose columns are its scan
-// tuple.
+// The plan nodes, as the planner hands them over. This folder may include the core and the
+// extension's other folders, but not the planner.
 //
-// None of them decides a result. They drop rows that cannot matter, or compute distances ahead, and
-// the query's own expressions are still evaluated for every row that comes out. So a row or a query
-// that is an error is simply let through, and fails where it would in any plan.
+// Each node has one child, whose columns are its scan tuple. It drops rows that cannot matter, or
+// computes distances ahead, and the query's own expressions are still evaluated for every row that
+// comes out. So a row or a query that is an error is let through, and fails when its turn comes.
+// docs/internals/plan-nodes.md says when a node may be used, and why nobody can tell.
 namespace timewarp::pg {
 
 // Drops the rows that are past a cutoff, or cannot be among the k nearest.
@@ -21,16 +23,33 @@ extern const CustomScanMethods kSearchPlan;
 // Computes the distance of every row, many at a time.
 extern const CustomScanMethods kDistancesPlan;
 // Reads the outer rows of a nested loop or a subquery ahead, so that a search inside can serve many
-// in one pass. Its expressions are the columns that become parameters, and its settings their
-// numbers, and then whether the query may stop early.
+// in one pass. Its expressions are the columns that become parameters.
 extern const CustomScanMethods kReadAheadPlan;
 
-// In custom_exprs of the first two. What a plan lacks is null.
+// When something that the planner has asked about holds. The later values hold more often.
+enum class When : uint8_t {
+  kNever,
+  // The executor has been asked for all rows of the statement, which only it can know.
+  kIfRunToEnd,
+  kAlways,
+};
+
+// Whether a search may serve a block of outer rows in one pass over its child.
+enum class BlockUse : uint8_t {
+  kNever,
+  // Some of what it would evaluate for the later outer rows can fail. So the plan must be sure to
+  // evaluate all of that anyway.
+  kIfEveryPairIsMet,
+  kAlways,
+};
+
+// In custom_exprs of Warp Search and Warp Distances. What a plan lacks is null.
 enum PlanExpression : uint8_t {
   // As it was written, for EXPLAIN.
   kPlanCall,
+  // These two come without the transforms around them. The second is a warp_query if there is no
+  // measure.
   kPlanSeries,
-  // A series, or a warp_query if there is no measure.
   kPlanQuery,
   kPlanFirstNumber,
   kPlanSecondNumber,
@@ -41,25 +60,55 @@ enum PlanExpression : uint8_t {
   // The two add up to k.
   kPlanCount,
   kPlanOffset,
-  // A list of conditions that are cheap, but depend on an outer row. They come before any bound.
-  // The plan's qual has those that are dear; a row must pass both to count among the nearest.
+  // A list of the conditions that the server would evaluate before the distance, but that the child
+  // does not apply. The plan's qual has those from the distance on.
   kPlanFilters,
   kPlanExpressionCount,
 };
 
-// In custom_private, as integers.
+// In custom_private, which is a list of lists.
+enum PlanList : uint8_t {
+  // Integers, by PlanSetting.
+  kPlanSettings,
+  // Each Transform around the series and around the query, the innermost first.
+  kPlanSeriesTransforms,
+  kPlanQueryTransforms,
+  // The tables that have a timewarp index on the series, as their distance in the range table from
+  // the node's own relation, since set_plan_references moves all alike. Then each one's index.
+  kPlanIndexedTables,
+  kPlanIndexes,
+  // For Warp Read Ahead: the parameter that each of its expressions becomes.
+  kPlanParameters,
+  kPlanListCount,
+};
+
 enum PlanSetting : uint8_t {
   // Its place in the registry, or -1.
   kPlanMeasure,
   // Whether the call takes the query first, and the series second.
-  kPlanIsTurned,
-  // Whether the child is an Index Scan to be guided.
-  kPlanGuidesIndex,
-  // Whether the child may be scanned once for many outer rows.
-  kPlanServesBlocks,
-  // The parameter through which the searches of sibling partitions share their k nearest, or -1.
-  kPlanSharedParameter,
+  kPlanIsSwapped,
+  // When the node may ask its child for rows that the plan has not asked it for.
+  kPlanReadsAhead,
+  // Whether all but the series and the filters can be evaluated before any row has come, once the
+  // subqueries among them have run.
+  kPlanArgumentsCannotFail,
+  kPlanBlockUse,
+  // For Warp Read Ahead: when each of its rows is sure to meet every row of the search that has the
+  // same kPlanQueryLevel.
+  kPlanEveryPairIsMet,
+  // That of the subquery that the search is in, or 0 for both sides of a join.
+  kPlanQueryLevel,
+  // For Warp Read Ahead: whether a LIMIT or a cursor may want only the first few rows.
+  kPlanMayStopEarly,
   kPlanSettingCount,
 };
+
+// TimescaleDB has two kinds of Append of its own. Each has one name for its path and its plan.
+inline bool is_custom_append(std::string_view name) {
+  return name == "ChunkAppend" || name == "ConstraintAwareAppend";
+}
+
+// Lets the nodes know when a statement is run to its end, and lets parallel workers find them.
+void install_executor_hooks();
 
 }  // namespace timewarp::pg

@@ -5,6 +5,10 @@
 
 #include "extension/executor/node.hpp"
 
+extern "C" {
+#include <lib/ilist.h>
+}
+
 namespace timewarp::pg {
 
 // Returns its child's rows as they are, but holds a block of them. A search that takes its query
@@ -14,34 +18,42 @@ class ReadAhead final : public PlanNode {
   ReadAhead(CustomScanState* state, int flags);
 
   // The one whose current row gave a value to one of these parameters, if there is one.
-  static ReadAhead* behind(EState* executor, const Bitmapset* parameters);
+  static const ReadAhead* behind(EState* executor, const Bitmapset* parameters);
 
-  // No two rows of a statement have the same number.
+  // No two rows in a process have the same number.
   [[nodiscard]] int64_t current_number() const { return first_number_ + current_; }
   // With the current one.
   [[nodiscard]] int64_t rows_left() const { return std::ssize(rows_) - current_; }
   [[nodiscard]] const Bitmapset* parameters() const { return parameters_; }
-  // Gives the parameters the values of a row, counted from the current one.
-  void set_parameters(int64_t ahead) const;
+  // Writes the parameters that a row will give, counted from the current one, into a copy of the
+  // executor's array.
+  void write_parameters(int64_t ahead, ParamExecData* copy) const;
 
  private:
+  // A member of the list of those that hold rows.
+  struct Link {
+    dlist_node node;
+    const ReadAhead* owner;
+  };
+
   TupleTableSlot* next() override;
   void rescan(const Bitmapset* changed_parameters) override;
-  void leave() override;
+  void leave() override { unlink(); }
+  void fill();
   void drop_rows();
-  [[nodiscard]] int64_t first_block_size() const;
+  void unlink();
   [[nodiscard]] bool parameters_are_current() const;
 
-  MemoryContext rows_context_;
+  MemoryContext rows_context_ = nullptr;
   LastingMemory memory_;
   std::pmr::vector<HeldRow*> rows_;
   Bitmapset* parameters_ = nullptr;
   int64_t current_ = 0;
   int64_t first_number_ = 0;
-  int64_t block_size_;
+  bool is_first_block_ = true;
   bool child_has_ended_ = false;
-  // All that exist form a list.
-  ReadAhead* next_;
+  // Its owner is null while it is in no list.
+  Link link_{};
 };
 
 }  // namespace timewarp::pg

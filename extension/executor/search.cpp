@@ -1,5 +1,17 @@
-// The plan node that drops far rows: a nearest-rows scan, and the inner side of a similarity join
-// or of a nearest-neighbour join.
+// Warp Search: the plan node that drops far rows. It is a scan for the nearest rows or for those
+// within a cutoff, and the inner side of a similarity join or of a nearest-neighbour join. One node
+// stands above all partitions of a search, so it shares no state with another.
+//
+// After each rescan it gets its rows in one of two ways:
+//
+//   By itself. It reads its child, holds back a batch of the rows that LB_Keogh leaves, and returns
+//   those that the later steps leave too, in the child's order. Where it may not read ahead, a
+//   batch is one row. It evaluates the query when the first row has passed the filters, as the plan
+//   would.
+//
+//   From a block. If that first row shows that the query can be evaluated, and a Warp Read Ahead
+//   holds further outer rows, it starts its child again and searches for all of them in one pass.
+//   The rescans for those rows then only return their matches.
 
 #include <algorithm>
 #include <cmath>
@@ -9,51 +21,56 @@
 #include "extension/arguments/plain_series.hpp"
 #include "extension/arguments/repeated.hpp"
 #include "extension/executor/block.hpp"
-#include "extension/index/guide.hpp"
+#include "extension/executor/index_scans.hpp"
+#include "extension/index/scan_bound.hpp"
 
 extern "C" {
-#include <access/relscan.h>
 #include <optimizer/optimizer.h>
 }
 
 namespace timewarp::pg {
 namespace {
 
-// Sorting several batches together puts like bounds into one.
+// The core sorts the rows by their bounds, so more than one batch of lanes puts like rows together.
 constexpr size_t kMostWaitingRows = 4 * kBatch;
 constexpr size_t kUsualBatchBytes = 160 << 10;
 
-// The k nearest so far, which the searches of sibling partitions share.
-struct SharedReach {
-  explicit SharedReach(MemoryContext context) : memory(context) {}
+// Offers a bound to the index scans that start meanwhile. A filter may run a search of its own.
+class ActiveBound {
+ public:
+  explicit ActiveBound(ScanBound* bound) : outer_(std::exchange(ScanBound::active, bound)) {}
+  ActiveBound(const ActiveBound&) = delete;
+  ActiveBound& operator=(const ActiveBound&) = delete;
+  ~ActiveBound() { ScanBound::active = outer_; }
 
-  LastingMemory memory;
-  std::optional<Reach> reach;
+ private:
+  ScanBound* outer_;
 };
 
-class SearchNode final : public PlanNode, private Guide {
+class SearchNode final : public PlanNode, private ScanBound {
  public:
   SearchNode(CustomScanState* state, int flags)
       : PlanNode(state, flags),
         arguments_(*this),
-        guides_index_(arguments_.setting(kPlanGuidesIndex) != 0),
-        serves_blocks_(arguments_.setting(kPlanServesBlocks) != 0),
         query_varies_(call_server([this] {
           return contain_var_clause(reinterpret_cast<Node*>(arguments_.expression(kPlanQuery)));
         })),
         memory_(CurrentMemoryContext),
         query_key_(CurrentMemoryContext),
-        shared_(find_shared_reach()),
+        index_scans_(*this, memory_.workspace()),
+        block_use_(index_scans_.empty() ? static_cast<BlockUse>(setting(kPlanBlockUse))
+                                        : BlockUse::kNever),
         waiting_(&memory_.workspace()),
         kept_(&memory_.workspace()) {}
 
  private:
+  enum class Source : uint8_t { kNotStarted, kChild, kBlock, kEnded };
+
   TupleTableSlot* next() override {
     known_.withdraw();
-    if (!started_) start();
-    while (const HeldRow* row = matches_ != nullptr ? next_match() : next_kept()) {
-      TupleTableSlot* slot = store(*row);
-      if (passes_qual(slot)) return slot;
+    if (source_ == Source::kNotStarted) start();
+    while (TupleTableSlot* row = next_candidate()) {
+      if (passes_qual(row)) return row;
       count_removed(1);
       known_.withdraw();
       free_evaluated();
@@ -64,18 +81,16 @@ class SearchNode final : public PlanNode, private Guide {
 
   void rescan(const Bitmapset* changed_parameters) override {
     finish();
-    started_ = false;
-    // Siblings run one after another, and each is rescanned before it starts again.
-    shared_.reach.reset();
-    // A block was made with the values that all other parameters had then.
+    source_ = Source::kNotStarted;
+    // A block was made with the values that all parameters but the outer row's had then.
     if (block_ != nullptr &&
         (child()->chgParam != nullptr || reads_any_but(changed_parameters, outer_->parameters()))) {
-      stop_serving_blocks();
+      drop_block();
     }
-    if (child_was_read_) rescan_child();
-    child_was_read_ = false;
+    if (std::exchange(child_was_read_, false)) rescan_child();
   }
 
+  void end() override { drop_block(); }
   void leave() override { known_.withdraw(); }
 
   void explain(List* ancestors, ExplainState* output) override {
@@ -96,39 +111,44 @@ class SearchNode final : public PlanNode, private Guide {
     explain_count("Ruled Out by Distance", counts_.by_distance, output);
   }
 
+  bool applies_to(IndexScanDesc scan) override { return index_scans_.contains(scan); }
   [[nodiscard]] const Query* query() const override {
-    return sifter_ ? &sifter_->query() : nullptr;
+    return filter_ ? &filter_->query() : nullptr;
   }
-  [[nodiscard]] int64_t rows_needed() const override {
-    return sifter_ && !shared_.reach->is_known() ? shared_.reach->count() + 4 : 0;
+  // Once one partition has given its likeliest rows, the limit is low enough for the others.
+  [[nodiscard]] int64_t rows_to_guess() const override {
+    return filter_->count() > 0 && rows_passed_ <= filter_->count() ? filter_->count() + 4 : 0;
   }
-  [[nodiscard]] double limit() const override { return sifter_ ? sifter_->limit() : kInfinity; }
-
-  SharedReach& find_shared_reach() {
-    const int number = arguments_.setting(kPlanSharedParameter);
-    Datum own = 0;
-    Datum& place = number >= 0 ? executor()->es_param_exec_vals[number].value : own;
-    if (place == 0)
-      place = PointerGetDatum(&make_in<SharedReach>(CurrentMemoryContext, CurrentMemoryContext));
-    return *reinterpret_cast<SharedReach*>(DatumGetPointer(place));
-  }
+  [[nodiscard]] double limit() const override { return filter_ ? filter_->limit() : kInfinity; }
 
   void start() {
-    started_ = true;
+    source_ = starts_in_block() ? Source::kBlock : Source::kChild;
     child_has_ended_ = false;
-    next_ = 0;
-    if (serves_blocks_) matches_ = find_matches();
+    rows_passed_ = 0;
+    // With its query from the start, an index need not look for a first row.
+    if (!index_scans_.empty() && setting(kPlanArgumentsCannotFail) != 0 &&
+        !arguments_.has_pending_subquery())
+      read_query(nullptr, Timing::kAhead);
   }
 
   void finish() {
     known_.withdraw();
-    matches_ = nullptr;
-    child_has_ended_ = true;
-    sifter_.reset();
+    source_ = Source::kEnded;
+    filter_.reset();
+    nearest_.reset();
     has_query_ = false;
     held_back_ = nullptr;
     drop_rows();
     if (rows_context_ != nullptr) MemoryContextDelete(std::exchange(rows_context_, nullptr));
+  }
+
+  TupleTableSlot* next_candidate() {
+    while (source_ == Source::kChild) {
+      if (const HeldRow* row = next_kept()) return store(*row);
+      if (child_has_ended_) return nullptr;
+      fill();
+    }
+    return source_ == Source::kBlock ? block_->next() : nullptr;
   }
 
   // From a block of outer rows
@@ -140,81 +160,81 @@ class SearchNode final : public PlanNode, private Guide {
     return false;
   }
 
-  void stop_serving_blocks() {
-    serves_blocks_ = false;
-    block_ = nullptr;
-    if (block_context_ != nullptr) MemoryContextReset(block_context_);
+  void drop_block() {
+    if (block_ == nullptr) return;
+    if (block_->was_mostly_wasted()) block_use_ = BlockUse::kNever;
+    ExecClearTuple(scan_slot());
+    std::exchange(block_, nullptr)->close();
+    MemoryContextDelete(block_context_);
   }
 
-  const std::pmr::vector<SearchBlock::Match>* find_matches() {
-    outer_ = ReadAhead::behind(executor(), arguments_.parameters());
-    if (outer_ == nullptr || bms_overlap(outer_->parameters(), child()->plan->extParam)) {
-      if (block_ != nullptr) stop_serving_blocks();
+  // Whether the block that it has holds the current outer row's matches.
+  bool starts_in_block() {
+    if (block_ == nullptr) return false;
+    if (ReadAhead::behind(executor(), arguments_.parameters()) == outer_ &&
+        block_->covers(outer_->current_number()))
+      return block_->start(outer_->current_number());
+    drop_block();
+    return false;
+  }
+
+  // Null unless there are further outer rows, and it may search for them now.
+  [[nodiscard]] const ReadAhead* outer_rows_for_block() const {
+    if (block_use_ == BlockUse::kNever || block_ != nullptr || !holds(kPlanReadsAhead) ||
+        arguments_.has_pending_subquery())
       return nullptr;
-    }
-    const int64_t number = outer_->current_number();
-    if (block_ == nullptr || !block_->covers(number)) {
-      // Something between the two nodes may skip most outer rows, as a CASE can.
-      if (block_ != nullptr && 4 * block_uses_ < block_->size())
-        return stop_serving_blocks(), nullptr;
-      if (outer_->rows_left() == 1) return nullptr;
-      make_block();
-      // Even one query's matches do not fit in memory.
-      if (!block_->covers(number)) return stop_serving_blocks(), nullptr;
-    }
-    ++block_uses_;
-    return block_->matches(number);
+    const ReadAhead* outer = ReadAhead::behind(executor(), arguments_.parameters());
+    if (outer == nullptr || outer->rows_left() == 1 ||
+        bms_overlap(outer->parameters(), child()->plan->extParam))
+      return nullptr;
+    const bool every_pair_is_met = outer->holds(kPlanEveryPairIsMet) &&
+                                   outer->setting(kPlanQueryLevel) == setting(kPlanQueryLevel);
+    return block_use_ == BlockUse::kAlways || every_pair_is_met ? outer : nullptr;
   }
 
-  void make_block() {
-    const int64_t most = block_ != nullptr ? block_->capacity() : INT64_MAX;
-    block_ = nullptr;
-    if (block_context_ == nullptr) block_context_ = new_row_context(context());
-    MemoryContextReset(block_context_);
-    block_ = &make_in<SearchBlock>(block_context_, *this, arguments_, *outer_, most, counts_,
-                                   block_context_);
-    block_uses_ = 0;
+  void make_block(const ReadAhead& outer) {
+    finish();
+    rescan_child();
+    outer_ = &outer;
+    block_context_ = new_row_context(context());
+    block_ =
+        &make_in<SearchBlock>(block_context_, *this, arguments_, outer, counts_, block_context_);
+    child_was_read_ = false;
     ++blocks_;
-  }
-
-  const HeldRow* next_match() {
-    return next_ < matches_->size() ? (*matches_)[next_++].row : nullptr;
+    start();
   }
 
   // From the child, for one query at a time
 
   const HeldRow* next_kept() {
-    for (;;) {
-      while (next_ < kept_.size()) {
-        const KeptRow& kept = kept_[next_++];
-        if (kept.distance > limit()) continue;
-        const SearchedRow& row = waiting_[kept.place];
-        if (!std::isnan(kept.distance)) {
-          known_ = {row.series.series, query()->series, &query()->comparison, kept.distance, false};
-          KnownDistance::offered = &known_;
-        }
-        return row.row;
+    while (next_kept_ < kept_.size()) {
+      const KeptRow& kept = kept_[next_kept_++];
+      if (kept.distance > limit()) continue;
+      const CandidateRow& row = waiting_[kept.place];
+      if (!std::isnan(kept.distance)) {
+        known_ = {row.series.series, query()->series, &query()->comparison, kept.distance, false};
+        KnownDistance::offered = &known_;
       }
-      if (child_has_ended_) return nullptr;
-      fill();
+      return row.row;
     }
+    return nullptr;
   }
 
   void drop_rows() {
     waiting_.clear();
     kept_.clear();
-    next_ = 0;
+    next_kept_ = 0;
     if (rows_context_ != nullptr) MemoryContextReset(rows_context_);
   }
 
-  void read_query(TupleTableSlot* row) {
-    has_query_ = true;
-    sifter_.reset();
-    if (!shared_.reach) shared_.reach.emplace(arguments_.count(), shared_.memory.workspace());
-    if (std::optional<OwnedQuery> query = arguments_.query(row, memory_.workspace())) {
-      sifter_.emplace(*this, std::move(*query), arguments_.cutoff(), *shared_.reach,
-                      memory_.workspace());
-    }
+  void read_query(TupleTableSlot* row, Timing timing) {
+    filter_.reset();
+    std::optional<OwnedQuery> query = arguments_.query(row, timing, memory_.workspace());
+    // One that calls for a warning can be read when its turn has come.
+    has_query_ = query.has_value() || timing == Timing::kInTurn;
+    if (!query) return;
+    if (!nearest_) nearest_.emplace(arguments_.count(), memory_.workspace());
+    filter_.emplace(*this, std::move(*query), arguments_.cutoff(), *nearest_, memory_.workspace());
   }
 
   // Whether the row has the query that is being searched for. If not, read_query must follow.
@@ -228,57 +248,49 @@ class SearchNode final : public PlanNode, private Guide {
     return has_query_ = false;
   }
 
-  void guide_index() {
-    read_query(nullptr);
-    // A Result lies between if the table has a condition that reads no column.
-    PlanState* below = IsA(child(), ResultState) ? outerPlanState(child()) : child();
-    auto* scan = castNode(IndexScanState, below);
-    if (scan->iss_ScanDesc != nullptr) return;
-    const ContextScope scope(executor()->es_query_cxt);
-    call_server([&] {
-      scan->iss_ScanDesc = index_beginscan(scan->ss.ss_currentRelation, scan->iss_RelationDesc,
-                                           executor()->es_snapshot,
-#if PG_VERSION_NUM >= 180000
-                                           &scan->iss_Instrument,
-#endif
-                                           0, 0);
-      index_rescan(scan->iss_ScanDesc, nullptr, 0, nullptr, 0);
-    });
-    set_guide(scan->iss_ScanDesc, this);
-  }
-
-  // The index has done the work of a batch, and any row may lower the limit for its next.
-  [[nodiscard]] bool batch_is_full() const {
+  // Without a limit nothing can be ruled out, and any row may bring one.
+  [[nodiscard]] bool batch_is_full(bool takes_one_row) const {
     return !waiting_.empty() &&
-           (guides_index_ || limit() == kInfinity || waiting_.size() == kMostWaitingRows ||
+           (takes_one_row || limit() == kInfinity || waiting_.size() == kMostWaitingRows ||
             MemoryContextMemAllocated(rows_context_, false) > work_memory() / 2);
   }
 
-  // Reads rows until a batch of them is left, and sifts it.
+  // Reads rows until a batch of them is left, and runs the later steps on it.
   void fill() {
     drop_rows();
     if (rows_context_ == nullptr)
-      rows_context_ = new_row_context(context(), guides_index_ ? 0 : kUsualBatchBytes);
+      rows_context_ = new_row_context(context(), index_scans_.empty() ? kUsualBatchBytes : 0);
     child_was_read_ = true;
-    if (guides_index_ && !has_query_) guide_index();
+    const ActiveBound active(this);
+    const bool reads_ahead = holds(kPlanReadsAhead);
+    // An index has done the work of a batch already, and any row may lower the limit for its next.
+    bool is_from_index = false;
     Call call;
-    while (!batch_is_full()) {
+    while (!batch_is_full(is_from_index || !reads_ahead)) {
+      const int64_t from_index_before = rows_returned;
       TupleTableSlot* slot =
           held_back_ != nullptr ? std::exchange(held_back_, nullptr) : next_child_row();
       child_has_ended_ = slot == nullptr;
       if (child_has_ended_) break;
+      is_from_index = rows_returned != from_index_before;
       if (!arguments_.passes_filters(slot)) continue;
-      if (!has_same_query(slot, call)) {
-        if (!waiting_.empty()) {
-          held_back_ = slot;
-          break;
-        }
-        read_query(slot);
+      const bool has_query = has_same_query(slot, call);
+      if (!has_query && !waiting_.empty()) {
+        held_back_ = slot;
+        break;
       }
-      add(slot, call.workspace());
+      const bool is_first = rows_passed_++ == 0;
+      const SeriesValue series =
+          arguments_.series_value(kPlanSeries, slot, is_first ? Timing::kInTurn : Timing::kAhead);
+      if (!has_query) read_query(slot, Timing::kInTurn);
+      if (const ReadAhead* outer = is_first && filter_ ? outer_rows_for_block() : nullptr)
+        return make_block(*outer);
+      add(slot, series, is_from_index, call.workspace());
     }
-    if (sifter_ && !(guides_index_ && shared_.reach->count() == 0)) {
-      sifter_->sift(waiting_, kept_, counts_, call.workspace());
+    // With only a cutoff, the qual is about to compute the distance of a row that an index has
+    // left.
+    if (filter_ && !(is_from_index && waiting_.size() == 1 && filter_->count() == 0)) {
+      filter_->run(waiting_, kept_, counts_, call.workspace());
       std::ranges::sort(kept_, {}, &KeptRow::place);
     } else {
       for (int64_t place = 0; place < std::ssize(waiting_); ++place) kept_.push_back({place, NAN});
@@ -286,12 +298,12 @@ class SearchNode final : public PlanNode, private Guide {
   }
 
   // Most rows are plain arrays that are too far, and need not be copied.
-  void add(TupleTableSlot* slot, Workspace& workspace) {
+  void add(TupleTableSlot* slot, const SeriesValue& series, bool is_from_index,
+           Workspace& workspace) {
     std::optional<double> bound;
-    if (sifter_ && !guides_index_) {
-      const NullableDatum value = arguments_.value(kPlanSeries, slot);
-      const std::optional<Series> plain = value.isnull ? std::nullopt : plain_series(value.value);
-      if (plain) bound = sifter_->repeat_bound(*plain);
+    if (filter_ && !is_from_index && series.state == RowSeries::State::kValid) {
+      const std::optional<Series> plain = plain_series(series.array);
+      if (plain) bound = filter_->repeat_bound(*plain);
       if (bound) prefetch_next_row(*plain);
       if (bound > limit()) {
         ++counts_.seen;
@@ -301,36 +313,37 @@ class SearchNode final : public PlanNode, private Guide {
     }
     HeldRow* row = hold(slot, rows_context_);
     waiting_.push_back(
-        {row, arguments_.series(kPlanSeries, store(*row), rows_context_, workspace), bound});
+        {row, arguments_.hold_series(kPlanSeries, series, *row, rows_context_, workspace), bound});
   }
 
   PlanArguments arguments_;
-  const bool guides_index_;
-  bool serves_blocks_;
   const bool query_varies_;
   LastingMemory memory_;
   ValueKey query_key_;
-  SharedReach& shared_;
+  IndexScans index_scans_;
   PairCounts counts_;
   KnownDistance known_{};
-  bool started_ = false;
+  Source source_ = Source::kNotStarted;
   bool child_was_read_ = false;
-  // Of `matches_`, or else of `kept_`.
-  size_t next_ = 0;
 
+  BlockUse block_use_;
+  // These two belong to the block, while there is one.
   const ReadAhead* outer_ = nullptr;
   MemoryContext block_context_ = nullptr;
   SearchBlock* block_ = nullptr;
-  const std::pmr::vector<SearchBlock::Match>* matches_ = nullptr;
-  int64_t block_uses_ = 0;
   int64_t blocks_ = 0;
 
   bool has_query_ = false;
-  // Absent if the query is NULL or an error. Then every row comes out.
-  std::optional<Sifter> sifter_;
+  // The least distances so far. Above a join they outlast a query, which may change with each row.
+  std::optional<TopK<double>> nearest_;
+  // Absent if the query is NULL or is left to the call. Then every row comes out.
+  std::optional<CandidateFilter> filter_;
+  // Since the last rescan, the rows that have passed the filters.
+  int64_t rows_passed_ = 0;
   MemoryContext rows_context_ = nullptr;
-  std::pmr::vector<SearchedRow> waiting_;
+  std::pmr::vector<CandidateRow> waiting_;
   std::pmr::vector<KeptRow> kept_;
+  size_t next_kept_ = 0;
   // The child's current row, if it has another query than those that wait.
   TupleTableSlot* held_back_ = nullptr;
   bool child_has_ended_ = false;

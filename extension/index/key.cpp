@@ -56,7 +56,7 @@ std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader) {
                          values[kKeyMetric],
                          values[kKeyOptions]});
   const bool query_is_a = DatumGetBool(values[kKeyQueryIsA]);
-  const Series query = read_series(call, values[kKeyQuery], query_is_a ? "a" : "b");
+  const Series query = read_real_series(call, values[kKeyQuery], query_is_a ? "a" : "b");
   return Key{{query, query_is_a ? comparison.turned() : comparison},
              query_is_a,
              DatumGetFloat8(values[kKeyMaxDistance]),

@@ -4,8 +4,8 @@
 
 #include "core/index/scan.hpp"
 #include "extension/index/access_method.hpp"
+#include "extension/index/bounded_scan.hpp"
 #include "extension/index/exact_order.hpp"
-#include "extension/index/guide.hpp"
 #include "extension/index/page_store.hpp"
 #include "extension/search/query.hpp"
 #include "extension/server/lasting.hpp"
@@ -24,18 +24,14 @@ namespace {
 class Scan {
  public:
   // `table` is null unless the scan is ordered.
-  Scan(MemoryContext context, IndexScanDesc scan, TableReader* table, Guide* guide,
-       int64_t rows_last_time)
+  Scan(MemoryContext context, IndexScanDesc scan, TableReader* table, int64_t rows_last_time)
       : context_(context),
         arguments_(context),
         memory_(context, max_memory()),
         orders_(&arguments_.workspace()),
-        store_(scan->indexRelation, scan->xs_snapshot),
-        guide_(guide) {
-    if (guide != nullptr) {
-      const Query* query = guide->query();
-      const Query used = query != nullptr ? *query : Query();
-      guided_.emplace(store_, used.series, used.comparison, guide->rows_needed(), workspace());
+        store_(scan->indexRelation, scan->xs_snapshot) {
+    if (ScanBound::active != nullptr && ScanBound::active->applies_to(scan)) {
+      bounded_.emplace(store_, *ScanBound::active, workspace());
       return;
     }
     if (scan->numberOfKeys > 0) {
@@ -62,10 +58,7 @@ class Scan {
   std::optional<index::Address> next() {
     if (ordered_) return ordered_->next();
     std::optional<index::Candidate> found;
-    if (guided_) {
-      found = guided_->next(guide_->limit());
-      guide_->entries += std::exchange(guided_->tally(), {});
-    }
+    if (bounded_) found = bounded_->next();
     if (nearest_) found = nearest_->next();
     if (range_) found = range_->next();
     return found ? std::optional(found->row) : std::nullopt;
@@ -100,8 +93,7 @@ class Scan {
   std::pmr::vector<Key> orders_;
   bool key_is_bad_ = false;
   PageStore store_;
-  Guide* guide_;
-  std::optional<index::GuidedScan> guided_;
+  std::optional<BoundedScan> bounded_;
   std::optional<index::RangeScan> range_;
   std::optional<index::NearestScan> nearest_;
   std::optional<ExactOrder> ordered_;
@@ -112,7 +104,7 @@ struct ScanState {
   MemoryContext context;
   Scan* search;
   TableReader* table;
-  Guide* guide;
+  bool has_ended;
   int64_t rows_returned;
   int64_t rows_last_time;
 };
@@ -139,20 +131,27 @@ void start_search(IndexScanDesc scan) {
     MemoryContextSwitchTo(caller);
   }
   state.search = call_cpp([&] {
-    return &make_in<Scan>(state.context, state.context, scan, state.table, state.guide,
-                          state.rows_last_time);
+    return &make_in<Scan>(state.context, state.context, scan, state.table, state.rows_last_time);
   });
 }
 
+void drop_search(ScanState& state) {
+  state.search = nullptr;
+  MemoryContextReset(state.context);
+}
+
 std::optional<index::Address> next_address(IndexScanDesc scan) {
-  const ScanState& state = state_of(scan);
+  ScanState& state = state_of(scan);
+  if (state.has_ended) return std::nullopt;
   if (state.search == nullptr) start_search(scan);
-  return call_cpp([&] { return state.search->next(); });
+  const std::optional<index::Address> row = call_cpp([&] { return state.search->next(); });
+  state.has_ended = !row;
+  // Each partition has a scan of its own, so one that has ended keeps no memory.
+  if (state.has_ended) drop_search(state);
+  return row;
 }
 
 }  // namespace
-
-void set_guide(IndexScanDesc scan, Guide* guide) { state_of(scan).guide = guide; }
 
 IndexScanDesc tw_beginscan(Relation index, int key_count, int order_count) {
   IndexScanDesc scan = RelationGetIndexScan(index, key_count, order_count);
@@ -171,8 +170,8 @@ void tw_rescan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey orde
   // Under LATERAL, the last scan tells how many rows the next will be asked for.
   if (state.rows_returned > 0) state.rows_last_time = state.rows_returned;
   state.rows_returned = 0;
-  state.search = nullptr;
-  MemoryContextReset(state.context);
+  state.has_ended = false;
+  drop_search(state);
 }
 
 bool tw_gettuple(IndexScanDesc scan, ScanDirection /*direction*/) {

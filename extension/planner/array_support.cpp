@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "extension/planner/distance_call.hpp"
+#include "extension/planner/privileges.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
@@ -105,14 +106,6 @@ Expr* call_of_original(const FuncExpr* call) {
                     static_cast<Expr*>(lsecond(rewritten->args)), InvalidOid, InvalidOid);
   set_opfuncid(castNode(OpExpr, clause));
   return clause;
-}
-
-bool role_may_execute(Oid role, Oid function) {
-#if PG_VERSION_NUM >= 160000
-  return object_aclcheck(ProcedureRelationId, function, role, ACL_EXECUTE) == ACLCHECK_OK;
-#else
-  return pg_proc_aclcheck(function, role, ACL_EXECUTE) == ACLCHECK_OK;
-#endif
 }
 
 // The server keeps a cached plan when its role leaves a group or stops being a superuser. The owner

@@ -1,8 +1,10 @@
 #include <array>
 
 #include "core/measures/registry.hpp"
+#include "extension/arguments/transform.hpp"
 #include "extension/index/key.hpp"
 #include "extension/planner/distance_call.hpp"
+#include "extension/server/walk.hpp"
 
 extern "C" {
 #include <access/transam.h>
@@ -22,6 +24,8 @@ PGDLLEXPORT Datum timewarp_array_distance(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_as_real(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_round_to_real(PG_FUNCTION_ARGS);
 PGDLLEXPORT Datum timewarp_znorm(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_znorm_float8(PG_FUNCTION_ARGS);
+PGDLLEXPORT Datum timewarp_series_derivative(PG_FUNCTION_ARGS);
 }
 
 namespace timewarp::pg {
@@ -40,6 +44,14 @@ constexpr std::array kMeasureFunctions{TIMEWARP_MEASURES(TIMEWARP_LIST_FUNCTIONS
 
 PGFunction code_called_by(Node* expression) {
   return IsA(expression, FuncExpr) ? code_of(castNode(FuncExpr, expression)->funcid) : nullptr;
+}
+
+std::optional<Transform> transform_of(Node* expression) {
+  const PGFunction code = code_called_by(expression);
+  if (code == timewarp_znorm) return Transform::kZnorm;
+  if (code == timewarp_znorm_float8) return Transform::kZnormFloat8;
+  if (code == timewarp_series_derivative) return Transform::kDerivative;
+  return std::nullopt;
 }
 
 Node* nth(List* list, int index) { return static_cast<Node*>(list_nth(list, index)); }
@@ -131,9 +143,21 @@ std::optional<DistanceCall> read_distance_call(Node* expression) {
   return read_distance_call(call->opfuncid, call->args);
 }
 
-Node* without_znorm(Node* expression) {
-  if (code_called_by(expression) != timewarp_znorm) return expression;
-  return nth(castNode(FuncExpr, expression)->args, 0);
+SeriesArgument read_series_argument(Node* expression) {
+  List* transforms = NIL;
+  for (;;) {
+    if (Node* unrounded = without_rounding(expression); unrounded != expression) {
+      transforms = lcons_int(static_cast<int>(Transform::kRound), transforms);
+      expression = unrounded;
+    } else if (IsA(expression, RelabelType)) {
+      expression = as_node(castNode(RelabelType, expression)->arg);
+    } else if (const std::optional<Transform> transform = transform_of(expression)) {
+      transforms = lcons_int(static_cast<int>(*transform), transforms);
+      expression = nth(castNode(FuncExpr, expression)->args, 0);
+    } else {
+      return {expression, transforms};
+    }
+  }
 }
 
 Node* without_rounding(Node* expression) {

@@ -35,11 +35,11 @@ struct DistanceCall {
   // An operator, rather than a function with the arguments a and b.
   bool is_operator = false;
   // Whether a and b have changed places since it was written. Some options tell them apart.
-  bool is_turned = false;
+  bool is_swapped = false;
 
-  void turn() {
+  void swap_series() {
     std::swap(a, b);
-    is_turned = !is_turned;
+    is_swapped = !is_swapped;
   }
 
   // False if that is only known at run time.
@@ -50,8 +50,14 @@ struct DistanceCall {
 std::optional<DistanceCall> read_distance_call(Oid function, List* arguments);
 std::optional<DistanceCall> read_distance_call(Node* expression);
 
-// The series under a call of znorm, or the expression itself.
-Node* without_znorm(Node* expression);
+// An argument that stands for a series, as our own functions around something else.
+struct SeriesArgument {
+  Node* base;
+  // Each Transform as an integer, the innermost first.
+  List* transforms;
+};
+
+SeriesArgument read_series_argument(Node* expression);
 
 // The array of another number type that a series is rounded from, or the expression itself.
 Node* without_rounding(Node* expression);

@@ -1,14 +1,14 @@
 #include "extension/planner/final_rows.hpp"
 
-#include <utility>
-
+#include "extension/planner/allowed.hpp"
 #include "extension/planner/node_paths.hpp"
+#include "extension/planner/subqueries.hpp"
+#include "extension/planner/table_scans.hpp"
 #include "extension/planner/workload.hpp"
 #include "extension/server/walk.hpp"
 
 extern "C" {
 #include <optimizer/optimizer.h>
-#include <optimizer/pathnode.h>
 }
 
 namespace timewarp::pg {
@@ -17,82 +17,91 @@ namespace {
 // Fewer do not fill the lanes for long enough to matter.
 constexpr double kFewestDistances = 64;
 
-// Replaces each path by what `wrap` makes of it, at the same cost. So the choice among them stays
-// the server's, however often a join's hook is called, and no path that is wrapped is ever freed.
+// Replaces each path by what `wrap` makes of it, unless that is null. The cost stays, so the choice
+// among them stays the server's, however often a join's hook is called. And add_path cannot free a
+// path that is wrapped, since it is no longer in the list.
 template <class Wrap>
 void wrap_paths(RelOptInfo* relation, const CustomScanMethods& plan, Wrap wrap) {
   for (List* paths : {relation->pathlist, relation->partial_pathlist}) {
     for (int k = 0; k < list_length(paths); ++k) {
       auto* path = static_cast<Path*>(list_nth(paths, k));
-      if (path->param_info != nullptr || is_path_of(path, plan)) continue;
-      Path* wrapped = wrap(path);
-      if (wrapped->parallel_safe == path->parallel_safe)
+      Path* wrapped = is_path_of(path, plan) ? nullptr : wrap(path);
+      if (wrapped != nullptr && wrapped->parallel_safe == path->parallel_safe)
         list_nth_cell(paths, k)->ptr_value = wrapped;
     }
   }
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as the partitions
-SearchGoal translated(PlannerInfo* root, Index table, const SearchGoal& goal) {
-  AppendRelInfo* member =
-      root->append_rel_array != nullptr ? root->append_rel_array[table] : nullptr;
-  return member == nullptr ? goal
-                           : translated(root, member->parent_relid, goal).for_child(root, member);
+// The call may stand in a CASE, so its arguments must be harmless for any row. The node reads all
+// but its two series only once.
+bool suits_lanes(PlannerInfo* root, const SearchSpec& spec) {
+  List* read_once = spec.settings();
+  if (spec.parts.query != nullptr) read_once = lappend(read_once, spec.parts.query);
+  List* all = lappend(lappend(spec.settings(), spec.parts.a), spec.query());
+  if (spec.parts.result != Result::kDistance || !contain_var_clause(spec.call) ||
+      contain_var_clause(as_node(read_once)) || !cannot_fail(root, all, Evaluated::kSubqueries))
+    return false;
+  const Workload work(root, spec.parts);
+  return work.fetches == 0 && work.coordinates == 1 && work.cells >= 256 &&
+         work.cells <= 256 * work.longer;
 }
 
-// Whether only its two series read a column. The node reads the rest once.
-bool has_steady_arguments(SearchGoal goal) {
-  goal.parts.b = nullptr;
-  return !contain_var_clause(reinterpret_cast<Node*>(goal.query_expressions()));
-}
-
-// The first distance in the output that gains from one pair a lane. It may stand in a CASE, so its
-// arguments must be safe to evaluate for any row.
-std::optional<SearchGoal> distance_for_lanes(PlannerInfo* root) {
-  std::optional<SearchGoal> found;
+// The first distance in the output that gains from one pair a lane.
+std::optional<SearchSpec> distance_for_lanes(PlannerInfo* root, const RelOptInfo* relation) {
+  std::optional<SearchSpec> found;
   any_node(root->processed_tlist, [&](Node* node) {
-    found = read_distance(node);
-    if (!found) return false;
-    const Workload work(root, found->parts);
-    const bool suits = found->cutoff == nullptr && contain_var_clause(node) &&
-                       has_steady_arguments(*found) && found->has_safe_arguments() &&
-                       work.fetches == 0 && work.coordinates == 1 && work.cells >= 256 &&
-                       work.cells <= 256 * work.longer;
-    if (!suits) found.reset();
-    return suits;
+    if (!read_distance(node)) return false;
+    found = read_distance(translated(root, relation, node));
+    if (found && !suits_lanes(root, *found)) found.reset();
+    return found.has_value();
   });
   return found;
 }
 
-const SubPlan* subquery_for_blocks(const PlannerInfo* root) {
-  const SubPlan* found = nullptr;
-  any_node(root->processed_tlist, [&](Node* node) {
-    if (!IsA(node, SubPlan)) return false;
-    const SubPlan* subquery = castNode(SubPlan, node);
-    if (can_serve_blocks(
-            static_cast<PlannerInfo*>(list_nth(root->glob->subroots, subquery->plan_id - 1))))
-      found = subquery;
-    return found != nullptr;
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the expression
+bool always_evaluates(Node* expression, const SubPlan* part) {
+  return expression == as_node(part) ||
+         (evaluates_all_arguments(expression) &&
+          // NOLINTNEXTLINE(misc-no-recursion)
+          any_child(expression, [part](Node* child) { return always_evaluates(child, part); }));
+}
+
+void read_ahead_for(PlannerInfo* root, RelOptInfo* relation, const SubPlan* subquery) {
+  const ::Query* query = root->parse;
+  const bool runs_for_every_row = query->groupClause == NIL && !query->hasWindowFuncs &&
+                                  !root->hasHavingQual && query->limitCount == nullptr &&
+                                  query->distinctClause == NIL &&
+                                  always_evaluates(as_node(root->processed_tlist), subquery);
+  List* columns = castNode(List, translated(root, relation, subquery->args));
+  wrap_paths(relation, kReadAheadPlan, [&](Path* path) {
+    const When read_to_end = is_read_to_end(root, relation, path->pathkeys);
+    return make_read_ahead_path(
+        root, path, columns, subquery->parParam,
+        {.reads_ahead = allows_reading_ahead(root, path, read_to_end),
+         .every_pair_is_met = runs_for_every_row ? read_to_end : When::kNever,
+         .query_level = static_cast<int>(root->query_level) + 1});
   });
-  return found;
+}
+
+void compute_in_lanes(PlannerInfo* root, RelOptInfo* relation, const SearchSpec& spec) {
+  wrap_paths(relation, kDistancesPlan, [&](Path* path) -> Path* {
+    const When reads_ahead =
+        allows_reading_ahead(root, path, is_read_to_end(root, relation, path->pathkeys));
+    // An ordered index scan should not be asked for more rows than are needed.
+    if (reads_ahead == When::kNever || gives_order(root, path)) return nullptr;
+    return make_distances_path(root, path, spec, reads_ahead);
+  });
 }
 
 }  // namespace
-
-bool fit_to_relation(PlannerInfo* root, const RelOptInfo* relation, SearchGoal& goal) {
-  if (!goal.orient(root, root->all_baserels)) return false;
-  goal = translated(root, relation->relid, goal);
-  return true;
-}
 
 bool gives_order(const PlannerInfo* root, const Path* path) {
   return root->sort_pathkeys != NIL && path->pathkeys != NIL &&
          linitial(path->pathkeys) == linitial(root->sort_pathkeys);
 }
 
-bool drop_far_rows(PlannerInfo* root, RelOptInfo* join) {
-  std::optional<SearchGoal> goal = read_nearest(root);
-  if (!goal) return false;
+void drop_far_rows(PlannerInfo* root, RelOptInfo* join, SearchSpec nearest) {
+  if (contain_var_clause(as_node(nearest.settings()))) return;
   // Each change of query costs an envelope, so the query is the series with fewer rows.
   const auto rows_of = [root](Node* series) {
     double rows = 0;
@@ -101,55 +110,34 @@ bool drop_far_rows(PlannerInfo* root, RelOptInfo* join) {
       rows += root->simple_rel_array[each]->rows;
     return rows;
   };
-  DistanceCall& parts = goal->parts;
-  if (parts.b != nullptr && rows_of(parts.b) > rows_of(parts.a)) parts.turn();
-  SearchGoal others = *goal;
-  others.parts.query = nullptr;
-  if (has_steady_arguments(others)) {
-    wrap_paths(join, kSearchPlan, [&](Path* path) {
-      return gives_order(root, path) ? path : make_search_path(root, join, path, *goal, {});
-    });
-  }
-  return true;
+  DistanceCall& parts = nearest.parts;
+  if (parts.b != nullptr && rows_of(parts.b) > rows_of(parts.a)) parts.swap_series();
+  // The node evaluates the query for each row that it reads ahead, so it does that only under a
+  // Sort or an aggregate.
+  const NodeSettings settings{.reads_ahead = is_read_to_end(root, join, NIL)};
+  wrap_paths(join, kSearchPlan, [&](Path* path) {
+    return gives_order(root, path) ? nullptr
+                                   : make_search_path(root, join, path, nearest, settings);
+  });
 }
 
 void work_ahead_of_output(PlannerInfo* root, RelOptInfo* relation) {
   if (root->parse->commandType != CMD_SELECT || root->parse->groupingSets != NIL) return;
-  const SubPlan* subquery = subquery_for_blocks(root);
-  std::optional<SearchGoal> goal = subquery == nullptr && relation->rows >= kFewestDistances
-                                       ? distance_for_lanes(root)
-                                       : std::nullopt;
-  if ((subquery == nullptr && !goal) || (IS_SIMPLE_REL(relation) && plans_cursor(root)) ||
-      !may_read_ahead(root))
-    return;
-  if (subquery != nullptr) {
-    SearchGoal columns{.filters = subquery->args};
-    if (IS_SIMPLE_REL(relation)) columns = translated(root, relation->relid, columns);
-    wrap_paths(relation, kReadAheadPlan, [&](Path* path) {
-      return make_read_ahead_path(path, columns.filters, subquery->parParam);
-    });
-    return;
-  }
-  if (IS_SIMPLE_REL(relation)) goal = translated(root, relation->relid, *goal);
-  // An ordered index scan should not be asked for more rows than are needed.
-  wrap_paths(relation, kDistancesPlan, [&](Path* path) {
-    return gives_order(root, path) ? path : make_distances_path(root, path, *goal);
-  });
+  if (const SubPlan* subquery = subquery_for_blocks(root))
+    return read_ahead_for(root, relation, subquery);
+  if (relation->rows < kFewestDistances) return;
+  if (const std::optional<SearchSpec> spec = distance_for_lanes(root, relation))
+    compute_in_lanes(root, relation, *spec);
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as the subqueries
-bool can_serve_blocks(const PlannerInfo* subquery) {
-  for (int k = 1; subquery != nullptr && k < subquery->simple_rel_array_size; ++k) {
-    const RelOptInfo* relation = subquery->simple_rel_array[k];
-    if (relation == nullptr) continue;
-    if (can_serve_blocks(relation->subroot)) return true;
-    for (int p = 0; p < list_length(relation->pathlist); ++p) {
-      const auto* path = static_cast<const Path*>(list_nth(relation->pathlist, p));
-      if (IsA(path, ProjectionPath)) path = reinterpret_cast<const ProjectionPath*>(path)->subpath;
-      if (is_path_of(path, kSearchPlan) && setting_of(path, kPlanServesBlocks) != 0) return true;
-    }
-  }
-  return false;
+const SubPlan* subquery_for_blocks(const PlannerInfo* root) {
+  const SubPlan* found = nullptr;
+  any_node(root->processed_tlist, [&](Node* node) {
+    if (IsA(node, SubPlan) && can_serve_blocks(planned_level(root, castNode(SubPlan, node))))
+      found = castNode(SubPlan, node);
+    return found != nullptr;
+  });
+  return found;
 }
 
 }  // namespace timewarp::pg

@@ -4,6 +4,7 @@
 #include "core/index/scan.hpp"
 #include "extension/index/pages.hpp"
 #include "extension/planner/index_cost.hpp"
+#include "extension/planner/privileges.hpp"
 #include "extension/planner/workload.hpp"
 
 extern "C" {
@@ -27,7 +28,8 @@ constexpr Cost kForbidden = 1e100;
 // An index-only scan needs values, which the index lacks. And a scan lets a few rows through that
 // are out of range, so it serves a condition only if that stays as a filter: a call of a _within
 // function does, and the operator written by hand does not.
-bool is_forbidden(const IndexPath* path) {
+bool is_forbidden(const PlannerInfo* root, const IndexPath* path) {
+  if (path->indexorderbys != NIL && has_policy(root, path->path.parent)) return true;
   for (int i = 0; i < list_length(path->indexclauses); ++i) {
     if (!list_nth_node(IndexClause, path->indexclauses, i)->lossy) return true;
   }
@@ -71,8 +73,8 @@ class Passes {
 
 }  // namespace
 
-Cost guided_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
-                      double loops) {
+Cost bounded_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
+                       double loops) {
   const Passes passes(root, index, loops);
   // A limit that lets a tenth of the rows through leaves the summaries little to rule out.
   const double looseness = 1 + 20 * fetched / std::max(index->tuples, 1.0);
@@ -96,7 +98,7 @@ void tw_costestimate(PlannerInfo* root, IndexPath* path, double loop_count, Cost
                                         static_cast<int>(index->rel->relid), JOIN_INNER, nullptr);
   *correlation = 0;
   *pages = index->pages;
-  if (is_forbidden(path)) {
+  if (is_forbidden(root, path)) {
     *startup_cost = *total_cost = kForbidden;
 #if PG_VERSION_NUM >= 180000
     path->path.disabled_nodes = 2;

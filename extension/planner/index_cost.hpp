@@ -13,9 +13,9 @@ void tw_costestimate(PlannerInfo* root, IndexPath* path, double loop_count, Cost
                      Cost* total_cost, Selectivity* selectivity, double* correlation,
                      double* pages);
 
-// One of `loops` scans under a Guide, with the rows that it fetches from the table.
-Cost guided_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
-                      double loops);
+// One of `loops` scans under a ScanBound, with the rows that it fetches from the table.
+Cost bounded_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
+                       double loops);
 
 inline bool is_timewarp_index(const IndexOptInfo* index) {
   using Estimator = decltype(index->amcostestimate);

@@ -6,12 +6,12 @@
 #include "extension/planner/distance_call.hpp"
 #include "extension/planner/index_cost.hpp"
 #include "extension/planner/index_paths.hpp"
+#include "extension/planner/privileges.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
 #include <access/stratnum.h>
 #include <catalog/pg_amop.h>
-#include <catalog/pg_proc_d.h>
 #include <catalog/pg_type_d.h>
 #include <miscadmin.h>
 #include <nodes/makefuncs.h>
@@ -20,7 +20,6 @@ extern "C" {
 #include <optimizer/pathnode.h>
 #include <optimizer/paths.h>
 #include <optimizer/restrictinfo.h>
-#include <utils/acl.h>
 #include <utils/catcache.h>
 #include <utils/lsyscache.h>
 #include <utils/syscache.h>
@@ -43,13 +42,8 @@ std::optional<FormData_pg_amop> find_operator(const IndexOptInfo* index, Strateg
 
 // The executor checks the right to an operator's function, though the user never wrote it.
 bool may_execute(PlannerInfo* root, Oid operator_id) {
-  const Oid function = get_opcode(operator_id);
   root->glob->dependsOnRole = true;
-#if PG_VERSION_NUM >= 160000
-  return object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) == ACLCHECK_OK;
-#else
-  return pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE) == ACLCHECK_OK;
-#endif
+  return role_may_execute(GetUserId(), get_opcode(operator_id));
 }
 
 Node* or_number(Node* expression, double otherwise) {
@@ -195,7 +189,8 @@ void add_ordered_path(PlannerInfo* root, RelOptInfo* relation, IndexOptInfo* ind
 }  // namespace
 
 void add_ordered_paths(PlannerInfo* root, RelOptInfo* relation) {
-  for (int i = 0; root->query_pathkeys != NIL && i < list_length(relation->indexlist); ++i) {
+  if (root->query_pathkeys == NIL || has_policy(root, relation)) return;
+  for (int i = 0; i < list_length(relation->indexlist); ++i) {
     IndexOptInfo* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
     if (is_timewarp_index(index) && (index->indpred == NIL || index->predOK))
       add_ordered_path(root, relation, index);

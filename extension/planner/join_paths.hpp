@@ -1,6 +1,6 @@
 #pragma once
 
-#include "extension/planner/goal.hpp"
+#include "extension/planner/search_spec.hpp"
 
 namespace timewarp::pg {
 

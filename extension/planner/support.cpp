@@ -34,7 +34,8 @@ bool estimate_selectivity(SupportRequestSelectivity* request) {
   const std::optional<DistanceCall> call = read_distance_call(request->funcid, request->args);
   if (!call || call->max_distance == nullptr) return false;
   request->selectivity =
-      cutoff_selectivity(request->root, call->max_distance, call->measure, request->is_join);
+      cutoff_selectivity(estimate_expression_value(request->root, call->max_distance),
+                         call->measure, request->is_join);
   return true;
 }
 

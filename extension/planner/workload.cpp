@@ -80,9 +80,7 @@ Extent column_extent(PlannerInfo* root, const Var* column) {
 
 Extent extent_of(PlannerInfo* root, Node* series) {
   if (series == nullptr) return {};
-  series = without_rounding(without_znorm(series));
-  if (IsA(series, RelabelType))
-    series = reinterpret_cast<Node*>(castNode(RelabelType, series)->arg);
+  series = read_series_argument(series).base;
   if (IsA(series, Var)) return column_extent(root, castNode(Var, series));
   const Const* constant = as_constant(series);
   if (constant == nullptr) return {};
@@ -148,8 +146,8 @@ Cost Workload::fetch_cost() const {
                              (kFetch + (shorter + longer) / 2 * coordinates * kFetchedValue));
 }
 
-Selectivity cutoff_selectivity(PlannerInfo* root, Node* cutoff, int measure, bool is_join) {
-  if (const Const* limit = as_constant(estimate_expression_value(root, cutoff))) {
+Selectivity cutoff_selectivity(Node* cutoff, int measure, bool is_join) {
+  if (const Const* limit = as_constant(cutoff)) {
     const double max_distance = DatumGetFloat8(limit->constvalue);
     if (std::isnan(max_distance) || max_distance == HUGE_VAL) return 1;
     if (max_distance < 0 && measure >= 0 &&

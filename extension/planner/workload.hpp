@@ -31,7 +31,7 @@ struct Workload {
 };
 
 // The share of rows, or of pairs, that lie within a cutoff. `measure` may be -1.
-Selectivity cutoff_selectivity(PlannerInfo* root, Node* cutoff, int measure, bool is_join);
+Selectivity cutoff_selectivity(Node* cutoff, int measure, bool is_join);
 
 // In the planner's units.
 Cost cost_of_nanoseconds(double nanoseconds);

@@ -54,6 +54,8 @@ void warn_of_rounding() {
   is_warning = false;
 }
 
+bool has_warned_of_rounding() { return has_warned; }
+
 void install_warning_hooks() {
   RegisterResourceReleaseCallback(on_release, nullptr);
   earlier_log_hook = std::exchange(emit_log_hook, on_message);

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "extension/executor/stretch.hpp"
+#include "extension/executor/inner_batch.hpp"
 
 namespace timewarp::pg {
 namespace {
@@ -17,7 +17,7 @@ bool same_shape(const Series& a, const Series& b) {
 
 }  // namespace
 
-Stretch::Stretch(PlanNode& node, const PlanArguments& arguments, MemoryContext context)
+InnerBatch::InnerBatch(PlanNode& node, const PlanArguments& arguments, MemoryContext context)
     : node_(node),
       arguments_(arguments),
       rows_context_(new_row_context(context, kUsualBytes)),
@@ -26,8 +26,9 @@ Stretch::Stretch(PlanNode& node, const PlanArguments& arguments, MemoryContext c
       picked_(&memory_.workspace()),
       screen_places_(&memory_.workspace()) {}
 
-// The middle query is most often like all the others.
-void Stretch::screen_for(std::span<const Query* const> queries) {
+// A screen takes one shape and one comparison. Those of a query from the middle are most often
+// those of all the others.
+void InnerBatch::screen_for(std::span<const Query* const> queries) {
   const auto usual =
       std::find_if(queries.begin() + std::ssize(queries) / 2, queries.end(), [](const Query* each) {
         return each != nullptr && ByteScreen::suits(each->series, each->comparison);
@@ -46,56 +47,56 @@ void Stretch::screen_for(std::span<const Query* const> queries) {
     screen_.emplace(screened, comparison, memory_.workspace());
 }
 
-bool Stretch::read(bool for_likely) {
+bool InnerBatch::read(bool for_likely) {
   rows_.clear();
   MemoryContextReset(rows_context_);
   while (!child_has_ended_ && rows_.size() < kRowsAtOnce &&
-         (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 4)) {
+         (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 5)) {
     TupleTableSlot* slot = node_.next_child_row();
     child_has_ended_ = slot == nullptr;
     if (child_has_ended_) break;
     HeldRow* row = node_.hold(slot, rows_context_);
-    rows_.push_back(
-        {row,
-         arguments_.series(kPlanSeries, node_.store(*row), rows_context_, memory_.workspace()),
-         {},
-         rows_.size()});
+    const RowSeries series =
+        arguments_.hold_series(kPlanSeries, arguments_.series_value(kPlanSeries, slot), *row,
+                               rows_context_, memory_.workspace());
+    rows_.push_back({row, series, {}, rows_.size()});
   }
   if (rows_.empty()) {
     node_.rescan_child();
     return child_has_ended_ = false;
   }
-  // A query makes a new envelope for each length.
-  const auto is_screened = [this](const SearchedRow& row) {
+  // Rows of one length go together, since a query makes a new envelope when the length changes.
+  const auto is_screened = [this](const CandidateRow& row) {
     return screen_ && same_shape(row.series.series, screened_shape_);
   };
-  const auto rank = [&](const SearchedRow& row) {
+  const auto rank = [&](const CandidateRow& row) {
     return is_screened(row) ? -1 : row.series.series.length;
   };
   if (!std::ranges::is_sorted(rows_, {}, rank)) std::ranges::sort(rows_, {}, rank);
   std::pmr::vector<Series> screened(&memory_.workspace());
-  for (const SearchedRow& row : rows_) {
+  for (const CandidateRow& row : rows_) {
     if (is_screened(row)) screened.push_back(row.series.series);
   }
   if (screen_) screen_->set_rows(screened, !for_likely);
   return true;
 }
 
-bool Stretch::passes_filters(const SearchedRow& row) {
+bool InnerBatch::passes_filters(const CandidateRow& row) {
   if (!arguments_.has_filters()) return true;
   node_.free_evaluated();
   memory_.workspace().spend(16);
   return arguments_.passes_filters(node_.store(*row.row));
 }
 
-// The screen costs less than any filter, and can neither fail nor be seen.
-std::span<const SearchedRow> Stretch::pick(int64_t query, double limit, PairCounts& counts) {
+// The screen costs less than any filter, so it comes first. But a filter that can fail must still
+// be evaluated for every pair.
+std::span<const CandidateRow> InnerBatch::pick(int64_t query, double limit, PairCounts& counts) {
   const int32_t most = screens(query) ? screen_->most_for(limit) : INT32_MAX;
   std::span<const int32_t> sums;
   if (most < INT32_MAX) sums = screen_->sums(screen_places_[query], most);
   if (sums.empty() && !arguments_.has_filters()) return rows_;
   picked_.clear();
-  const bool filters_all = arguments_.filters_may_fail();
+  const bool filters_all = static_cast<BlockUse>(node_.setting(kPlanBlockUse)) != BlockUse::kAlways;
   int64_t ruled_out = 0;
   for (size_t place = 0; place < rows_.size(); ++place) {
     if (place < sums.size() && sums[place] > most) {
@@ -109,7 +110,7 @@ std::span<const SearchedRow> Stretch::pick(int64_t query, double limit, PairCoun
   return picked_;
 }
 
-std::span<const SearchedRow> Stretch::pick_likely(int64_t query, TopK<int32_t>& likeliest) {
+std::span<const CandidateRow> InnerBatch::pick_likely(int64_t query, TopK<int32_t>& likeliest) {
   const std::span<const int32_t> unlikeness = screen_->unlikeness(screen_places_[query]);
   const auto worst = [&] { return likeliest.full() ? likeliest.worst() : INT32_MAX; };
   picked_.clear();
@@ -121,7 +122,7 @@ std::span<const SearchedRow> Stretch::pick_likely(int64_t query, TopK<int32_t>& 
     likeliest.offer(unlikeness[place]);
     most = worst();
   }
-  std::erase_if(picked_, [&](const SearchedRow& row) { return unlikeness[row.arrival] > most; });
+  std::erase_if(picked_, [&](const CandidateRow& row) { return unlikeness[row.arrival] > most; });
   return picked_;
 }
 

@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "extension/executor/sifter.hpp"
+#include "extension/executor/candidate_filter.hpp"
 
 namespace timewarp::pg {
 
-// NaN for a row that is an error.
-double Sifter::quick_bound(const SearchedRow& row, Workspace& workspace) {
+// NaN for a row that is left to the call.
+double CandidateFilter::quick_bound(const CandidateRow& row, Workspace& workspace) {
   if (row.bound) return *row.bound;
   if (row.series.state != RowSeries::State::kValid)
     return row.series.state == RowSeries::State::kNull ? kInfinity : NAN;
@@ -18,8 +18,8 @@ double Sifter::quick_bound(const SearchedRow& row, Workspace& workspace) {
   }
 }
 
-void Sifter::sift(std::span<const SearchedRow> rows, std::pmr::vector<KeptRow>& kept,
-                  PairCounts& counts, Workspace& workspace) {
+void CandidateFilter::run(std::span<const CandidateRow> rows, std::pmr::vector<KeptRow>& kept,
+                          PairCounts& counts, Workspace& workspace) {
   rows_ = rows;
   kept_ = &kept;
   counts_ = &counts;
@@ -27,14 +27,14 @@ void Sifter::sift(std::span<const SearchedRow> rows, std::pmr::vector<KeptRow>& 
   survivors.reserve(rows.size());
   const double farthest = limit();
   for (int64_t place = 0; place < std::ssize(rows); ++place) {
-    const SearchedRow& row = rows[place];
+    const CandidateRow& row = rows[place];
     workspace.spend(16 + row.series.series.length / 8);
     ++counts.seen;
     const double bound = quick_bound(row, workspace);
     if (bound > farthest) {
       ++counts.by_keogh;
     } else if (std::isnan(bound) || row.series.state == RowSeries::State::kNull ||
-               (farthest == kInfinity && reach_.count() == 0)) {
+               (farthest == kInfinity && count() == 0)) {
       kept.push_back({place, NAN});
     } else {
       survivors.push_back({bound, row.series.series, place});
@@ -53,25 +53,27 @@ void Sifter::sift(std::span<const SearchedRow> rows, std::pmr::vector<KeptRow>& 
   }
 }
 
-void Sifter::note_ruled_out(Step step, int64_t count) {
+void CandidateFilter::note_ruled_out(Step step, int64_t count) {
   if (step == Step::kLanes) counts_->by_lanes += count;
   if (step == Step::kImproved) counts_->by_improved += count;
   if (step == Step::kDistance) counts_->by_distance += count;
 }
 
-void Sifter::take(int64_t tag, double distance) {
-  if (reach_.count() > 0) {
+// Only a row that passes the qual counts among the nearest. The planner asks for the k nearest only
+// if that qual cannot fail for a row whose distance is known.
+void CandidateFilter::take(int64_t tag, double distance) {
+  if (count() > 0) {
     node_.free_evaluated();
     if (!node_.passes_qual(node_.store(*rows_[tag].row))) return node_.count_removed(1);
-    reach_.add(distance);
+    nearest_.offer(distance);
   }
   kept_->push_back({tag, distance});
 }
 
 // With only a cutoff, the qual is about to compute the distance anyway.
-bool Sifter::take_unmeasured(int64_t tag) {
-  if (reach_.count() == 0) kept_->push_back({tag, NAN});
-  return reach_.count() == 0;
+bool CandidateFilter::take_unmeasured(int64_t tag) {
+  if (count() == 0) kept_->push_back({tag, NAN});
+  return count() == 0;
 }
 
 }  // namespace timewarp::pg

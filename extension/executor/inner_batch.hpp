@@ -1,15 +1,16 @@
 #pragma once
 
 #include "core/bounds/byte_screen.hpp"
-#include "extension/executor/sifter.hpp"
+#include "extension/executor/candidate_filter.hpp"
 
 namespace timewarp::pg {
 
-// So many rows of a node's child as stay in the cache while each query of a block meets them.
-class Stretch {
+// A batch of a join's inner rows, small enough to stay in the cache while each query of a block
+// meets it.
+class InnerBatch {
  public:
   // All of it lies in `context`.
-  Stretch(PlanNode& node, const PlanArguments& arguments, MemoryContext context);
+  InnerBatch(PlanNode& node, const PlanArguments& arguments, MemoryContext context);
 
   // Puts as many of the queries as it can into a screen, if that pays. Some may be null.
   void screen_for(std::span<const Query* const> queries);
@@ -24,13 +25,13 @@ class Stretch {
   // next call.
 
   // All that may be within the limit.
-  std::span<const SearchedRow> pick(int64_t query, double limit, PairCounts& counts);
-  // Those that look more like a screened query than the ones that `likeliest` has seen, to which it
-  // adds them.
-  std::span<const SearchedRow> pick_likely(int64_t query, TopK<int32_t>& likeliest);
+  std::span<const CandidateRow> pick(int64_t query, double limit, PairCounts& counts);
+  // Those that are nearer to a screened query, with no warping, than the ones that `likeliest` has
+  // seen. It adds them to those.
+  std::span<const CandidateRow> pick_likely(int64_t query, TopK<int32_t>& likeliest);
 
  private:
-  bool passes_filters(const SearchedRow& row);
+  bool passes_filters(const CandidateRow& row);
 
   PlanNode& node_;
   const PlanArguments& arguments_;
@@ -38,8 +39,8 @@ class Stretch {
   LastingMemory memory_;
   bool child_has_ended_ = false;
   // Those in the screen come first.
-  std::pmr::vector<SearchedRow> rows_;
-  std::pmr::vector<SearchedRow> picked_;
+  std::pmr::vector<CandidateRow> rows_;
+  std::pmr::vector<CandidateRow> picked_;
   std::optional<ByteScreen> screen_;
   // It has the shape of all in the screen, and no values.
   Series screened_shape_;

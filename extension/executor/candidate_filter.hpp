@@ -1,0 +1,96 @@
+#pragma once
+
+#include <memory_resource>
+#include <span>
+#include <vector>
+
+#include "core/knn/search.hpp"
+#include "core/knn/top_k.hpp"
+#include "extension/executor/arguments.hpp"
+
+namespace timewarp::pg {
+
+// For EXPLAIN ANALYZE.
+struct PairCounts {
+  int64_t seen = 0;
+  int64_t by_bytes = 0;
+  int64_t by_keogh = 0;
+  int64_t by_lanes = 0;
+  int64_t by_improved = 0;
+  int64_t by_distance = 0;
+};
+
+// A held row that a search has yet to judge.
+struct CandidateRow {
+  HeldRow* row;
+  RowSeries series;
+  // Its quick bound, if the caller has one.
+  std::optional<double> bound = {};
+  // Its place as the child gave it, for those who reorder rows.
+  size_t arrival = 0;
+};
+
+// A row that a search could not rule out.
+struct KeptRow {
+  // Its place among the candidates.
+  int64_t place;
+  // NaN if it was not computed.
+  double distance;
+};
+
+// Runs the core's search for one query on rows of a node's child, and keeps those that are within
+// the cutoff and may be among the k nearest.
+class CandidateFilter final : private Collector {
+ public:
+  // It keeps the least distances in `nearest`, whose k is 0 if only the cutoff matters.
+  CandidateFilter(const PlanNode& node, OwnedQuery query, double cutoff, TopK<double>& nearest,
+                  Workspace& home)
+      : node_(node),
+        query_(std::move(query)),
+        prepared_(query_, home),
+        cutoff_(cutoff),
+        nearest_(nearest) {}
+
+  [[nodiscard]] const Query& query() const { return query_; }
+  [[nodiscard]] int64_t count() const { return nearest_.k(); }
+  // The farthest that a row may be to matter: the cutoff, or the k-th distance so far.
+  [[nodiscard]] double limit() const override {
+    if (count() == 0 || !nearest_.full()) return cutoff_;
+    // A sort key such as sqrt(distance) may round two distances alike, and leave their order to the
+    // next key. So the limit lies a little past the k-th.
+    const double last = nearest_.worst();
+    return std::min(cutoff_, last + std::abs(last) * 0x1p-40 + 0x1p-600);
+  }
+  // As PreparedQuery's.
+  [[nodiscard]] std::optional<double> repeat_bound(const Series& series) const {
+    return prepared_.repeat_bound(series);
+  }
+
+  // For meeting the same rows again. Only the limit that they gave stays.
+  void restart() {
+    cutoff_ = limit();
+    nearest_.heap().clear();
+  }
+
+  // Appends the rows that may matter, in no order.
+  void run(std::span<const CandidateRow> rows, std::pmr::vector<KeptRow>& kept, PairCounts& counts,
+           Workspace& workspace);
+
+ private:
+  void take(int64_t tag, double distance) override;
+  bool take_unmeasured(int64_t tag) override;
+  void note_ruled_out(Step step, int64_t count) override;
+  double quick_bound(const CandidateRow& row, Workspace& workspace);
+
+  const PlanNode& node_;
+  OwnedQuery query_;
+  PreparedQuery prepared_;
+  double cutoff_;
+  TopK<double>& nearest_;
+  // While it runs.
+  std::span<const CandidateRow> rows_;
+  std::pmr::vector<KeptRow>* kept_ = nullptr;
+  PairCounts* counts_ = nullptr;
+};
+
+}  // namespace timewarp::pg
