@@ -3,6 +3,8 @@ MODULE_big = timewarp
 DATA = $(wildcard extension/timewarp*--*.sql)
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=timewarp
+ISOLATION = $(sort $(basename $(notdir $(wildcard specs/*.spec))))
+ISOLATION_OPTS = --load-extension=timewarp
 EXTRA_CLEAN = build
 
 .DEFAULT_GOAL := all

@@ -1,4 +1,4 @@
-"""Runs `make installcheck` on a throwaway server. Arguments name the files of sql/ to run."""
+"""Runs `make installcheck` on a throwaway server. Arguments name files of sql/ or specs/."""
 
 import subprocess
 import sys
@@ -11,17 +11,27 @@ from harness.installation import Installation
 def regress(installation: Installation, names: Sequence[str] = ()) -> int:
     server = installation.server()
     output = ROOT / "build" / installation.variant / "regress" / installation.flavour
-    output.mkdir(parents=True, exist_ok=True)
-    command = ["make", "--silent", "installcheck", f"PG_CONFIG={installation.pg_config}"]
-    command.append(f"EXTRA_REGRESS_OPTS=--outputdir={output.relative_to(ROOT)}")
-    if names:
-        command.append(f"REGRESS={' '.join(names)}")
-    status = subprocess.run(command, cwd=ROOT, env=server.environment(), check=False).returncode
-    differences = output / "regression.diffs"
-    if status != 0 and differences.exists():
-        print(differences.read_text(errors="replace"))
-    if status != 0:
-        print(f"The output is in {output}/results.")
+    specs = [name for name in names if (ROOT / "specs" / f"{name}.spec").exists()]
+    scripts = [name for name in names if name not in specs]
+    status = 0
+    # One at a time, so that the second runs even if the first fails. The last --outputdir counts.
+    for suite, other, chosen, folder in [
+        ("REGRESS", "ISOLATION", scripts, output),
+        ("ISOLATION", "REGRESS", specs, output / "isolation"),
+    ]:
+        if names and not chosen:
+            continue
+        folder.mkdir(parents=True, exist_ok=True)
+        command = ["make", "--silent", "installcheck", f"PG_CONFIG={installation.pg_config}"]
+        command += [f"{other}=", f"EXTRA_REGRESS_OPTS=--outputdir={folder.relative_to(ROOT)}"]
+        if chosen:
+            command.append(f"{suite}={' '.join(chosen)}")
+        if subprocess.run(command, cwd=ROOT, env=server.environment(), check=False).returncode:
+            status = 1
+            differences = folder / "regression.diffs"
+            if differences.exists():
+                print(differences.read_text(errors="replace"))
+            print(f"The output is in {folder}/results.")
     if server.crashed():
         print(server.log())
         return 1
