@@ -1,144 +1,29 @@
-"""Tables with awkward rows, and seeded queries in the shapes that the plan nodes serve."""
+"""Seeded statements in the spellings that docs/plans.md says the plan nodes serve."""
 
-import random
-from dataclasses import dataclass
-
-import numpy as np
-
-from harness.sql import load_series
-
-ROWS = 240
-QUERIES = 40
-# Only the rows of this device are errors.
-BAD_DEVICE = 9
+from server.query_generator.tables import BAD_DEVICE, QUERIES, rows
+from server.query_generator.terms import PARALLEL, Case, Terms, literal, set_locally
 
 
-def rows(count, seed):
-    """Mostly of one length, so that they fill lanes. Rounding makes ties."""
-    generator = np.random.default_rng(seed)
-    lengths = generator.choice([24] * 8 + [23, 31], count)
-    made = [np.round(generator.normal(0, 0.4, length).cumsum(), 1) for length in lengths]
-    return [made[n // 2] if n % 17 == 0 else each for n, each in enumerate(made)]
-
-
-def create_tables(db, schema, indexed):
-    db.execute(f"CREATE SCHEMA {schema}; SET search_path = {schema}, public")
-    load_series(db, "loaded", rows(ROWS, 1))
-    load_series(db, "q", rows(QUERIES - 6, 2) + rows(ROWS, 1)[:6])
-    db.execute(f"""
-        UPDATE q SET series = CASE id WHEN 5 THEN NULL ELSE '{{}}'::real[] END WHERE id IN (5, 6);
-        CREATE TABLE t AS SELECT id, (id % 8)::int AS device,
-            CASE WHEN id % 41 = 0 THEN NULL WHEN id = 77 THEN '{{}}'
-                 WHEN id = 78 THEN array_fill(0.5::real, '{{900}}') ELSE series END AS series
-            FROM loaded;
-        CREATE INDEX ON t (id);
-        CREATE TABLE parts (LIKE t) PARTITION BY RANGE (device);
-        CREATE TABLE part_1 PARTITION OF parts FOR VALUES FROM (0) TO (3);
-        CREATE TABLE part_2 PARTITION OF parts FOR VALUES FROM (3) TO (6) PARTITION BY HASH (id);
-        CREATE TABLE part_2a PARTITION OF part_2 FOR VALUES WITH (MODULUS 2, REMAINDER 0);
-        CREATE TABLE part_2b PARTITION OF part_2 FOR VALUES WITH (MODULUS 2, REMAINDER 1);
-        CREATE TABLE part_3 (series real[], device int, id bigint);
-        ALTER TABLE parts ATTACH PARTITION part_3 FOR VALUES FROM (6) TO (10);
-        INSERT INTO parts TABLE t;
-        CREATE TABLE heirs AS SELECT * FROM t WHERE device < 4;
-        CREATE TABLE heir (extra int) INHERITS (heirs);
-        INSERT INTO heir SELECT * FROM t WHERE device >= 4;
-        CREATE VIEW united AS TABLE ONLY heirs UNION ALL SELECT id, device, series FROM heir;
-        CREATE VIEW barrier WITH (security_barrier) AS SELECT * FROM t WHERE id % 5 <> 0;
-        CREATE TABLE mixed AS TABLE t
-            UNION ALL VALUES (1000, {BAD_DEVICE}, '{{{{1,2}},{{3,4}}}}'::real[]);
-        CREATE TABLE guarded AS TABLE mixed;
-        CREATE TABLE broken AS TABLE t
-            UNION ALL VALUES (1001, {BAD_DEVICE}, '{{1,NaN}}'::real[]),
-                             (1002, {BAD_DEVICE}, '{{NULL}}');
-        ALTER TABLE guarded ENABLE ROW LEVEL SECURITY;
-        CREATE POLICY good ON guarded USING (device NOT IN (2, {BAD_DEVICE}));
-        GRANT USAGE ON SCHEMA {schema} TO generated;
-        GRANT ALL ON ALL TABLES IN SCHEMA {schema} TO generated""")
-    if indexed:
-        for table in ("t", "parts", "heirs", "heir", "mixed", "guarded", "q"):
-            db.execute(f"CREATE INDEX ON {table} USING timewarp (series)")
-        db.execute("CREATE INDEX ON t USING timewarp (znorm(series))")
-    db.execute("UPDATE t SET series = series[2:] WHERE id % 29 = 0")
-    db.execute("ANALYZE")
-
-
-@dataclass(frozen=True)
-class Case:
-    settings: str
-    # Those of all that return rows are compared. Their order is part of the answer.
-    statements: list[str]
-
-
-class Generator:
-    def __init__(self, seed):
-        self.random = random.Random(seed)
-        # Each with a cutoff that keeps a few rows.
-        self.measure, self.cutoff = self.pick(
-            ("dtw({}, {}, 3)", 11),
-            ("dtw({}, {})", 9),
-            ("dtw({}, {}, 2, 'sqeuclidean')", 8),
-            ("""dtw({}, {}, 3, options => '{{"diagonal_weight": 2}}')""", 16),
-            ("ged({}, {}, 0.5, 3)", 10),
-            ("ged({}, {}, -0.1, 4)", -4.5),
-            ("frechet({}, {}, 5)", 1.1),
-            ("erp({}, {}, 0.2, 3)", 14),
-            ("edr({}, {}, 0.3, 4)", 14),
-            ("lcss({}, {}, 0.3)", 0.4),
-            ("msm({}, {}, 0.5, 4)", 13),
-            ("twe({}, {}, 0.01, 0.5)", 24),
-            ("dtw({}, {}, 3, 'cosine')", 3),
-            ("""dtw({}, {}, options => '{{"normalize": true, "max_slope": 2}}')""", 0.22),
-            ("""dtw({}, {}, 5, options => '{{"relax": [4, 0, 0, 2]}}')""", 8),
-            (
-                """dtw({}, {}, options => '{{"step_pattern": "asymmetric", "normalize": true}}')""",
-                0.4,
-            ),
-            ("""({} <~> dtw_query({}, options => '{{"step_pattern": "symmetricP1"}}'))""", 20),
-            ("dtw(znorm({}), znorm({}), 3)", 10),
-            ("({} <~> dtw_query({}, 3))", 11),
-        )
-
-    def pick(self, *choices):
-        return self.random.choice(choices)
-
-    def distance(self, series, query):
-        swaps = "<~>" not in self.measure and self.random.random() < 0.3
-        return self.measure.format(*((query, series) if swaps else (series, query)))
-
-    def within(self, series, query):
-        distance = self.distance(series, query)
-        cutoff = self.cutoff * self.pick(0, 0.7, 1, 1, 1, 1.5, 20)
-        return self.pick(
-            f"{distance} <= {cutoff}",
-            f"{distance} < {cutoff}::real",
-            f"{cutoff} >= {distance}",
-            f"{distance} BETWEEN {cutoff} - 4 AND {cutoff}",
-            f"{distance} <= (SELECT {self.pick(cutoff, cutoff, 'NULL', repr('NaN'))}::float8)",
-            f"dtw_within({series}, {query}, {abs(cutoff)}, 3)",
-        )
-
-    def key(self, series, query):
-        distance = self.distance(series, query)
-        root = distance if self.cutoff < 0 else f"sqrt({distance})"
-        return self.pick(distance, distance, root, f"2.5 * {distance}", f"{distance} / 24")
-
-    def limit(self):
-        return self.pick(
-            "LIMIT 1", "LIMIT 3", "LIMIT 10", "LIMIT 4 OFFSET 5", "LIMIT 500", "LIMIT (SELECT 2)"
-        )
-
+class Generator(Terms):
     def query(self):
-        values = ",".join(map(str, self.pick(*rows(QUERIES, 2))))
         stored = f"(SELECT series FROM q WHERE id = {self.random.randint(1, QUERIES)})"
-        return self.pick(f"'{{{values}}}'::real[]", stored)
+        return self.pick(literal(self.pick(*rows(QUERIES, 2))), stored)
 
     def table(self, *, lockable=False):
         """With a condition on it. No row that passes is an error."""
         condition = self.pick(
             "true", "true", "b.device = 3", "b.id % 3 <> 0", "b.id < 30", "b.device = 77"
         )
-        name = self.pick("t", "t", "t", "parts", "heirs", "guarded", "mixed", "broken")
+        name = self.pick(
+            *("t", "t", "t", "parts", "slices", "doubles", "heirs", "guarded", "mixed", "broken")
+        )
+        if name in ("parts", "slices"):
+            # These prune partitions when the plan runs, and when it starts.
+            condition = self.pick(
+                condition,
+                "b.id > (SELECT 130) AND b.device < (SELECT 5)",
+                "b.id < 20 * length(current_user)",
+            )
         if not lockable:
             name = self.pick(name, name, name, "united", "barrier", "(TABLE t OFFSET 0)")
         if name in ("mixed", "broken"):
@@ -147,7 +32,10 @@ class Generator:
 
     def link(self):
         """Another condition between the outer row and the inner."""
-        return self.pick("true", "true", "a.id < b.id", "a.id <> b.id", "a.id % 8 = b.device")
+        return self.pick(
+            *("true", "true", "true", "a.id < b.id", "a.id <> b.id", "a.id % 8 = b.device"),
+            "b.id BETWEEN 4 * a.id AND 4 * a.id + 50",
+        )
 
     def outer(self):
         return self.pick(
@@ -156,7 +44,7 @@ class Generator:
 
     def nearest(self):
         (table, condition), query = self.table(), self.query()
-        if self.random.random() < 0.3:
+        if self.chance(0.3):
             condition += f" AND {self.within('b.series', query)}"
         key = self.key("b.series", query)
         rest = f"FROM {table} WHERE {condition} ORDER BY {key}"
@@ -191,7 +79,7 @@ class Generator:
 
     def bad_rows(self):
         table, query = self.pick("mixed", "broken"), self.query()
-        if self.random.random() < 0.3:
+        if self.chance(0.3):
             table, query = "t", self.pick("'{1,NaN}'::real[]", "'{{1,2}}'::real[]")
         condition = self.pick("true", f"device = {BAD_DEVICE}", "device = 77")
         rest, distance = f"FROM {table} b WHERE {condition}", self.distance("b.series", query)
@@ -242,11 +130,28 @@ class Generator:
             ],
         )
 
+    def many_matches(self):
+        """Most pairs match, so that a block's matches outgrow a small work_mem."""
+        (table, condition), outer = self.table(), self.outer()
+        distance = self.distance("b.series", "a.series")
+        cutoff = self.cutoff + abs(self.cutoff) * self.pick(1, 3, 20)
+        rest = f"FROM {table} WHERE {condition} AND {self.link()}"
+        inner = self.pick(
+            f"AND {distance} <= {cutoff}",
+            f"ORDER BY {distance}, b.id LIMIT {self.pick(60, 200)}",
+        )
+        return [
+            f"SET LOCAL work_mem = '{self.pick(64, 64, 100, 256)}kB'",
+            f"""SELECT a.id, count(*), sum(n.id), sum(hash_array(n.series))
+                FROM {outer}, LATERAL (SELECT b.id, b.series {rest} {inner}) n
+                GROUP BY 1 ORDER BY 1""",
+        ]
+
     def nearest_join(self):
         (table, condition), outer = self.table(), self.outer()
         key = self.key("b.series", "a.series")
         rest = f"FROM {table} WHERE {condition} AND {self.link()}"
-        if self.random.random() < 0.2:
+        if self.chance(0.2):
             rest += f" AND {self.within('b.series', 'a.series')}"
         nearest = f"SELECT b.id, {key} AS key {rest} ORDER BY key, b.id {self.limit()}"
         one = f"(SELECT b.id {rest} ORDER BY {key}, b.id LIMIT 1)"
@@ -317,10 +222,7 @@ class Generator:
         shape = self.pick(
             *[self.nearest, self.similarity_join, self.nearest_join] * 2,
             *[self.threshold, self.bad_rows, self.one_row_join, self.many_distances],
-            *[self.locks_and_writes, self.prepared],
-        )
-        parallel = (
-            "parallel_setup_cost = 0; parallel_tuple_cost = 0; min_parallel_table_scan_size = 0"
+            *[self.many_matches, self.locks_and_writes, self.prepared],
         )
         settings = self.pick(
             *["enable_sort = on"] * 3,
@@ -328,6 +230,7 @@ class Generator:
             "work_mem = '64kB'",
             "enable_material = off; enable_hashjoin = off",
             "enable_partitionwise_join = on; enable_partitionwise_aggregate = on",
-            parallel,
+            "geqo_threshold = 2",
+            PARALLEL,
         )
-        return Case(";".join(f"SET LOCAL {each}" for each in settings.split(";")), shape())
+        return Case(set_locally(settings), shape())
