@@ -18,13 +18,22 @@ from psycopg.errors import Diagnostic
 from tslearn.clustering import TimeSeriesKMeans
 
 from harness import data
-from harness.bench import SETTINGS, Bench, Timing, at_least, at_most, duration, figure, print_table
+from harness.bench import (
+    CHOSEN,
+    SETTINGS,
+    Bench,
+    Timing,
+    at_least,
+    at_most,
+    duration,
+    figure,
+    print_table,
+)
 from harness.clusters import adjusted_rand_index, assign, sample_of_beats, whole_ucr
 from harness.installation import Installation
 from harness.released import RELEASES
 from harness.sql import Series, cpu_clock, load_series
 
-CHOSEN = re.compile(os.environ.get("TIMEWARP_WORK", ""))
 MOST_SEEDS = int(os.environ.get("TSLEARN_SEEDS", 5))
 RADIUS = 13
 K = 6

@@ -1,7 +1,6 @@
 """The other measures, step patterns and haversine through SQL, beside other libraries."""
 
 import math
-import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -16,11 +15,9 @@ import tslearn.metrics
 from numpy.typing import NDArray
 
 from harness import data
-from harness.bench import Baseline, Bench, Timing, at_least, figure, in_turns, print_table
+from harness.bench import CHOSEN, Baseline, Bench, Timing, at_least, figure, in_turns, print_table
 from harness.sql import Series, load_series
 
-# For a quick run, a regular expression keeps some of the tables, as in TIMEWARP_WORK=nearest.
-CHOSEN = re.compile(os.environ.get("TIMEWARP_WORK", ""))
 LENGTH = 1000
 ROWS = 40
 ROUNDS = 3

@@ -1,7 +1,5 @@
 """Nearest rows and joins in plain SQL, beside the same query computing every distance."""
 
-import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,11 +7,9 @@ from functools import partial
 import numpy as np
 
 from harness import data
-from harness.bench import Bench, Timing, at_least, duration, figure, in_turns, print_table
+from harness.bench import CHOSEN, Bench, Timing, at_least, duration, figure, in_turns, print_table
 from harness.sql import Connection, Series, load_series, scalar
 
-# For a quick run, a regular expression keeps some of the tables, as in TIMEWARP_WORK=beats.
-CHOSEN = re.compile(os.environ.get("TIMEWARP_WORK", ""))
 ROUNDS = 3
 # A baseline that would compute more pairs runs on the first few outer rows, and is scaled up.
 MOST_BASELINE_PAIRS = 200_000

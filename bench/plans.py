@@ -4,7 +4,17 @@ from functools import partial
 from pathlib import Path
 
 from harness import data
-from harness.bench import SETTINGS, Bench, Timing, at_most, figure, in_turns, print_table
+from harness.bench import (
+    CHOSEN,
+    SETTINGS,
+    Bench,
+    Timing,
+    at_most,
+    duration,
+    figure,
+    in_turns,
+    print_table,
+)
 from harness.sql import Connection, load_series, scalar
 
 QUERY = "(SELECT series FROM q WHERE id = 1)"
@@ -110,6 +120,79 @@ def growth(bench: Bench) -> None:
     print_table("With no index", [*columns, "Backend's memory"], lines)
 
 
+def partitions(bench: Bench) -> None:
+    db, rows = bench.db, 20_000
+    load_series(db, "outer_walks", data.random_walks(200, 256, seed=2))
+    load_series(db, "ranges_1", data.random_walks(rows, 256))
+    for count in (100, 1000):
+        table, size = f"ranges_{count}", rows // count
+        db.execute(f"CREATE TABLE {table} (LIKE ranges_1) PARTITION BY RANGE (id)")
+        for n in range(count):
+            bounds = f"FOR VALUES FROM ({n * size + 1}) TO ({(n + 1) * size + 1})"
+            db.execute(f"CREATE TABLE {table}_{n} PARTITION OF {table} {bounds}")
+        db.execute(f"INSERT INTO {table} TABLE ranges_1; ANALYZE {table}")
+
+    def measure(count: int, nodes: bool) -> tuple[float, float]:
+        """The seconds beyond planning, and the peak of a fresh backend."""
+        sql = f"""EXPLAIN (ANALYZE, TIMING off, FORMAT json)
+            SELECT * FROM (SELECT * FROM outer_walks WHERE id <= {200 if nodes else 2}) a, LATERAL
+            (SELECT id FROM ranges_{count} b ORDER BY dtw(b.series, a.series, 13) LIMIT 3) near"""
+        with bench.server.connect() as fresh:
+            fresh.execute(f"SET timewarp.enable_nodes = {nodes}")
+            seconds = min(scalar(fresh, sql)[0]["Execution Time"] for _ in range(3)) / 1000
+            return seconds, private_megabytes(fresh)
+
+    lines, single = [], None
+    for count in (1, 100, 1000):
+        (seconds, memory), (_, plain_memory) = measure(count, True), measure(count, False)
+        single = single or seconds
+        more = at_most(memory - plain_memory, 100, " MB")
+        lines.append([f"{count:,}", duration(seconds), at_most(seconds / single, 5), more])
+    columns = ["Partitions", "Time", "Against one table", "Memory over the plain plan's"]
+    print_table("The 3 nearest of 200 rows among 20,000 walks", columns, lines)
+
+
+def many_matches(bench: Bench) -> None:
+    db = bench.db
+    load_series(db, "probes", data.random_walks(200, 256, seed=2))
+    for rows in (10_000, 100_000):
+        load_series(db, f"inner_{rows}", data.random_walks(rows, 256))
+    call = "dtw(b.series, a.series, 13)"
+    lines = []
+    for share in (0.001, 0.01, 0.1):
+        cutoff = scalar(
+            db,
+            f"""SELECT percentile_disc({share}) WITHIN GROUP (ORDER BY {call})
+                FROM probes a, inner_10000 b WHERE b.id <= 1000""",
+        )
+        joins = [
+            f"SELECT count(*) FROM probes a JOIN inner_{rows} b ON {call} <= {cutoff}"
+            for rows in (10_000, 100_000)
+        ]
+        few, many = in_turns(2, *(partial(bench.time_sql, sql, repeat=1) for sql in joins))
+        lines.append([f"{share:.1%}", few, many, at_most(many.seconds / few.seconds, 13)])
+    columns = ["Pairs that match", "10,000 walks", "100,000 walks", "Ratio"]
+    print_table("A join of 200 rows", columns, lines)
+
+
+def other_statements(bench: Bench) -> None:
+    bench.db.execute("CREATE TABLE keys AS SELECT id, id AS next FROM generate_series(1, 1000) id")
+    bench.db.execute("ALTER TABLE keys ADD PRIMARY KEY (id); ANALYZE keys")
+    tables = " ".join(f"JOIN keys k{n} ON k{n}.id = k{n - 1}.id" for n in range(1, 8))
+    sql = f"EXPLAIN (SUMMARY, FORMAT json) SELECT k7.next FROM keys k0 {tables}"
+    with bench.server.connect() as bare, bench.server.connect() as loaded:
+        loaded.execute("SELECT dtw('{1}', '{1}')")
+
+        def planning(db: Connection) -> Timing:
+            return Timing(scalar(db, sql)[0]["Planning Time"] / 1000, None)
+
+        without, with_it = in_turns(100, partial(planning, bare), partial(planning, loaded))
+    line = [without, with_it, at_most(with_it.seconds / without.seconds, 1.05)]
+    columns = ["Without the library", "With it", "Ratio"]
+    print_table("Planning a join of 8 tables that has no distance", columns, [line])
+
+
 def run(bench: Bench) -> None:
-    hindrances(bench)
-    growth(bench)
+    for work in (hindrances, growth, partitions, many_matches, other_statements):
+        if CHOSEN.search(work.__name__):
+            work(bench)

@@ -1,7 +1,5 @@
 """This checkout beside the last release, on the work of the other suites. The two take turns."""
 
-import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -9,13 +7,11 @@ from functools import partial
 import numpy as np
 
 from harness import data
-from harness.bench import SETTINGS, Bench, figure, in_turns, print_table
+from harness.bench import CHOSEN, SETTINGS, Bench, figure, in_turns, print_table
 from harness.installation import Installation
 from harness.released import LAST_RELEASE
 from harness.sql import Connection, Series, load_series
 
-# For a quick run, a regular expression keeps some of the rows, as in TIMEWARP_WORK=index.
-CHOSEN = re.compile(os.environ.get("TIMEWARP_WORK", ""))
 LEAST_ROUNDS = 5
 # Short work gets more rounds, so that one slow spell of the machine cannot cover them all.
 SECONDS_A_SIDE = 1.5

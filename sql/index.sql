@@ -146,7 +146,7 @@ SELECT id FROM waves WHERE id <> 505 ORDER BY dtw(series, '{7}') LIMIT 1;
 SELECT id FROM waves WHERE id <> 505 AND dtw_within(series, '{7}', 0);
 SELECT id FROM waves WHERE array_ndims(series) = 2 ORDER BY dtw(series, '{{0,0}}') LIMIT 1;
 
--- Row-level security: hidden rows neither appear nor fail
+-- Row-level security: hidden rows neither appear nor fail, and no index orders them
 CREATE ROLE regress_index_reader;
 GRANT SELECT ON waves TO regress_index_reader;
 ALTER TABLE waves ENABLE ROW LEVEL SECURITY;

@@ -17,6 +17,7 @@ PlanArguments::PlanArguments(const PlanNode& node) : node_(node), reader_(Curren
     columns_.at(which) = each != nullptr && IsA(each, Var) ? castNode(Var, each)->varattno - 1 : -1;
   }
   call_server([&] {
+    query_varies_ = any_node(expression(kPlanQuery), [](Node* each) { return IsA(each, Var); });
     for (List* expressions : {node.plan()->custom_exprs, node.plan()->scan.plan.qual}) {
       any_node(expressions, [this](Node* each) {
         if (is_executor_parameter(each))

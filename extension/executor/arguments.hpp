@@ -45,6 +45,8 @@ class PlanArguments {
   [[nodiscard]] const Bitmapset* parameters() const { return parameters_; }
   // Whether reading one of those would start a subquery, which could fail.
   [[nodiscard]] bool has_pending_subquery() const;
+  // Whether the query reads a column of the child.
+  [[nodiscard]] bool query_varies() const { return query_varies_; }
 
   // The row must have been taken apart. The value lasts until the node's next row.
   [[nodiscard]] NullableDatum value(PlanExpression which, TupleTableSlot* row) const {
@@ -84,6 +86,7 @@ class PlanArguments {
   // For those that are just a column, and otherwise -1.
   std::array<int, kPlanExpressionCount> columns_{};
   Bitmapset* parameters_ = nullptr;
+  bool query_varies_ = false;
   ComparisonReader reader_;
   Comparison swapped_;
 };

@@ -109,7 +109,7 @@ class DistancesNode final : public PlanNode {
 
   void read_comparison(TupleTableSlot* slot) {
     Call call;
-    if (setting(kPlanMeasure) >= 0) {
+    if (arguments_.query_varies()) {
       comparison_ = arguments_.comparison(slot, call);
     } else {
       query_ = arguments_.query(slot, Timing::kAhead, memory_.workspace());
@@ -149,7 +149,7 @@ class DistancesNode final : public PlanNode {
   bool has_comparison_ = false;
   // Null if it is NULL or an error.
   const Comparison* comparison_ = nullptr;
-  // If the call has a warp_query, which reads no column.
+  // If it reads no column, as a warp_query never does here.
   std::optional<OwnedQuery> query_;
   KnownDistance known_{};
   int64_t seen_ = 0;

@@ -24,10 +24,6 @@
 #include "extension/executor/index_scans.hpp"
 #include "extension/index/scan_bound.hpp"
 
-extern "C" {
-#include <optimizer/optimizer.h>
-}
-
 namespace timewarp::pg {
 namespace {
 
@@ -52,9 +48,6 @@ class SearchNode final : public PlanNode, private ScanBound {
   SearchNode(CustomScanState* state, int flags)
       : PlanNode(state, flags),
         arguments_(*this),
-        query_varies_(call_server([this] {
-          return contain_var_clause(reinterpret_cast<Node*>(arguments_.expression(kPlanQuery)));
-        })),
         memory_(CurrentMemoryContext),
         query_key_(CurrentMemoryContext),
         index_scans_(*this, memory_.workspace()),
@@ -239,7 +232,7 @@ class SearchNode final : public PlanNode, private ScanBound {
 
   // Whether the row has the query that is being searched for. If not, read_query must follow.
   bool has_same_query(TupleTableSlot* row, Call& call) {
-    if (!query_varies_) return has_query_;
+    if (!arguments_.query_varies()) return has_query_;
     const NullableDatum given = arguments_.value(kPlanQuery, row);
     if (given.isnull) return has_query_ = false;
     const varlena* value = ValueKey::comparable(call, given.value);
@@ -317,7 +310,6 @@ class SearchNode final : public PlanNode, private ScanBound {
   }
 
   PlanArguments arguments_;
-  const bool query_varies_;
   LastingMemory memory_;
   ValueKey query_key_;
   IndexScans index_scans_;

@@ -52,7 +52,11 @@ std::optional<SearchSpec> distance_for_lanes(PlannerInfo* root, const RelOptInfo
   any_node(root->processed_tlist, [&](Node* node) {
     if (!read_distance(node)) return false;
     found = read_distance(translated(root, relation, node));
-    if (found && !suits_lanes(root, *found)) found.reset();
+    if (!found) return false;
+    // The node prepares the second series only once if it reads no column.
+    if (found->parts.b != nullptr && !contain_var_clause(found->parts.a))
+      found->parts.swap_series();
+    if (!suits_lanes(root, *found)) found.reset();
     return found.has_value();
   });
   return found;

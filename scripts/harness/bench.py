@@ -3,6 +3,7 @@
 import argparse
 import ctypes
 import os
+import re
 import runpy
 import sys
 import time
@@ -20,6 +21,8 @@ from harness.installation import Installation
 from harness.sql import Connection, cpu_clock, scalar
 
 SUITES = ROOT / "bench"
+# For a quick run, a regular expression keeps some of a suite's work, as in TIMEWARP_WORK=beats.
+CHOSEN = re.compile(os.environ.get("TIMEWARP_WORK", ""))
 SETTINGS = {
     "shared_buffers": "2GB",
     "max_wal_size": "8GB",

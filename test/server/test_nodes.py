@@ -103,9 +103,10 @@ def test_a_row_that_changes_meanwhile_is_checked_again(walks, connect, indexed, 
 @pytest.mark.parametrize("cutoff", [15, 1000])
 def test_a_join_keeps_within_work_mem(db, cutoff):
     load_series(db, "t", data.random_walks(3000, 64))
-    held = "(SELECT sum(total_bytes) + 0 * a.id FROM pg_backend_memory_contexts)"
+    db.execute("""CREATE FUNCTION held(bigint) RETURNS numeric STABLE LANGUAGE plpgsql AS
+                  'BEGIN RETURN sum(total_bytes) FROM pg_backend_memory_contexts; END'""")
     db.execute("SET work_mem = '1MB'; SET enable_material = off")
-    query = f"""SELECT max({held}) FILTER (WHERE a.id = b.id AND a.id % 50 = 0)
+    query = f"""SELECT max(held(a.id)) FILTER (WHERE a.id = b.id AND a.id % 50 = 0)
                 FROM t a JOIN t b ON {CALL} <= {cutoff}
                 WHERE a.id <= {1500 if cutoff < 99 else 50}"""
     assert "Warp Read Ahead" in plan(db, query)

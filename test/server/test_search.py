@@ -172,6 +172,8 @@ def test_a_call_site_outlives_a_bad_argument(db):
         "dtw_within(series, {q}, 1, 0)",
         "ged_within({q}, series, 1, 1, 0)",
         "series <~> dtw_query({q}, 0) < 1",
+        "dtw(series, {q}, 0)",
+        "dtw({q}, series, 0)",
     ],
 )
 def test_an_out_of_line_argument_is_fetched_once(db, call):
