@@ -30,9 +30,13 @@ CORE_OBJECTS := $(patsubst %,$(BUILD)/%.o,kernels core rarely_run)
 CORE_CXXFLAGS := -std=c++20 -ffp-contract=off -fno-math-errno -Wall -Wextra $(if $(WERROR),-Werror) \
 	-fPIC -fno-semantic-interposition -fvisibility-inlines-hidden $(VARIANT_FLAGS)
 
-# The kernels keep arrays of vectors, which rules out the targets whose vectors have no fixed size.
-# Those before AVX2 are left out to save a quarter of the build, and run the scalar kernels.
-CORE_CPPFLAGS := -I. '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'
+# Highway takes only a list of targets to leave out, and each of its releases adds targets, so this
+# names those that simd.cpp chooses from and leaves out the rest. The kernels keep arrays of vectors,
+# which rules out the targets whose vectors have no fixed size. CPUs without AVX2 run the scalar
+# kernels, which saves a quarter of the build. With a newer compiler Highway would emulate vectors in
+# their place, unless that is declared broken.
+SIMD_TARGETS := HWY_AVX3|HWY_AVX2|HWY_BASELINE_NEON|HWY_SCALAR
+CORE_CPPFLAGS := -I. '-DHWY_DISABLED_TARGETS=(~($(SIMD_TARGETS)))' -DHWY_BROKEN_EMU128=1
 
 # Every arm64 CPU has NEON, so there is nothing to choose. This turns off Highway's choosing, which
 # would ask for AES too, and whose target pragma GCC does not apply to implicit constructors.

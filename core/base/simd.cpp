@@ -20,15 +20,9 @@ struct Target {
   int64_t highway_bits;
 };
 
-#ifdef HWY_NEON_WITHOUT_AES
-constexpr int64_t kNeonBits = HWY_NEON | HWY_NEON_WITHOUT_AES;
-#else
-constexpr int64_t kNeonBits = HWY_NEON;
-#endif
-
 constexpr std::array<Target, 5> kTargets{{
-    {InstructionSet::kScalar, "scalar", HWY_SCALAR | HWY_EMU128},
-    {InstructionSet::kNeon, "neon", kNeonBits},
+    {InstructionSet::kScalar, "scalar", HWY_SCALAR},
+    {InstructionSet::kNeon, "neon", HWY_BASELINE_NEON},
     {InstructionSet::kSse4, "sse4", 0},
     {InstructionSet::kAvx2, "avx2", HWY_AVX2},
     {InstructionSet::kAvx512, "avx512", HWY_AVX3},
