@@ -7,7 +7,7 @@ BUILD := build/$(VARIANT)
 FLAGS_release := -O3 $(if $(DEBUG),-g) -fstack-protector-strong -D_FORTIFY_SOURCE=2
 # Under the sanitizers GCC warns of uninitialised values that are not.
 FLAGS_sanitize := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -U_FORTIFY_SOURCE \
-	-Wno-maybe-uninitialized
+	-Wno-maybe-uninitialized -D_GLIBCXX_ASSERTIONS -DTIMEWARP_ASSERTIONS
 FLAGS_arm64 := -O3
 VARIANT_FLAGS := $(or $(FLAGS_$(VARIANT)),$(error unknown VARIANT "$(VARIANT)"))
 

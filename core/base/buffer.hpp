@@ -7,6 +7,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "core/base/assert.hpp"
 #include "core/base/workspace.hpp"
 
 namespace timewarp {
@@ -51,8 +52,14 @@ class Buffer {
   [[nodiscard]] const T* data() const { return data_; }
   [[nodiscard]] std::span<T> span() { return {data_, static_cast<size_t>(size_)}; }
   [[nodiscard]] std::span<const T> span() const { return {data_, static_cast<size_t>(size_)}; }
-  T& operator[](int64_t index) { return data_[index]; }
-  const T& operator[](int64_t index) const { return data_[index]; }
+  T& operator[](int64_t index) {
+    TIMEWARP_ASSERT(0 <= index && index < size_);
+    return data_[index];
+  }
+  const T& operator[](int64_t index) const {
+    TIMEWARP_ASSERT(0 <= index && index < size_);
+    return data_[index];
+  }
 
  private:
   static constexpr size_t kAlignment = 64;

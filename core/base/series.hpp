@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "core/base/assert.hpp"
 #include "core/base/error.hpp"
 #include "core/base/workspace.hpp"
 
@@ -15,9 +16,13 @@ struct Series {
 
   [[nodiscard]] bool empty() const { return length == 0; }
   [[nodiscard]] int64_t value_count() const { return length * coordinates; }
-  // Counts from 0.
-  [[nodiscard]] const float* point(int64_t index) const { return values + index * coordinates; }
+  // Counts from 0. Point `length` is the end of the values.
+  [[nodiscard]] const float* point(int64_t index) const {
+    TIMEWARP_ASSERT(0 <= index && index <= length);
+    return values + index * coordinates;
+  }
   [[nodiscard]] Series slice(int64_t first, int64_t count) const {
+    TIMEWARP_ASSERT(0 <= first && 0 <= count && first + count <= length);
     return {point(first), count, coordinates};
   }
 };

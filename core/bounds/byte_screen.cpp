@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/assert.hpp"
+
 namespace timewarp {
 namespace {
 
@@ -41,6 +43,7 @@ ByteScreen::ByteScreen(std::span<const Series> queries, const Comparison& compar
       stride_(stride_of(queries.front())),
       scale_(usual_range(queries, home)),
       envelope_(home) {
+  TIMEWARP_ASSERT(suits(queries.front(), comparison));
   const Grid grid(queries.front(), queries.front(), comparison_);
   const PreparedKeogh keogh(grid, envelope_);
   squared_ = keogh.intervals().squared;
@@ -82,6 +85,7 @@ void ByteScreen::fill(Table& table, std::span<const Series> series, bool with_en
 }
 
 ByteSeries ByteScreen::at(const Table& table, int64_t place) const {
+  TIMEWARP_ASSERT(0 <= place && place < table.count);
   const uint8_t* values = table.bytes.data() + place * stride_;
   return {values, values + table.count * stride_, values + 2 * table.count * stride_};
 }

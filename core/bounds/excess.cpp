@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/base/assert.hpp"
 #include "core/base/each_target.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -59,6 +60,7 @@ namespace timewarp {
 HWY_EXPORT(sum_excess);
 
 float short_excess(const float* values, const Intervals& intervals) {
+  TIMEWARP_ASSERT(intervals.count <= kLongestFloatSum);
   return HWY_DYNAMIC_DISPATCH(sum_excess)(values, intervals);
 }
 

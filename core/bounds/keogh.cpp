@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/assert.hpp"
+
 namespace timewarp {
 namespace {
 
@@ -113,6 +115,7 @@ double length_bound(const Comparison& comparison, int64_t n, int64_t m) {
 }
 
 double end_bound(const Grid& grid) {
+  TIMEWARP_ASSERT(!grid.a().empty() && !grid.b().empty());
   const Measure& measure = grid.measure();
   const double from_lengths = forced_value(grid.comparison(), grid.rows(), grid.columns());
   if (measure.has_gaps() || grid.comparison().paths.is_relaxed()) return grid.result(from_lengths);
@@ -144,6 +147,7 @@ bool is_separable(const Grid& grid) {
 }
 
 double keogh_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace) {
+  TIMEWARP_ASSERT(!grid.a().empty() && !grid.b().empty());
   if (may_be_negative(grid)) return signed_gap_bound(grid, of_b, workspace);
   const Charges charges(grid, false);
   const auto capped = [&](const float*, double distance) {
@@ -157,6 +161,7 @@ double keogh_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace)
 
 double improved_bound(const Grid& grid, const Envelope& of_b, Envelope& scratch,
                       Workspace& workspace) {
+  TIMEWARP_ASSERT(is_separable(grid) && !grid.comparison().paths.is_relaxed());
   // The end points of a have paid for their whole pairs, so those of b must pay nothing.
   const bool pinned = !grid.measure().has_gaps();
   scratch.cover_projection(grid.a(), of_b, pinned,

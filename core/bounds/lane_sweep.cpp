@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/assert.hpp"
+
 namespace timewarp {
 namespace {
 
@@ -65,6 +67,7 @@ bool LaneSweep::allows(const Measure& measure) {
 
 LaneSweep::LaneSweep(const ScaledQuery& query, Workspace& workspace)
     : query_(query), workspace_(workspace), envelope_(workspace) {
+  TIMEWARP_ASSERT(query.usable());
   const Measure& measure = query.measure();
   const Series& series = query.series();
   for (size_t k = 0; k < measure.type().numbers.size(); ++k) {
@@ -93,6 +96,7 @@ LaneSweep::LaneSweep(const ScaledQuery& query, Workspace& workspace)
 }
 
 PerLane<double> LaneSweep::bound(std::span<const Series> batch, double limit, Precision precision) {
+  TIMEWARP_ASSERT(!batch.empty() && batch.size() <= kBatch);
   PerLane<int32_t> lengths{};
   PerLane<const void*> arrays{};
   for (size_t lane = 0; lane < kBatch; ++lane) {
@@ -118,11 +122,13 @@ PerLane<double> LaneSweep::bound(std::span<const Series> batch, double limit, Pr
 
 PerLane<double> LaneSweep::bound_boxes(std::span<const int32_t> lengths, int64_t points_per_box,
                                        double limit) {
+  TIMEWARP_ASSERT(points_per_box == 1 || !query_.comparison().paths.is_relaxed());
   LaneJob<float> job = describe(lengths, points_per_box);
   return run(job, limit, points_per_box == 1 ? Precision::kCoarse : Precision::kFine);
 }
 
 LaneJob<float> LaneSweep::describe(std::span<const int32_t> lengths, int64_t points_per_box) {
+  TIMEWARP_ASSERT(!lengths.empty() && lengths.size() <= kBatch);
   const Series& series = query_.series();
   std::ranges::transform(lengths, rows_.begin(),
                          [=](int32_t length) { return (length - 1) / points_per_box + 1; });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/assert.hpp"
 #include "core/exact/channels.hpp"
 
 namespace timewarp::sweep {
@@ -204,6 +205,7 @@ Edge::Edge(const Grid& grid, int64_t row, int64_t last_column, Workspace& worksp
 
 double diagonal_distance(const Grid& grid, double limit, const Tuning& tuning, Workspace& workspace,
                          Counts& counts) {
+  TIMEWARP_ASSERT(tuning.diagonal_rows >= 8);
   const int64_t rows = std::min(tuning.diagonal_rows, limit < kInfinity ? kShortRun : kNoRadius);
   DiagonalSweep sweep(grid, rows, workspace, counts);
   const double value = best_end(grid, sweep, limit, workspace).value;

@@ -3,6 +3,7 @@
 #include <array>
 #include <cfloat>
 
+#include "core/base/assert.hpp"
 #include "core/base/names.hpp"
 #include "core/exact/boxes_or_sweep.hpp"
 #include "core/exact/sweep.hpp"
@@ -73,6 +74,7 @@ double distance(const Grid& grid, Method method, Workspace& workspace, Counts& c
 }
 
 std::optional<double> distance_within(const Grid& grid, double limit, Workspace& workspace) {
+  TIMEWARP_ASSERT(!std::isnan(limit));
   Counts counts;
   const std::optional<double> value =
       has_empty_series(grid)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/assert.hpp"
 #include "core/exact/band.hpp"
 #include "core/exact/diagonals.hpp"
 #include "core/exact/frontier.hpp"
@@ -46,6 +47,7 @@ double distance(const Grid& grid, const Tuning& tuning, Workspace& workspace, Co
 
 std::optional<double> distance_within(const Grid& grid, double limit, const Tuning& tuning,
                                       Workspace& workspace, Counts& counts) {
+  TIMEWARP_ASSERT(!grid.a().empty() && !grid.b().empty());
   const double side_cost = least_side_cost(grid, workspace);
   const bool prunes = tuning.prune && side_cost >= 0;
   double found = 0;
@@ -66,6 +68,7 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
 }
 
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {
+  TIMEWARP_ASSERT(!grid.a().empty() && !grid.b().empty());
   if (grid.needs_diagonals()) return diagonal_alignment(grid, tuning, workspace, counts);
   if (const BandKernel* band = band_kernel(grid)) {
     counts.cells += grid.corridor().cell_count();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/assert.hpp"
 #include "core/base/buffer.hpp"
 #include "core/measures/registry.hpp"
 
@@ -179,6 +180,7 @@ double any_distance(const Grid& grid, Workspace& workspace) {
 
 // The benchmarks' baselines get a loop of their own.
 double distance(const Grid& grid, Workspace& workspace, Counts& counts) {
+  TIMEWARP_ASSERT(!grid.a().empty() && !grid.b().empty());
   if (!grid.comparison().paths.is_usual())
     return fill_by_strides(grid, workspace, counts, [](int64_t, int64_t, int) {}).value;
   counts.cells += grid.corridor().cell_count();
@@ -197,6 +199,7 @@ double distance(const Grid& grid, Workspace& workspace, Counts& counts) {
 }
 
 Alignment align(const Grid& grid, Workspace& workspace, Counts& counts) {
+  TIMEWARP_ASSERT(!grid.a().empty() && !grid.b().empty());
   if (!grid.comparison().paths.is_usual()) return align_by_strides(grid, workspace, counts);
   counts.cells += grid.corridor().cell_count();
   MoveTable moves(grid, workspace);

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 
+#include "core/base/assert.hpp"
 #include "core/base/buffer.hpp"
 
 namespace timewarp::index {
@@ -39,6 +40,7 @@ void write_block(std::span<const uint16_t, kSize> ticks, int64_t number, bool fi
 
 QuantisedLayout::QuantisedLayout(int64_t length, int64_t coordinates)
     : kept(std::min(coordinates, kMaxKeptCoordinates)), chunks(divide_up(length, 2 * kFineBlock)) {
+  TIMEWARP_ASSERT(length > 0);
   if (words() <= kMaxQuantisedWords) return;
   fine = false;
   block = divide_up(length, 2 * (kMaxQuantisedWords / kept - 1));

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/base/assert.hpp"
+
 namespace timewarp::index {
 namespace {
 
@@ -45,6 +47,7 @@ void for_each_value(const Series& series, int64_t coordinate, Workspace& workspa
 
 Quantiser quantise(const Series& series, int64_t coordinate, uint16_t* ticks,
                    Workspace& workspace) {
+  TIMEWARP_ASSERT(!series.empty() && 0 <= coordinate && coordinate < series.coordinates);
   int32_t low = INT32_MAX;
   int32_t high = INT32_MIN;
   for_each_value(series, coordinate, workspace, [&](int64_t /*point*/, float value) {

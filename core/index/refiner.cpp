@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "core/base/assert.hpp"
 #include "core/index/paa_bound.hpp"
 
 namespace timewarp::index {
@@ -51,6 +52,7 @@ void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double lim
 }
 
 QuantisedBatch Refiner::transposed(std::span<const Entry> batch, const uint32_t* words) {
+  TIMEWARP_ASSERT(!batch.empty() && batch.size() <= kBatch);
   PerLane<const void*> arrays{};
   for (size_t lane = 0; lane < kBatch; ++lane)
     arrays[lane] = words + batch[std::min(lane, batch.size() - 1)].first_word;

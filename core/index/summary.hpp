@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "core/base/assert.hpp"
 #include "core/base/series.hpp"
 #include "core/index/quantiser.hpp"
 
@@ -55,6 +56,7 @@ class Segments {
   [[nodiscard]] int count() const { return static_cast<int>(count_); }
   // Counts from 0. The start of segment count() is the end of the series.
   [[nodiscard]] int64_t start(int segment) const {
+    TIMEWARP_ASSERT(0 <= segment && segment <= count_);
     return std::min(segment * sixteenths_ / kSegments, length_);
   }
 

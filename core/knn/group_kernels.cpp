@@ -2,6 +2,7 @@
 
 #include "core/knn/group_kernels.hpp"
 
+#include "core/base/assert.hpp"
 #include "core/base/each_target.hpp"
 #include "core/bounds/boxes-inl.hpp"
 
@@ -301,6 +302,8 @@ void sweep_group(const GroupJob& job, bool squared, Workspace& workspace) {
 }
 
 PerLane<int32_t> trace_group(const GroupJob& job, const PerLane<int32_t>& lengths, int32_t* cells) {
+  TIMEWARP_ASSERT(job.moves != nullptr);
+  TIMEWARP_ASSERT(job.window.rows <= INT16_MAX && job.window.columns <= UINT16_MAX);
   return HWY_DYNAMIC_DISPATCH(trace_group_lanes)(job, lengths, cells);
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/assert.hpp"
+
 namespace timewarp {
 namespace {
 
@@ -16,6 +18,7 @@ constexpr int64_t kMostGroupCells = 1 << 22;
 // Writes value k of each series to out[k * kBatch + lane], for the first `count`. Those that a
 // series lacks are 0.
 void interleave(std::span<const Series> batch, int64_t count, float* out) {
+  TIMEWARP_ASSERT(!batch.empty() && batch.size() <= kBatch);
   PerLane<const void*> arrays{};
   int64_t common = count;
   for (size_t lane = 0; lane < kBatch; ++lane) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/base/assert.hpp"
 #include "core/bounds/lane_sweep.hpp"
 #include "core/knn/group_sweep.hpp"
 #include "core/knn/medoid_totals.hpp"
@@ -66,6 +67,7 @@ std::optional<int64_t> settle_totals(Buffer<MemberTotal> totals, int64_t most,
 // DTW has no triangle inequality, so every pair is looked at, but in narrow lanes. Only the few
 // members whose bound could win get an exact total. If 16 bits leave too many, float4 has a turn.
 int64_t find_medoid(std::span<const Series> members, int64_t radius, Workspace& workspace) {
+  TIMEWARP_ASSERT(!members.empty());
   const PlainDtw dtw{MetricKind::kL1, radius};
   const int64_t count = std::ssize(members);
   if (Buffer<MemberTotal> rough = rough_totals(members, radius, workspace); rough.size() > 0) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/assert.hpp"
+
 namespace timewarp {
 
 size_t RoundedGroup::bytes_needed(int64_t count, int64_t length, int64_t radius) {
@@ -23,6 +25,7 @@ RoundedGroup::RoundedGroup(std::span<const Series> members, IntegerScale scale, 
       points_(std::ssize(members) * window_.rows, workspace),
       columns_(window_.rows, {}, workspace),
       cells_((window_.rows + 1) * kRoundedBatch, workspace) {
+  TIMEWARP_ASSERT(window_.rows <= kLongest && members.front().coordinates == 1);
   for (int64_t member = 0; member < std::ssize(members); ++member) {
     const auto fill = [&](int16_t RoundedPoint::*field, const float* values) {
       RoundedPoint* point = &points_[member * window_.rows];
@@ -42,6 +45,7 @@ std::span<const int16_t> RoundedGroup::round(const float* values) {
 }
 
 void RoundedGroup::set_batch(std::span<const int64_t> batch) {
+  TIMEWARP_ASSERT(std::ssize(batch) <= kRoundedBatch);
   lanes_used_ = std::ssize(batch);
   for (int64_t lane = 0; lane < lanes_used_; ++lane) {
     const auto fill = [&](RoundedColumn::Lanes RoundedColumn::*field, const float* values) {

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/assert.hpp"
 #include "core/base/workspace.hpp"
 
 namespace timewarp {
@@ -15,12 +16,15 @@ namespace timewarp {
 template <class Item>
 class TopK {
  public:
-  TopK(int64_t k, Workspace& home) : k_(k), heap_(&home) {}
+  TopK(int64_t k, Workspace& home) : k_(k), heap_(&home) { TIMEWARP_ASSERT(k >= 0); }
 
   [[nodiscard]] int64_t k() const { return k_; }
   [[nodiscard]] bool full() const { return std::ssize(heap_) == k_; }
   // The greatest that is kept. There must be one.
-  [[nodiscard]] const Item& worst() const { return heap_.front(); }
+  [[nodiscard]] const Item& worst() const {
+    TIMEWARP_ASSERT(!heap_.empty());
+    return heap_.front();
+  }
   // With the worst first.
   [[nodiscard]] std::pmr::vector<Item>& heap() { return heap_; }
   [[nodiscard]] const std::pmr::vector<Item>& heap() const { return heap_; }

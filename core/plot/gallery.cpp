@@ -5,6 +5,7 @@
 #include <cinttypes>
 #include <compare>
 
+#include "core/base/assert.hpp"
 #include "core/base/bytes.hpp"
 #include "core/base/limits.hpp"
 
@@ -131,6 +132,7 @@ void Gallery::offer(Group& group, std::span<const float> values, int64_t rows) {
 }
 
 void Gallery::add(const Label& label, const Series& series) {
+  TIMEWARP_ASSERT(!series.empty());
   count_rows(1, series.coordinates);
   Group* group = group_for(label);
   if (group == nullptr) return;

@@ -3,9 +3,16 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <array>
 #include <vector>
 
+#include "core/base/assert.hpp"
 #include "core/base/simd.hpp"
+#include "core/knn/rounded_group.hpp"
+
+// It is null unless ASan is linked in. The tests' own objects are the same in both builds.
+// NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
+extern "C" [[gnu::weak]] void __asan_init();
 
 namespace timewarp {
 namespace {
@@ -30,6 +37,26 @@ TEST(Build, UsesEachInstructionSetThatTheCpuHas) {
   const std::vector expected{InstructionSet::kScalar};
 #endif
   EXPECT_EQ(usable_instruction_sets(), expected);
+}
+
+// The tests' own objects have the flags of the normal build.
+TEST(Build, TheNormalBuildDoesNotEvaluateAssertions) {
+  int calls = 0;
+  const auto holds = [&] { return ++calls > 0; };
+  TIMEWARP_ASSERT(holds());
+  EXPECT_EQ(calls, 0);
+}
+
+TEST(BuildDeathTest, TheSanitizerBuildChecksPreconditions) {
+  if (__asan_init == nullptr) GTEST_SKIP() << "only the sanitizer build has assertions";
+  constexpr std::array kValues{1.0F, 2.0F};
+  const std::array members{Series{kValues.data(), 2}, Series{kValues.data(), 2}};
+  Workspace workspace;
+  RoundedGroup group({members.data(), 1}, {0, 1}, 0, workspace);
+  EXPECT_DEATH(group.set_batch(std::vector<int64_t>(kRoundedBatch + 1)),
+               "assertion failed: .*kRoundedBatch");
+  // This is past the end of the span but within the array, where ASan sees nothing.
+  EXPECT_DEATH(group.set_batch(std::vector<int64_t>{1}), "span.*Assertion");
 }
 
 }  // namespace
