@@ -153,7 +153,8 @@ class Inputs {
     OwnedComparison made = comparison(coordinates, largest_radius, exact);
     if (!exact && made.facet_count == 0 && one_in(10)) made.metric = MetricKind::kCosine;
     if (one_in(3)) choose_other_measure(made, coordinates, exact);
-    const MeasureType& type = made.view().measure.type();
+    const Measure measure = made.view().measure;
+    const MeasureType& type = measure.type();
     made.normalize = type.grows_with_length && one_in(4);
     if (type.takes_step_patterns && one_in(3)) {
       made.paths.step_pattern = static_cast<StepPattern>(integer(1, 4));
