@@ -57,7 +57,7 @@ std::pmr::string decimal_key(std::string_view text, Workspace& workspace) {
   if (negative) {
     for (size_t k = 1; k < key.size(); ++k) key[k] = static_cast<char>(~key[k]);
   }
-  workspace.spend(std::ssize(text));
+  workspace.check_interrupts(std::ssize(text));
   return key;
 }
 

@@ -8,7 +8,7 @@
 
 namespace timewarp {
 
-void add_reading(Bag& bag, std::string_view position, std::span<const double> point,
+void add_reading(RowBuffer& buffer, std::string_view position, std::span<const double> point,
                  bool one_point_a_row) {
   const int64_t coordinates = std::ssize(point);
   if (coordinates > kMaxCoordinates) {
@@ -19,8 +19,8 @@ void add_reading(Bag& bag, std::string_view position, std::span<const double> po
   std::array<float, kMaxCoordinates> narrowed;
   for (int64_t c = 0; c < coordinates; ++c)
     narrowed[c] = nearest_real(point[c], "argument \"value\"");
-  bag.add(position, {narrowed.data(), 1, coordinates}, one_point_a_row);
-  const std::span<RoundingLoss> losses = bag.losses_to_update(coordinates);
+  buffer.add(position, {narrowed.data(), 1, coordinates}, one_point_a_row);
+  const std::span<RoundingLoss> losses = buffer.losses_to_update(coordinates);
   for (int64_t c = 0; c < coordinates; ++c) losses[c].include(point[c], narrowed[c] - point[c]);
 }
 
@@ -33,22 +33,22 @@ bool is_known(std::span<const double> point) {
   return !point.empty();
 }
 
-void write_readings(const Bag& bag, float* out) {
-  const Buffer<Bag::Row> rows = bag.sorted();
+void write_readings(const RowBuffer& buffer, float* out) {
+  const Buffer<RowBuffer::Row> rows = buffer.sorted();
   int64_t written = 0;
-  for (const Bag::Row& row : rows.span()) {
+  for (const RowBuffer::Row& row : rows.span()) {
     const Series values = row.points(1);
     for (const float value : std::span(values.values, values.length)) {
       if (!std::isfinite(value)) {
         throw bad_element_error(ErrorKind::kInvalidParameter,
                                 std::isnan(value) ? "a NaN" : "an infinite", "value", written,
-                                bag.coordinates())
+                                buffer.coordinates())
             .with_hint("Drop such rows, as in series_agg(at, %s < 'Infinity').",
-                       bag.one_point_a_row() ? "ARRAY[x, y]) FILTER (WHERE abs(x) + abs(y)"
-                                             : "value) FILTER (WHERE abs(value)");
+                       buffer.one_point_a_row() ? "ARRAY[x, y]) FILTER (WHERE abs(x) + abs(y)"
+                                                : "value) FILTER (WHERE abs(value)");
       }
       out[written++] = value;
-      bag.workspace().spend(4);
+      buffer.workspace().check_interrupts(4);
     }
   }
 }

@@ -3,21 +3,21 @@
 #include <span>
 #include <string_view>
 
-#include "core/aggregate/bag.hpp"
+#include "core/aggregate/row_buffer.hpp"
 
 // From rows of (position, value) to a series.
 namespace timewarp {
 
 // Rounds each coordinate to the nearest float4, and refuses one that is too large for that.
-void add_reading(Bag& bag, std::string_view position, std::span<const double> point,
+void add_reading(RowBuffer& buffer, std::string_view position, std::span<const double> point,
                  bool one_point_a_row);
 
 // For the aggregates that skip a reading with a NaN, or with no coordinates. It refuses an infinite
 // one.
 bool is_known(std::span<const double> point);
 
-// Writes the bag's points in order of position, and of value where a position repeats. NaN and
+// Writes the buffer's points in order of position, and of value where a position repeats. NaN and
 // infinite values are refused here, where their place in the series is known.
-void write_readings(const Bag& bag, float* out);
+void write_readings(const RowBuffer& buffer, float* out);
 
 }  // namespace timewarp

@@ -18,7 +18,7 @@ constexpr std::array kResamplingNames{"previous", "linear", "mean", "sum"};
 // A row's key is its bin, its offset, and its values before rounding.
 constexpr size_t kKeyField = 8;
 
-Instant instant_of(const Bag::Row& row) {
+Instant instant_of(const RowBuffer::Row& row) {
   return {integer_of_key(row.key()), float_of_key(row.key().substr(kKeyField))};
 }
 
@@ -45,28 +45,28 @@ void require_grid_fits(double length, int64_t coordinates, size_t most_bytes) {
       .with_hint("Use a longer step or a shorter span, or look for a reading with a stray time.");
 }
 
-void add_reading(Bag& bag, const EvenGrid& grid, Instant at, std::span<const double> point,
+void add_reading(RowBuffer& buffer, const EvenGrid& grid, Instant at, std::span<const double> point,
                  bool one_point_a_row) {
-  bag.require_settings(grid.bytes());
+  buffer.require_settings(grid.bytes());
   std::array<char, (2 + kMaxCoordinates) * kKeyField> key;
   char* end = std::ranges::copy(FixedKey::of_integer(at.bin).bytes(), key.data()).out;
   end = std::ranges::copy(FixedKey::of_float(at.offset).bytes(), end).out;
   // A longer point is refused below.
   for (const double value : point.first(std::min<size_t>(point.size(), kMaxCoordinates)))
     end = std::ranges::copy(FixedKey::of_float(value).bytes(), end).out;
-  add_reading(bag, {key.data(), end}, point, one_point_a_row);
+  add_reading(buffer, {key.data(), end}, point, one_point_a_row);
 }
 
-Resampler::Resampler(const Bag& bag, size_t most_bytes)
-    : bag_(bag), rows_(bag.sorted()), unread_(rows_.span()) {
-  ByteReader settings(bag.settings(), "aggregate state");
+Resampler::Resampler(const RowBuffer& buffer, size_t most_bytes)
+    : buffer_(buffer), rows_(buffer.sorted()), unread_(rows_.span()) {
+  ByteReader settings(buffer.settings(), "aggregate state");
   std::memcpy(&grid_, settings.get_bytes(sizeof(grid_)).data(), sizeof(grid_));
   by_bin_ = grid_.method == Resampling::kMean || grid_.method == Resampling::kSum;
-  const auto bin_of = [](const Bag::Row& row) { return integer_of_key(row.key()); };
+  const auto bin_of = [](const RowBuffer::Row& row) { return integer_of_key(row.key()); };
   if (grid_.length == EvenGrid::kAsTheReadings) {
     grid_.first_bin = bin_of(unread_.front());
     const double length = bins_between(grid_.first_bin, bin_of(unread_.back())) + 1;
-    require_grid_fits(length, bag.coordinates(), most_bytes);
+    require_grid_fits(length, buffer.coordinates(), most_bytes);
     grid_.length = static_cast<int64_t>(length);
   } else if (by_bin_) {
     unread_ = {std::ranges::lower_bound(unread_, grid_.first_bin, {}, bin_of),
@@ -78,7 +78,7 @@ Resampler::Resampler(const Bag& bag, size_t most_bytes)
 void Resampler::read_knot(Knot& knot) {
   knot.exists = !unread_.empty();
   if (!knot.exists) return;
-  const auto place_of = [this](const Bag::Row& row) {
+  const auto place_of = [this](const RowBuffer::Row& row) {
     return by_bin_ ? Instant{integer_of_key(row.key()), 0} : instant_of(row);
   };
   knot.at = place_of(unread_.front());
@@ -90,7 +90,7 @@ void Resampler::read_knot(Knot& knot) {
       knot.point[c] += float_of_key(key.substr((2 + c) * kKeyField));
     ++count;
     unread_ = unread_.subspan(1);
-    bag_.workspace().spend(8 * knot.point.size());
+    buffer_.workspace().check_interrupts(8 * knot.point.size());
   } while (!unread_.empty() && place_of(unread_.front()) == knot.at);
   if (grid_.method == Resampling::kSum) return;
   for (double& value : knot.point.span()) value /= count;
@@ -101,8 +101,8 @@ double Resampler::between(Instant from, Instant to) const {
 }
 
 bool Resampler::write(float* out) {
-  Workspace& workspace = bag_.workspace();
-  const int64_t coordinates = bag_.coordinates();
+  Workspace& workspace = buffer_.workspace();
+  const int64_t coordinates = buffer_.coordinates();
   Buffer<RoundingLoss> losses(coordinates, {}, workspace);
   Knot before{{}, Buffer<double>(coordinates, workspace)};
   Knot after{{}, Buffer<double>(coordinates, workspace)};
@@ -124,7 +124,7 @@ bool Resampler::write(float* out) {
       *out = nearest_real(value, "the sum of a bin");
       losses[c].include(value, *out - value);
     }
-    workspace.spend(4 * coordinates);
+    workspace.check_interrupts(4 * coordinates);
   }
   return std::ranges::any_of(losses.span(), &RoundingLoss::blurs_signal);
 }

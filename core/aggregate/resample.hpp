@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "core/aggregate/bag.hpp"
+#include "core/aggregate/row_buffer.hpp"
 
 // From readings at any instants to a point for each instant of an even grid.
 namespace timewarp {
@@ -23,7 +23,7 @@ struct Instant {
   auto operator<=>(const Instant&) const = default;
 };
 
-// The settings of a bag of readings. It has no padding.
+// The settings of a buffer of readings. It has no padding.
 struct EvenGrid {
   static constexpr int64_t kAsTheReadings = -1;
 
@@ -42,13 +42,13 @@ struct EvenGrid {
 void require_grid_fits(double length, int64_t coordinates, size_t most_bytes);
 
 // The point must be known.
-void add_reading(Bag& bag, const EvenGrid& grid, Instant at, std::span<const double> point,
+void add_reading(RowBuffer& buffer, const EvenGrid& grid, Instant at, std::span<const double> point,
                  bool one_point_a_row);
 
-// The series of a bag that has at least one reading. Sums run in float8, in sorted order.
+// The series of a buffer that has at least one reading. Sums run in float8, in sorted order.
 class Resampler {
  public:
-  Resampler(const Bag& bag, size_t most_bytes);
+  Resampler(const RowBuffer& buffer, size_t most_bytes);
 
   // False if the method has no reading to go by.
   [[nodiscard]] bool has_result() const { return has_result_; }
@@ -67,10 +67,10 @@ class Resampler {
   void read_knot(Knot& knot);
   [[nodiscard]] double between(Instant from, Instant to) const;
 
-  const Bag& bag_;
+  const RowBuffer& buffer_;
   EvenGrid grid_{};
-  Buffer<Bag::Row> rows_;
-  std::span<const Bag::Row> unread_;
+  Buffer<RowBuffer::Row> rows_;
+  std::span<const RowBuffer::Row> unread_;
   bool by_bin_ = false;
   bool has_result_ = true;
 };

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/barycenter/update.hpp"
-#include "core/knn/group_sweep.hpp"
-#include "core/knn/medoid.hpp"
+#include "core/search/group_sweep.hpp"
+#include "core/search/medoid.hpp"
 
 namespace timewarp {
 namespace {
@@ -74,10 +74,10 @@ class Averaging {
 
 }  // namespace
 
-Buffer<float> barycenter(const Bag& bag) {
-  const Members members = read_members(bag);
+Buffer<float> barycenter(const RowBuffer& buffer) {
+  const Members members = read_members(buffer);
   if (members.series.size() == 0) return {};
-  return Averaging(members.series.span(), members.radius, bag.workspace()).run();
+  return Averaging(members.series.span(), members.radius, buffer.workspace()).run();
 }
 
 }  // namespace timewarp

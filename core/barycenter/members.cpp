@@ -32,33 +32,34 @@ Error differs_between_rows(const char* argument) {
 
 }  // namespace
 
-void add_member(Bag& bag, const Series& series, int64_t radius, bool one_point_a_row, int64_t k) {
+void add_member(RowBuffer& buffer, const Series& series, int64_t radius, bool one_point_a_row,
+                int64_t k) {
   require_cluster_count(k);
-  bag.add(FixedKey::of_integer((k - 1) * kRadiiInKey + radius).bytes(), series, one_point_a_row);
+  buffer.add(FixedKey::of_integer((k - 1) * kRadiiInKey + radius).bytes(), series, one_point_a_row);
 }
 
-Members read_members(const Bag& bag) {
-  if (bag.row_count() == 0) return {};
-  Workspace& workspace = bag.workspace();
-  const Buffer<Bag::Row> rows = bag.sorted();
+Members read_members(const RowBuffer& buffer) {
+  if (buffer.row_count() == 0) return {};
+  Workspace& workspace = buffer.workspace();
+  const Buffer<RowBuffer::Row> rows = buffer.sorted();
   // The first and the last differ if any do.
   const int64_t first = integer_of_key(rows.span().front().key());
   const int64_t last = integer_of_key(rows.span().back().key());
   if (first != last)
     throw differs_between_rows(first / kRadiiInKey != last / kRadiiInKey ? "k" : "radius");
 
-  // The bag may have come from another process, so all is checked again.
+  // The buffer may have come from another process, so all is checked again.
   Members members{
       {}, parse_radius(static_cast<double>(first % kRadiiInKey)), first / kRadiiInKey + 1};
   require_cluster_count(members.k);
-  const auto points_of = [&](const Bag::Row& row) {
-    workspace.spend(4);
-    return row.points(bag.coordinates());
+  const auto points_of = [&](const RowBuffer::Row& row) {
+    workspace.check_interrupts(4);
+    return row.points(buffer.coordinates());
   };
-  const auto has_points = [&](const Bag::Row& row) { return !points_of(row).empty(); };
+  const auto has_points = [&](const RowBuffer::Row& row) { return !points_of(row).empty(); };
   members.series = Buffer<Series>(std::ranges::count_if(rows.span(), has_points), workspace);
   Series* out = members.series.data();
-  for (const Bag::Row& row : rows.span()) {
+  for (const RowBuffer::Row& row : rows.span()) {
     if (has_points(row)) validate(*out++ = points_of(row), "series", workspace);
   }
   return members;

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/knn/group_sweep.hpp"
+#include "core/search/group_sweep.hpp"
 
 namespace timewarp {
 namespace {
@@ -42,7 +42,7 @@ class Medians {
     paired_.reserve(size);
     for (int64_t index = 0; index < size; ++index) {
       paired_.emplace_back();
-      workspace.spend(4);
+      workspace.check_interrupts(4);
     }
   }
 
@@ -59,7 +59,7 @@ class Medians {
   float take_median(int64_t index) {
     std::pmr::vector<float> values = std::move(paired_[index]);
     const auto less = [this](float left, float right) {
-      workspace_.spend(1);
+      workspace_.check_interrupts(1);
       return left < right;
     };
     const auto upper = values.begin() + std::ssize(values) / 2;
@@ -91,14 +91,14 @@ Round run_round(const Series& center, std::span<const Series> members, int64_t r
               const Step step = steps[k];
               update.add((step.i - 1) * coordinates + c, member.point(step.j - 1)[c]);
             }
-            workspace.spend(count);
+            workspace.check_interrupts(count);
           }
         });
       });
   Buffer<float> next(center.value_count(), workspace);
   for (int64_t index = 0; index < next.size(); ++index) {
     next[index] = update.take(index, center.values[index]);
-    workspace.spend(4);
+    workspace.check_interrupts(4);
   }
   return {total, std::move(next)};
 }

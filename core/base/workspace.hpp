@@ -35,7 +35,7 @@ class Workspace final : public std::pmr::memory_resource {
   Workspace& operator=(const Workspace&) = delete;
 
   // Every loop whose length the input decides calls this. A unit is a few nanoseconds' work.
-  void spend(int64_t work) {
+  void check_interrupts(int64_t work) {
     work_since_poll_ += work;
     if (work_since_poll_ >= poll_interval_) poll();
   }
@@ -75,7 +75,7 @@ template <int64_t kPiece = 1 << 14, class Body>
   for (int64_t first = 0; first < total; first += kPiece) {
     const int64_t count = std::min(kPiece, total - first);
     body(first, count);
-    workspace.spend(count);
+    workspace.check_interrupts(count);
   }
 }
 

@@ -70,12 +70,13 @@ class BoxReader {
 
 // On the line a distance is two or three operations, and is computed where it is needed.
 template <class T, bool kSquared, bool kPoints>
-class LineDistances {
+class UnivariateDistances {
  public:
   using Row = Box<LaneVector<T>>;
   static constexpr bool kAnyOrder = true;
 
-  HWY_INLINE LineDistances(const LaneJob<T>& job, int64_t first_lane, Workspace& /*workspace*/)
+  HWY_INLINE UnivariateDistances(const LaneJob<T>& job, int64_t first_lane,
+                                 Workspace& /*workspace*/)
       : boxes_(job, first_lane), columns_(job.columns) {}
 
   [[nodiscard]] HWY_INLINE Row row(int64_t i) const { return boxes_.at(i - 1); }
@@ -160,7 +161,7 @@ class TabledDistances {
   HWY_NOINLINE void fill(int64_t i, const float* lower, const float* upper, int64_t count) {
     const int64_t coordinates = query_.series().coordinates;
     const MetricKind metric = query_.metric();
-    workspace_.spend(count * (coordinates + std::ssize(query_.facets())));
+    workspace_.check_interrupts(count * (coordinates + std::ssize(query_.facets())));
     for (int64_t k = 0; k < count; ++k) table_[k] = all(0.0F);
     if (metric == MetricKind::kPolyhedral) return fill_polyhedral(i, lower, upper, count);
     for (int64_t c = 0; c < coordinates; ++c) {

@@ -16,7 +16,7 @@ ByteScale usual_range(std::span<const Series> queries, Workspace& workspace) {
     const auto [low, high] = std::ranges::minmax(std::span(query.values, query.value_count()));
     lows.push_back(low);
     highs.push_back(high);
-    workspace.spend(query.value_count());
+    workspace.check_interrupts(query.value_count());
   }
   std::ranges::sort(lows);
   std::ranges::sort(highs, std::greater());
@@ -79,7 +79,7 @@ void ByteScreen::fill(Table& table, std::span<const Series> series, bool with_en
       write(envelope_.upper(), 1, out + 2 * plane);
     }
     out += stride_;
-    home_.spend(stride_);
+    home_.check_interrupts(stride_);
   }
   table.count = std::ssize(series);
 }
@@ -90,15 +90,15 @@ ByteSeries ByteScreen::at(const Table& table, int64_t place) const {
   return {values, values + table.count * stride_, values + 2 * table.count * stride_};
 }
 
-int32_t ByteScreen::most_for(double limit) const {
-  const float over = margin_.sum_over(limit);
+int32_t ByteScreen::most_for(double threshold) const {
+  const float over = margin_.sum_over(threshold);
   return over < 0x1p30F ? static_cast<int32_t>(over) : INT32_MAX;
 }
 
 std::span<const int32_t> ByteScreen::run(const ByteSeries& query, int32_t most) {
   byte_kernels().excess({query, at(rows_, 0), stride_, rows_.count, squared_, cap_, most},
                         sums_.data());
-  home_.spend(rows_.count * stride_ / 32);
+  home_.check_interrupts(rows_.count * stride_ / 32);
   return sums_.span().first(rows_.count);
 }
 
@@ -106,7 +106,7 @@ std::span<const int32_t> ByteScreen::sums(int64_t query, int32_t most) {
   return run(at(queries_, query), most);
 }
 
-std::span<const int32_t> ByteScreen::unlikeness(int64_t query) {
+std::span<const int32_t> ByteScreen::rough_distances(int64_t query) {
   const uint8_t* values = at(queries_, query).values;
   return run({values, values, values}, -1);
 }

@@ -21,15 +21,15 @@ class ByteScreen {
   // It keeps a view of the comparison's vectors. There is at least one query, and it suits.
   ByteScreen(std::span<const Series> queries, const Comparison& comparison, Workspace& home);
 
-  // In place of those before. Without envelopes, they serve only `unlikeness`.
+  // In place of those before. Without envelopes, they serve only `rough_distances`.
   void set_rows(std::span<const Series> rows, bool with_envelopes);
 
-  // A row whose sum is over `most_for(limit)` is farther than the limit. It lasts until the next
-  // call.
+  // A row whose sum is over `most_for(threshold)` is farther than the threshold. It lasts until the
+  // next call.
   std::span<const int32_t> sums(int64_t query, int32_t most);
-  [[nodiscard]] int32_t most_for(double limit) const;
+  [[nodiscard]] int32_t most_for(double threshold) const;
   // No bound, but a good guess at which rows are nearest: how far apart they are with no warping.
-  std::span<const int32_t> unlikeness(int64_t query);
+  std::span<const int32_t> rough_distances(int64_t query);
 
  private:
   struct Table {

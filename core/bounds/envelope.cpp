@@ -57,7 +57,7 @@ void repeat_point(const float* point, int64_t coordinates, int64_t times, float*
   }
   for (int64_t i = 0; i < times; ++i) {
     std::copy_n(point, coordinates, out + i * coordinates);
-    workspace.spend(coordinates);
+    workspace.check_interrupts(coordinates);
   }
 }
 

@@ -7,7 +7,8 @@
 
 // The inner loop of LB_Keogh for one series: how far its values lie outside their intervals, summed
 // in float4, a vector of consecutive values at a time. This reads a row where it lies, so it is the
-// first step for most rows, and the lane sweep's own LB_Keogh comes only after a transposition.
+// first step for most rows, and the inter-sequence sweep's own LB_Keogh comes only after a
+// transposition.
 namespace timewarp {
 
 // An interval for each of `count` values.

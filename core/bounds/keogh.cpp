@@ -89,7 +89,7 @@ double sum_over_boxes(const Grid& grid, const Envelope& of_b, Workspace& workspa
     total += charge(p, metric.facet_count != 0
                            ? polyhedral_distance(metric, p, lower, upper)
                            : point_distance(metric, p, nearest.data(), a.coordinates));
-    workspace.spend(grid.work_per_cell());
+    workspace.check_interrupts(grid.work_per_cell());
   }
   return total;
 }
@@ -103,7 +103,7 @@ double signed_gap_bound(const Grid& grid, const Envelope& of_b, Workspace& works
   });
   for (int64_t j = 0; j < grid.columns(); ++j) {
     total += lowered(std::min(0.0, grid.gap(grid.b(), j)));
-    workspace.spend(grid.coordinates());
+    workspace.check_interrupts(grid.coordinates());
   }
   return grid.result(total);
 }

@@ -6,7 +6,8 @@
 
 #include "core/bounds/scaled_query.hpp"
 
-// Between LaneSweep and its kernels. Rows follow the batch's series, and columns follow the query.
+// Between InterSequenceSweep and its kernels. Rows follow the batch's series, and columns follow
+// the query.
 namespace timewarp {
 
 // So many series fill the lanes on every instruction set. Narrower vectors take several passes.
@@ -51,8 +52,8 @@ struct LaneJob {
   const Gap<PerLane<T>>* row_gaps = nullptr;
   const Gap<T>* column_gaps = nullptr;
 
-  // The sweep may stop once every lane has reached its limit.
-  PerLane<T> limits = {};
+  // The sweep may stop once every lane has reached its threshold.
+  PerLane<T> thresholds = {};
   T* scratch = nullptr;
 
   static int64_t scratch_size(int64_t rows, int64_t columns) {
@@ -60,10 +61,10 @@ struct LaneJob {
   }
 };
 
-// How scaled values become 16-bit integers: (value - centre) * factor, kept within kReach.
+// How scaled values become 16-bit integers: (value - centre) * factor, kept within kLargest.
 struct IntegerScale {
   // No difference overflows.
-  static constexpr float kReach = 16383;
+  static constexpr float kLargest = 16383;
 
   float centre = 0;
   float factor = 0;

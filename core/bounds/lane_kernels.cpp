@@ -1,4 +1,4 @@
-// The kernels of LaneSweep, for each instruction set.
+// The kernels of InterSequenceSweep, for each instruction set.
 
 #include <cstring>
 
@@ -70,7 +70,7 @@ HWY_INLINE void store_rounded(D d, const float* from, IntegerScale scale, float 
   const auto exact = hn::MulAdd(hn::Sub(hn::LoadU(d, from), hn::Set(d, scale.centre)),
                                 hn::Set(d, scale.factor), hn::Set(d, shift));
   const auto kept =
-      hn::Clamp(exact, hn::Set(d, -IntegerScale::kReach), hn::Set(d, IntegerScale::kReach));
+      hn::Clamp(exact, hn::Set(d, -IntegerScale::kLargest), hn::Set(d, IntegerScale::kLargest));
   const hn::Rebind<int16_t, D> narrow;
   hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(kept)), narrow, to);
 }
@@ -114,27 +114,28 @@ struct BlockAssignment : Rule {
 };
 
 template <class T, class R, Border kBorder, bool kSquared>
-LaneKernel<T> line_kernel(bool points) {
-  return points ? LaneRecurrence<T, R, kBorder, LineDistances<T, kSquared, true>>::run
-                : LaneRecurrence<T, R, kBorder, LineDistances<T, kSquared, false>>::run;
+LaneKernel<T> univariate_kernel(bool points) {
+  return points ? LaneRecurrence<T, R, kBorder, UnivariateDistances<T, kSquared, true>>::run
+                : LaneRecurrence<T, R, kBorder, UnivariateDistances<T, kSquared, false>>::run;
 }
 
 template <class R, Border kBorder>
 LaneKernel<float> float_kernel(const LaneJob<float>& job) {
   if constexpr (kHasVectors && R::kInlinesDistances) {
-    const bool on_line = job.query->series().coordinates == 1;
-    if (on_line && job.query->metric() != MetricKind::kSquaredEuclidean) {
-      return line_kernel<float, R, kBorder, false>(job.are_points);
+    const bool univariate = job.query->series().coordinates == 1;
+    if (univariate && job.query->metric() != MetricKind::kSquaredEuclidean) {
+      return univariate_kernel<float, R, kBorder, false>(job.are_points);
     }
     // Points save one operation in six over boxes, which for squares is compiled only for plain
     // DTW.
     if constexpr (std::is_same_v<R, Dtw::Plain>) {
-      if (on_line) return line_kernel<float, R, kBorder, true>(job.are_points);
+      if (univariate) return univariate_kernel<float, R, kBorder, true>(job.are_points);
     }
-    if (on_line) return LaneRecurrence<float, R, kBorder, LineDistances<float, true, false>>::run;
+    if (univariate)
+      return LaneRecurrence<float, R, kBorder, UnivariateDistances<float, true, false>>::run;
   } else if constexpr (kHasVectors && (R::kReadsGaps || R::kRowBound == RowBound::kMisses)) {
     if (job.query->series().coordinates == 1 && job.query->metric() == MetricKind::kL1)
-      return LaneRecurrence<float, R, kBorder, LineDistances<float, false, false>>::run;
+      return LaneRecurrence<float, R, kBorder, UnivariateDistances<float, false, false>>::run;
   }
   return LaneRecurrence<float, R, kBorder, TabledDistances>::run;
 }
@@ -154,7 +155,7 @@ LaneKernel<int16_t> choose_integer_kernel(const Measure& measure, bool points) {
   return with_measure(measure, [&]<class M>(M) {
     return M::with_rule(measure.parameters, [&]<class R>(R) -> LaneKernel<int16_t> {
       if constexpr (kHasVectors && R::kFitsIntegers)
-        return line_kernel<int16_t, R, M::kType.border, false>(points);
+        return univariate_kernel<int16_t, R, M::kType.border, false>(points);
       return nullptr;
     });
   });

@@ -11,7 +11,7 @@
 //     stored              # # # # # #
 //
 // Every few rows, the least cell plus LB_Keogh of the rows to come is a bound (Rakthanmanon and
-// others, 2012). The sweep ends once that has reached the limit in every lane.
+// others, 2012). The sweep ends once that has reached the threshold in every lane.
 #if defined(TIMEWARP_BOUNDS_LANE_RECURRENCE_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TIMEWARP_BOUNDS_LANE_RECURRENCE_INL
 #undef TIMEWARP_BOUNDS_LANE_RECURRENCE_INL
@@ -66,7 +66,7 @@ class LaneRecurrence {
     const auto rows =
         job_.rows.subspan(first_lane_).first(std::min(kLanes, std::ssize(job_.rows) - first_lane_));
     const int64_t shortest = rows.front();
-    const LaneVector<T> limits = hn::LoadU(LaneTag<T>(), &job_.limits[first_lane_]);
+    const LaneVector<T> thresholds = hn::LoadU(LaneTag<T>(), &job_.thresholds[first_lane_]);
     // Under relaxed ends, no path has ended before the row `sure`, and all have begun by `begun`.
     const int64_t spare = kRelaxes ? window_.rows - window_.first_end_row : 0;
     const int64_t sure = shortest - spare;
@@ -78,14 +78,14 @@ class LaneRecurrence {
       if (kBounds && i % kStage == 0 && i < sure) {
         const N bound = join(i < begun ? N::constant(0) : least_from(i, 0),
                              N{load(tails_ + i / kStage * kLanes)});
-        if (hn::AllFalse(LaneTag<T>(), hn::Lt(bound.lanes, limits)))
+        if (hn::AllFalse(LaneTag<T>(), hn::Lt(bound.lanes, thresholds)))
           return store(bound.lanes, sums);
       }
       const bool several = i % kRowsAtOnce == 0 && (kBorder == Border::kGaps || i >= begun) &&
                            i + kRowsAtOnce <= (spare > 0 ? sure : rows[lane]) && sweep_rows(i + 1);
       if (!several) sweep_row(i + 1);
       i += several ? kRowsAtOnce : 1;
-      workspace.spend(window_.width());
+      workspace.check_interrupts(window_.width());
       if (spare > 0 && i >= sure) ended = min(ended, stored(window_.columns));
       if (rows[lane] != i) continue;
       alignas(64) PerLane<T> ends;

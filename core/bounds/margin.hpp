@@ -35,11 +35,12 @@ struct Margin {
         factor(unit * std::max(1 - static_cast<double>(roundings + 16) * 0x1p-23, 0.0)) {}
 
   [[nodiscard]] double bound(double sum) const { return (sum - slack) * factor + offset; }
-  // A sum from which on the bound is over `limit`; infinite if there is none.
-  [[nodiscard]] float sum_over(double limit) const {
-    const double estimate = (std::max(limit - offset, 0.0) / factor + 2 * slack) * (1 + 0x1p-20);
+  // A sum from which on the bound is over `threshold`; infinite if there is none.
+  [[nodiscard]] float sum_over(double threshold) const {
+    const double estimate =
+        (std::max(threshold - offset, 0.0) / factor + 2 * slack) * (1 + 0x1p-20);
     const auto sum = static_cast<float>(estimate < FLT_MAX ? estimate : kInfinity);
-    return bound(sum) > limit ? sum : HUGE_VALF;
+    return bound(sum) > threshold ? sum : HUGE_VALF;
   }
 
   // From a bound of a path's value to one of the distance, for series of these lengths.

@@ -69,7 +69,7 @@ void ScaledQuery::scale_metric(Workspace& workspace) {
     unit_ *= largest;
     std::ranges::transform(facets, facets_.reserve(std::ssize(facets), workspace),
                            [=](double value) { return static_cast<float>(value / largest); });
-    workspace.spend(std::ssize(facets));
+    workspace.check_interrupts(std::ssize(facets));
   }
   if (series_.coordinates == 1 && !squared) metric_ = MetricKind::kL1;
 }

@@ -110,7 +110,7 @@ class BandSweep {
             point_distances<kKind, 2>(grid_, {{a, a - 1}, stride_}, {{b, b}, stride_});
         hn::Store(distances[0], kTag, tape);
         hn::Store(distances[1], kTag, tape + kLanes);
-        workspace_.spend(work);
+        workspace_.check_interrupts(work);
       }
     }
   }
@@ -149,7 +149,7 @@ class BandSweep {
   bool run_chunk(int64_t chunk, int64_t at_once, GoesOn goes_on) {
     const int64_t chunk_rounds = std::min(kChunkRounds, round_count() - chunk * kChunkRounds);
     load_chunks(grid_.origin() + chunk * kChunkRounds, chunk_rounds);
-    workspace_.spend(chunk_rounds * (vectors_ + grid_.work_per_cell()));
+    workspace_.check_interrupts(chunk_rounds * (vectors_ + grid_.work_per_cell()));
     // A walk goes back over the chunks a round at a time, which is no progress of the sweep.
     if (chunk % 64 == 63 && at_once > 1) {
       workspace_.report_progress("sweeping",

@@ -4,7 +4,7 @@
 #include "core/measures/alignment.hpp"
 
 // A corridor narrow enough to hold in registers, swept one anti-diagonal at a time (Wozniak, 1997).
-// A strip would spend most of its lanes outside it.
+// A strip would check_interrupts most of its lanes outside it.
 //
 //     . o e . .      A lane stays on one diagonal. An anti-diagonal meets every other diagonal,
 //     o e . . .      so two sets of vectors, even and odd, take turns. A new cell follows the last

@@ -139,7 +139,7 @@ Buffer<float> every_nth_point(const Series& series, int64_t stride, Workspace& w
   Buffer<float> kept(series.length / stride * series.coordinates, workspace);
   for (int64_t k = 0; k < series.length / stride; ++k) {
     std::copy_n(series.point(k * stride), series.coordinates, &kept[k * series.coordinates]);
-    workspace.spend(series.coordinates);
+    workspace.check_interrupts(series.coordinates);
   }
   return kept;
 }

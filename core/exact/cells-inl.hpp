@@ -91,13 +91,13 @@ enum class Distances { kAbsolute, kSquared, kOnTape };
 template <class Kernels, class... Arguments>
 auto choose_kernel(const Grid& grid, Arguments... arguments) {
   const MetricKind kind = grid.metric().kind;
-  const bool on_line = grid.metric().is_on_line(grid.coordinates());
+  const bool univariate = grid.metric().is_univariate(grid.coordinates());
   return with_rule(grid.measure(), [&]<class R>(R) {
     if constexpr (R::kInlinesDistances) {
-      if (on_line && kind == MetricKind::kSquaredEuclidean) {
+      if (univariate && kind == MetricKind::kSquaredEuclidean) {
         return Kernels::template choose<R, Distances::kSquared>(arguments...);
       }
-      if (on_line) return Kernels::template choose<R, Distances::kAbsolute>(arguments...);
+      if (univariate) return Kernels::template choose<R, Distances::kAbsolute>(arguments...);
     }
     if constexpr (R::kReadsNeighbours) {
       return Kernels::template choose<R, Distances::kAbsolute>(arguments...);
@@ -294,7 +294,7 @@ HWY_INLINE Vectors<kCount> point_distances(const Grid& grid, const Points<kCount
   }
 }
 
-// Workspace::spend's units in so many vectors of cells.
+// Workspace::check_interrupts's units in so many vectors of cells.
 inline int64_t work_of_vectors(const Grid& grid, int64_t vectors) {
   return vectors * grid.work_per_cell() / 2;
 }

@@ -42,7 +42,7 @@ struct AntiDiagonal {
 using StepKernel = void (*)(const AntiDiagonal& step, int64_t first, int64_t last);
 
 template <Distances kDistances>
-void measure_on_line(const AntiDiagonal& step, int64_t first, int64_t last) {
+void measure_univariate(const AntiDiagonal& step, int64_t first, int64_t last) {
   const double* rows = step.run.row_points;
   const double* columns = step.column_points;
   double* out = step.distances[0];
@@ -204,10 +204,10 @@ struct ChooseDistances {
 
 StepKernel distance_kernel(const Grid& grid) {
   const Metric& metric = grid.metric();
-  if (!metric.is_on_line(grid.coordinates()))
+  if (!metric.is_univariate(grid.coordinates()))
     return with_metric_kind(metric.kind, ChooseDistances());
-  return metric.kind == MetricKind::kSquaredEuclidean ? measure_on_line<Distances::kSquared>
-                                                      : measure_on_line<Distances::kAbsolute>;
+  return metric.kind == MetricKind::kSquaredEuclidean ? measure_univariate<Distances::kSquared>
+                                                      : measure_univariate<Distances::kAbsolute>;
 }
 
 class DiagonalKernel {
@@ -224,7 +224,7 @@ class DiagonalKernel {
     const bool has_pattern = grid.comparison().paths.step_pattern != StepPattern::kSymmetric1;
     const PatternKernel pattern(grid);
     const StepKernel measure = distance_kernel(grid);
-    const bool in_place = kLanes > 1 && measure == measure_on_line<Distances::kAbsolute> &&
+    const bool in_place = kLanes > 1 && measure == measure_univariate<Distances::kAbsolute> &&
                           !has_pattern && !grid.measure().has_gaps();
     const StepKernel rule = with_measure(grid.measure(), [&]<class M>(M) {
       return M::with_rule(grid.measure().parameters, [&]<class R>(R) -> StepKernel {
@@ -258,7 +258,7 @@ class DiagonalKernel {
       }
       cells.fence(step.cells[0], cells);
       tend_borders(step, cells, t);
-      run_.workspace.spend(8 + (cells.last - cells.first + 1) * work / 4);
+      run_.workspace.check_interrupts(8 + (cells.last - cells.first + 1) * work / 4);
     }
   }
 

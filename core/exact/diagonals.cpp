@@ -53,7 +53,7 @@ class DiagonalSweep {
       const int64_t count = std::min(piece, grid.columns() - first);
       write_channels(grid, grid.b(), {first, 1, count},
                      {column_points() - 1 - first, -1, column_stride_});
-      workspace.spend(count * grid.work_per_cell());
+      workspace.check_interrupts(count * grid.work_per_cell());
     }
   }
 
@@ -137,7 +137,7 @@ PathEnd best_end(const Grid& grid, DiagonalSweep& sweep, double limit, Workspace
   PathEnd end = sweep.end();
   for (int64_t j = window.first_end; last.row() == grid.rows() && j <= grid.columns(); ++j) {
     end.offer({last.at(grid.rows(), j), grid.rows(), j});
-    workspace.spend(1);
+    workspace.check_interrupts(1);
   }
   return end;
 }

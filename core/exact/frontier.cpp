@@ -26,7 +26,7 @@ Frontier::Frontier(const Grid& grid, Workspace& workspace, Counts& counts)
       tape_(storage_.data()),
       values_(tape_ + strip_.depth() * strip_.height() + strip_.overhang()) {}
 
-void Frontier::start(const Goal& goal) {
+void Frontier::start(const Target& target) {
   row_ = grid_.origin();
   const int64_t last = grid_.corridor_columns(row_).last;
   const int64_t piece = Workspace::kPollInterval / grid_.work_per_cell() + 1;
@@ -34,15 +34,15 @@ void Frontier::start(const Goal& goal) {
   values_[j] = grid_.origin_value();
   // Along this row, a value plus its forced side steps never falls. So after one cell is dead, all
   // are.
-  while (j < last && goal.is_live(row_, j, values_[j])) {
+  while (j < last && target.is_live(row_, j, values_[j])) {
     const int64_t count = std::min({piece, last - j, j + 32});
     extend_first_row(j + 1, j + count);
-    workspace_.spend(count * grid_.work_per_cell());
+    workspace_.check_interrupts(count * grid_.work_per_cell());
     j += count;
   }
   if (row_ > 0) counts_.cells += j;
   live_ = {row_, j};
-  trim(goal);
+  trim(target);
 }
 
 void Frontier::extend_first_row(int64_t first, int64_t last) {
@@ -73,12 +73,12 @@ void Frontier::extend_first_row(int64_t first, int64_t last) {
   });
 }
 
-void Frontier::trim(const Goal& goal) {
-  live_ = live_.within(grid_.corridor_columns(row_)).within({0, goal.column()});
-  if (!goal.prunes()) return;
+void Frontier::trim(const Target& target) {
+  live_ = live_.within(grid_.corridor_columns(row_)).within({0, target.column()});
+  if (!target.prunes()) return;
   const auto dead = [&](int64_t j) {
-    workspace_.spend(1);
-    return !goal.is_live(row_, j, values_[j]);
+    workspace_.check_interrupts(1);
+    return !target.is_live(row_, j, values_[j]);
   };
   while (!live_.empty() && dead(live_.first)) ++live_.first;
   while (!live_.empty() && dead(live_.last)) --live_.last;
@@ -113,15 +113,15 @@ void Frontier::run(int64_t first, int64_t steps, int64_t rows, int64_t first_wan
   }
 }
 
-bool Frontier::strip_is_live(const Goal& goal, int64_t rows, int64_t last_step) {
+bool Frontier::strip_is_live(const Target& target, int64_t rows, int64_t last_step) {
   const std::span<const double> state = strip_.state();
   const int64_t lanes = strip_.height() / strip_.depth();
   for (int64_t lane = lanes - 1; lane >= 0; --lane) {
     for (int64_t k = 0; k < strip_.depth(); ++k) {
       const int64_t r = lane * strip_.depth() + k;
       const int64_t slot = k * lanes + lane;
-      if (r < rows && (goal.is_live(row_ + r + 1, last_step - r, state[slot]) ||
-                       goal.is_live(row_ + r, last_step - r, state[strip_.height() + slot]))) {
+      if (r < rows && (target.is_live(row_ + r + 1, last_step - r, state[slot]) ||
+                       target.is_live(row_ + r, last_step - r, state[strip_.height() + slot]))) {
         return true;
       }
     }
@@ -143,23 +143,23 @@ void Frontier::count_cells(int64_t rows, int64_t first, int64_t steps) {
   }
 }
 
-void Frontier::advance(const Goal& goal, Columns route) {
-  const int64_t first_wanted = std::min(goal.column(), grid_.window().first_end);
-  const int64_t rows = std::min(strip_.height(), goal.row() - row_);
-  const bool arrives = row_ + rows == goal.row();
+void Frontier::advance(const Target& target, Columns route) {
+  const int64_t first_wanted = std::min(target.column(), grid_.window().first_end);
+  const int64_t rows = std::min(strip_.height(), target.row() - row_);
+  const bool arrives = row_ + rows == target.row();
   live_ = live_.within(route);
   if (!live_.empty()) {
     const int64_t last_column =
-        std::min({route.last, goal.column(), grid_.corridor_columns(row_ + rows).last});
+        std::min({route.last, target.column(), grid_.corridor_columns(row_ + rows).last});
     const int64_t first = strip_.round_down(live_.first);
     const int64_t end = strip_.round_up(last_column + rows);
     // Up to here live cells may still come from above; beyond, only from the strip itself.
     const int64_t sure_end = std::min(end, strip_.round_up(live_.last + 1));
     strip_.begin(row_);
     int64_t step = first;
-    while (step < end && (step < sure_end || strip_is_live(goal, rows, step - 1))) {
-      const int64_t stop = goal.prunes() && step < sure_end ? sure_end : end;
-      const bool probing = goal.prunes() && step >= sure_end;
+    while (step < end && (step < sure_end || strip_is_live(target, rows, step - 1))) {
+      const int64_t stop = target.prunes() && step < sure_end ? sure_end : end;
+      const bool probing = target.prunes() && step >= sure_end;
       const int64_t steps = std::min(stop - step, probing ? 2 * Strip::kTapeSteps : kLongRun);
       run(step, steps, rows, first_wanted);
       step += steps;
@@ -168,7 +168,7 @@ void Frontier::advance(const Goal& goal, Columns route) {
     live_ = {std::max(live_.first, arrives ? first_wanted : 0), std::min(last_column, step - rows)};
   }
   row_ += rows;
-  trim(goal);
+  trim(target);
 }
 
 Checkpoint Frontier::save() const {
@@ -177,11 +177,11 @@ Checkpoint Frontier::save() const {
   return checkpoint;
 }
 
-void Frontier::restore(const Checkpoint& checkpoint, const Goal& goal) {
+void Frontier::restore(const Checkpoint& checkpoint, const Target& target) {
   row_ = checkpoint.row;
-  live_ = checkpoint.live.within({0, goal.column()});
+  live_ = checkpoint.live.within({0, target.column()});
   copy_values(checkpoint.values.data(), live_.count(), values_ + live_.first, workspace_);
-  trim(goal);
+  trim(target);
 }
 
 }  // namespace timewarp::sweep

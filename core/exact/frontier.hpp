@@ -4,8 +4,8 @@
 
 #include "core/base/buffer.hpp"
 #include "core/base/counts.hpp"
-#include "core/exact/goal.hpp"
 #include "core/exact/strip.hpp"
+#include "core/exact/target.hpp"
 #include "core/measures/grid.hpp"
 
 namespace timewarp::sweep {
@@ -27,18 +27,18 @@ class Frontier {
   [[nodiscard]] double at(int64_t column) const {
     return live_.contains(column) ? values_[column] : kInfinity;
   }
-  [[nodiscard]] bool has_finished(const Goal& goal) const {
-    return row_ == goal.row() || live_.empty();
+  [[nodiscard]] bool has_finished(const Target& target) const {
+    return row_ == target.row() || live_.empty();
   }
   [[nodiscard]] Strip& strip() { return strip_; }
 
   // The first row.
-  void start(const Goal& goal);
+  void start(const Target& target);
 
-  // Moves down one strip, but not past the goal's row, and keeps to `route`. Of the goal's row it
-  // keeps the goal, and the columns where a path may end.
-  void advance(const Goal& goal, Columns route);
-  void advance(const Goal& goal) { advance(goal, {0, goal.column()}); }
+  // Moves down one strip, but not past the target's row, and keeps to `route`. Of the target's row
+  // it keeps the target, and the columns where a path may end.
+  void advance(const Target& target, Columns route);
+  void advance(const Target& target) { advance(target, {0, target.column()}); }
 
   void report_progress() {
     workspace_.report_progress("sweeping",
@@ -46,7 +46,7 @@ class Frontier {
   }
 
   [[nodiscard]] Checkpoint save() const;
-  void restore(const Checkpoint& checkpoint, const Goal& goal);
+  void restore(const Checkpoint& checkpoint, const Target& target);
 
   // The row as Strip::run reads it, for `steps` steps from `first`.
   const double* above(int64_t first, int64_t steps);
@@ -56,8 +56,8 @@ class Frontier {
 
  private:
   void extend_first_row(int64_t first, int64_t last);
-  void trim(const Goal& goal);
-  [[nodiscard]] bool strip_is_live(const Goal& goal, int64_t rows, int64_t last_step);
+  void trim(const Target& target);
+  [[nodiscard]] bool strip_is_live(const Target& target, int64_t rows, int64_t last_step);
   void run(int64_t first, int64_t steps, int64_t rows, int64_t first_wanted);
 
   const Grid& grid_;

@@ -45,7 +45,7 @@ void Strip::lay_out_columns() {
       const int64_t count = std::min(block + blocks_at_once, end) - first;
       write_channels(grid_, grid_.b(), {first * depth_ + p - 1, depth_, count},
                      {column_planes_ + p * plane_stride_ - first, -1, depth_ * plane_stride_});
-      workspace_.spend(count * channels_);
+      workspace_.check_interrupts(count * channels_);
     }
   }
 }
@@ -62,7 +62,7 @@ void Strip::begin(int64_t row_above) {
     write_channels(grid_, grid_.a(), {row_above + k, depth_, count},
                    {row_points_ + k * lanes_, 1, height()});
   }
-  workspace_.spend(channels_ * height());
+  workspace_.check_interrupts(channels_ * height());
 }
 
 bool Strip::crosses_band(int64_t first, int64_t steps) const {

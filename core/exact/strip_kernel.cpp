@@ -117,7 +117,7 @@ class DirectKernel {
       cells.neighbours.advance(kDepth);
     }
     front.store(job_.state);
-    job_.workspace.spend(work_of_vectors(job_.grid, job_.steps * kDepth));
+    job_.workspace.check_interrupts(work_of_vectors(job_.grid, job_.steps * kDepth));
   }
 
  private:
@@ -237,7 +237,7 @@ class TapeKernel {
       cells.neighbours.advance(1);
     }
     front.store(job_.state);
-    job_.workspace.spend(steps_ * kDepth / 2);
+    job_.workspace.check_interrupts(steps_ * kDepth / 2);
   }
 
  private:
@@ -320,7 +320,7 @@ class TapeKernel {
         }
       }
     }
-    job_.workspace.spend(steps_ * kDepth * kCount / 2);
+    job_.workspace.check_interrupts(steps_ * kDepth * kCount / 2);
   }
 
   HWY_NOINLINE void put_polyhedral_distances() const {
@@ -335,7 +335,7 @@ class TapeKernel {
       TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
         hn::Store(distances[k], kTag, tape_ + step * kHeight + k * kLanes);
       }
-      job_.workspace.spend(work_of_vectors(job_.grid, kDepth));
+      job_.workspace.check_interrupts(work_of_vectors(job_.grid, kDepth));
     }
   }
 

@@ -22,18 +22,18 @@ double least_side_cost(const Grid& grid, Workspace& workspace) {
   for (const Series& series : {grid.a(), grid.b()}) {
     for (int64_t k = 0; k < series.length; ++k) {
       least = std::min(least, grid.gap(series, k));
-      workspace.spend(series.coordinates);
+      workspace.check_interrupts(series.coordinates);
     }
   }
   return least;
 }
 
-// Infinity if the goal is out of reach.
-double sweep_strips(const Grid& grid, const Goal& goal, Workspace& workspace, Counts& counts) {
+// Infinity if the target is out of reach.
+double sweep_strips(const Grid& grid, const Target& target, Workspace& workspace, Counts& counts) {
   Frontier frontier(grid, workspace, counts);
-  frontier.start(goal);
-  while (!frontier.has_finished(goal)) {
-    frontier.advance(goal);
+  frontier.start(target);
+  while (!frontier.has_finished(target)) {
+    frontier.advance(target);
     frontier.report_progress();
   }
   return frontier.at(grid.columns());

@@ -58,7 +58,7 @@ void advance(const Grid& grid, int64_t i, double* row, Workspace& workspace, Cel
   for (int64_t j = columns.first; j <= columns.last; j += piece) {
     const Columns stretch = columns.within({j, j + piece - 1});
     diagonal = overwrite(row, stretch, diagonal, j > columns.first ? row[j - 1] : kInfinity, cell);
-    workspace.spend(stretch.count() * grid.work_per_cell());
+    workspace.check_interrupts(stretch.count() * grid.work_per_cell());
   }
 }
 
@@ -81,11 +81,11 @@ double fill(const Grid& grid, Workspace& workspace, AdvanceRow advance_row) {
 }
 
 // The loop that a library would write for one measure and metric.
-template <class M, MetricKind kKind, bool kOnLine>
+template <class M, MetricKind kKind, bool kUnivariate>
 double specialised_distance(const Grid& grid, Workspace& workspace) {
   const Parameters given = grid.measure().parameters;
   const Metric metric = grid.metric();
-  const int64_t coordinates = kOnLine ? 1 : grid.coordinates();
+  const int64_t coordinates = kUnivariate ? 1 : grid.coordinates();
   const float* b = grid.b().values;
   return fill(grid, workspace, [&](int64_t i, double* row) {
     const Point p = grid.point(grid.a(), i - 1);
@@ -144,7 +144,7 @@ PathEnd fill_by_strides(const Grid& grid, Workspace& workspace, Counts& counts, 
       if ((i == grid.rows() && j >= window.first_end) ||
           (j == grid.columns() && i >= window.first_end_row))
         end.offer({cell, i, j});
-      workspace.spend(16 * grid.work_per_cell());
+      workspace.check_interrupts(16 * grid.work_per_cell());
     }
     counts.cells += i > 0 ? row.within({1, row.last}).count() : 0;
     if (i % 64 == 0)
@@ -216,7 +216,7 @@ Alignment align(const Grid& grid, Workspace& workspace, Counts& counts) {
   Walk walk(grid, workspace);
   while (!walk.is_at_border()) {
     walk.step_back(moves.get(walk.i(), walk.j()));
-    workspace.spend(1);
+    workspace.check_interrupts(1);
   }
   return {distance, walk.finish()};
 }

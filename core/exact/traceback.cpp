@@ -13,17 +13,17 @@
 namespace timewarp::sweep {
 namespace {
 
-// The cells of the strip below a frontier, up to a goal inside it. One pass keeps the strip's state
-// every few steps; a tile of cells is computed again from there when the walk reaches it.
+// The cells of the strip below a frontier, up to a target inside it. One pass keeps the strip's
+// state every few steps; a tile of cells is computed again from there when the walk reaches it.
 class StripReplay {
  public:
-  StripReplay(Frontier& frontier, const Goal& goal, Workspace& workspace)
+  StripReplay(Frontier& frontier, const Target& target, Workspace& workspace)
       : frontier_(frontier),
         strip_(frontier.strip()),
-        rows_(goal.row() - frontier.row()),
+        rows_(target.row() - frontier.row()),
         first_(strip_.round_down(frontier.live().first)),
         state_size_(std::ssize(strip_.state())),
-        states_((tile_of(goal.column() + rows_ - 1) + 1) * state_size_, workspace),
+        states_((tile_of(target.column() + rows_ - 1) + 1) * state_size_, workspace),
         tape_((kTileSteps + strip_.depth()) * (strip_.height() + 1), workspace),
         slots_(rows_, workspace) {
     // Dividing for each cell would take most of the walk's time.
@@ -136,7 +136,7 @@ class Tracer {
         walk_(grid, workspace) {}
 
   Alignment trace() {
-    frontier_.start(goal());
+    frontier_.start(current_target());
     if (frontier_.row() == grid_.rows()) return {frontier_.at(grid_.columns()), walk_.finish()};
     walk_back_to(frontier_.save());
     return {walk_.distance(), walk_.finish()};
@@ -144,15 +144,15 @@ class Tracer {
 
  private:
   // The walk's cell. Once the walk has begun its value is known, which is the best of bounds.
-  [[nodiscard]] Goal goal() const {
-    return side_cost_ < 0 ? Goal(walk_.i(), walk_.j())
-                          : Goal(walk_.i(), walk_.j(), bound_, side_cost_);
+  [[nodiscard]] Target current_target() const {
+    return side_cost_ < 0 ? Target(walk_.i(), walk_.j())
+                          : Target(walk_.i(), walk_.j(), bound_, side_cost_);
   }
 
   // NOLINTNEXTLINE(misc-no-recursion): each level cuts the rows by a third at the least
   void walk_back_to(const Checkpoint& top) {
     if (walk_.i() == top.row) return;
-    const Goal target = goal();
+    const Target target = current_target();
     frontier_.restore(top, target);
     // Deeper levels and the last strip need room too.
     Checkpoints checkpoints(std::min(checkpoint_bytes_, workspace_.available_bytes() / 4),
@@ -167,7 +167,7 @@ class Tracer {
     walk_back_to(top);
   }
 
-  void walk_through_strip(const Goal& target) {
+  void walk_through_strip(const Target& target) {
     StripReplay replay(frontier_, target, workspace_);
     while (walk_.i() > frontier_.row()) walk_.step_back(replay.predecessors(walk_.i(), walk_.j()));
     bound_ = frontier_.at(walk_.j());

@@ -22,7 +22,7 @@ double straight_path_value(const Grid& grid, double ceiling, Workspace& workspac
     j += move == Move::kAlongA ? 0 : 1;
     value = grid.ways_into(i, j, {value, value, value})[move];
     ++counts.cells;
-    workspace.spend(grid.work_per_cell());
+    workspace.check_interrupts(grid.work_per_cell());
   }
   return std::min(value, ceiling);
 }
@@ -38,7 +38,7 @@ Buffer<float> coarsen(const Series& fine, int64_t factor, Workspace& workspace) 
       for (int64_t k = 0; k < count; ++k) sum += fine.point(first + k)[c];
       *out++ = static_cast<float>(sum / static_cast<double>(count));
     }
-    workspace.spend(count * fine.coordinates);
+    workspace.check_interrupts(count * fine.coordinates);
   }
   return means;
 }
@@ -62,7 +62,7 @@ Buffer<int64_t> coarse_route(const Grid& grid, const Tuning& tuning, Workspace& 
     i = std::max<int64_t>(i, step.i);
     j = std::max<int64_t>(j, step.j);
     route[i] = j;
-    workspace.spend(1);
+    workspace.check_interrupts(1);
   }
   return route;
 }
@@ -77,15 +77,15 @@ double guided_path_value(const Grid& grid, int64_t size, double ceiling, const T
   const auto column_near = [&](int64_t row) {
     return route[std::clamp<int64_t>(row / factor, 0, route.size() - 1)] * factor;
   };
-  const Goal goal(grid.rows(), grid.columns(), ceiling, 0);
+  const Target target(grid.rows(), grid.columns(), ceiling, 0);
   Frontier frontier(grid, workspace, counts);
-  frontier.start(goal);
-  while (!frontier.has_finished(goal)) {
+  frontier.start(target);
+  while (!frontier.has_finished(target)) {
     const int64_t top = frontier.row();
     const int64_t bottom = top + frontier.strip().height();
     const Columns near{top <= factor ? 0 : column_near(top - factor) - margin,
                        column_near(bottom + factor) + margin};
-    frontier.advance(goal, near);
+    frontier.advance(target, near);
   }
   return frontier.at(grid.columns());
 }
@@ -98,11 +98,11 @@ double bound_after_long_shots(const Grid& grid, double bound, double side_cost,
   const int64_t last_cell = counts.cells + grid.corridor().cell_count() / tuning.long_shot_share;
   Frontier frontier(grid, workspace, counts);
   for (const double share : {0x1p-10, 0x1p-5}) {
-    const Goal goal(grid.rows(), grid.columns(), bound * share, side_cost);
-    frontier.start(goal);
-    while (!frontier.has_finished(goal) && counts.cells < last_cell) frontier.advance(goal);
-    if (frontier.row() == goal.row() && !frontier.live().empty()) {
-      return std::min(bound, frontier.at(goal.column()));
+    const Target target(grid.rows(), grid.columns(), bound * share, side_cost);
+    frontier.start(target);
+    while (!frontier.has_finished(target) && counts.cells < last_cell) frontier.advance(target);
+    if (frontier.row() == target.row() && !frontier.live().empty()) {
+      return std::min(bound, frontier.at(target.column()));
     }
   }
   return bound;

@@ -79,23 +79,25 @@ class Matches {
   std::pmr::map<int64_t, std::pmr::vector<Span>> blocks_;
 };
 
-// A place where a match may be. A search takes the best lead, and either makes its bound exact and
+// A place where a match may be. A search takes the best entry, and either makes its bound exact and
 // puts it back, or knows that it is the next match.
-struct Lead {
+struct QueueEntry {
   double bound;
   int32_t place;
   bool exact;
 
-  auto operator<=>(const Lead&) const = default;
+  auto operator<=>(const QueueEntry&) const = default;
 };
 
 // On a deque, since a vector could not be cancelled while it grows.
-class Leads : public std::priority_queue<Lead, std::pmr::deque<Lead>, std::greater<>> {
+class CandidateQueue
+    : public std::priority_queue<QueueEntry, std::pmr::deque<QueueEntry>, std::greater<>> {
  public:
-  explicit Leads(Workspace& workspace) : priority_queue({}, std::pmr::deque<Lead>(&workspace)) {}
+  explicit CandidateQueue(Workspace& workspace)
+      : priority_queue({}, std::pmr::deque<QueueEntry>(&workspace)) {}
 
-  Lead take() {
-    const Lead best = top();
+  QueueEntry take() {
+    const QueueEntry best = top();
     pop();
     return best;
   }

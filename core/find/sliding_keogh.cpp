@@ -16,7 +16,7 @@ using Vector = hn::Vec<Tag>;
 using Term = SlidingKeogh::Term;
 
 template <bool kSquared>
-HWY_INLINE Vector sum_of_run(const Stretch::Plane& plane, int64_t window, const Term* terms) {
+HWY_INLINE Vector sum_of_run(const SlidingZnorm::Plane& plane, int64_t window, const Term* terms) {
   const Tag d;
   const Vector mean = hn::LoadU(d, plane.means + window);
   const Vector scale = hn::LoadU(d, plane.scales + window);
@@ -32,23 +32,23 @@ HWY_INLINE Vector sum_of_run(const Stretch::Plane& plane, int64_t window, const 
 }
 
 // Adds the terms that it took to `work`.
-uint32_t surviving_windows(const Stretch& stretch, int64_t first, std::span<const Term> terms,
-                           int64_t coordinates, bool squared, float limit, int64_t& work) {
+uint32_t surviving_windows(const SlidingZnorm& znorm, int64_t first, std::span<const Term> terms,
+                           int64_t coordinates, bool squared, float threshold, int64_t& work) {
   const Tag d;
   const int64_t terms_a_coordinate = std::ssize(terms) / coordinates;
   uint32_t survivors = 0;
   for (int64_t lane = 0; lane < kBatch; lane += static_cast<int64_t>(hn::Lanes(d))) {
-    Vector sum = hn::LoadU(d, stretch.distrust() + first + lane);
-    auto alive = hn::Not(sum > hn::Set(d, limit));
+    Vector sum = hn::LoadU(d, znorm.initial_sums() + first + lane);
+    auto alive = hn::Not(sum > hn::Set(d, threshold));
     for (int64_t done = 0; done < terms_a_coordinate && !hn::AllFalse(d, alive);
          done += SlidingKeogh::kRun) {
       for (int64_t c = 0; c < coordinates; ++c) {
         const Term* run = &terms[c * terms_a_coordinate + done];
-        sum += squared ? sum_of_run<true>(stretch.plane(c), first + lane, run)
-                       : sum_of_run<false>(stretch.plane(c), first + lane, run);
+        sum += squared ? sum_of_run<true>(znorm.plane(c), first + lane, run)
+                       : sum_of_run<false>(znorm.plane(c), first + lane, run);
       }
       work += coordinates * SlidingKeogh::kRun;
-      alive = hn::Not(sum > hn::Set(d, limit));
+      alive = hn::Not(sum > hn::Set(d, threshold));
     }
     std::array<uint8_t, 8> bits{};
     hn::StoreMaskBits(d, alive, bits.data());
@@ -113,20 +113,20 @@ void SlidingKeogh::choose_terms(const Query& query, const Envelope& envelope, in
   std::ranges::sort(begin, end, std::greater(), [typical](const Term& term) {
     return std::max(term.lower - typical, typical - term.upper);
   });
-  workspace_.spend(16 * terms_a_coordinate_);
+  workspace_.check_interrupts(16 * terms_a_coordinate_);
 }
 
-uint32_t SlidingKeogh::survivors(const Stretch& stretch, int64_t first, double limit) {
-  if (limit != limit_) {
-    limit_ = limit;
-    const float sum = margin_.sum_over(limit + DBL_MIN);
-    sum_limit_ = sum < FLT_MAX / 2 ? sum : HUGE_VALF;
+uint32_t SlidingKeogh::survivors(const SlidingZnorm& znorm, int64_t first, double threshold) {
+  if (threshold != threshold_) {
+    threshold_ = threshold;
+    const float sum = margin_.sum_over(threshold + DBL_MIN);
+    sum_threshold_ = sum < FLT_MAX / 2 ? sum : HUGE_VALF;
   }
-  if (sum_limit_ == HUGE_VALF) return ~uint32_t{0};
+  if (sum_threshold_ == HUGE_VALF) return ~uint32_t{0};
   int64_t work = 0;
   const uint32_t bits = HWY_DYNAMIC_DISPATCH(surviving_windows)(
-      stretch, first, terms_.span(), coordinates_, squared_, sum_limit_, work);
-  workspace_.spend(work);
+      znorm, first, terms_.span(), coordinates_, squared_, sum_threshold_, work);
+  workspace_.check_interrupts(work);
   return bits;
 }
 

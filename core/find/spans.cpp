@@ -19,20 +19,20 @@ class SpanSearch {
              Workspace& workspace)
       : series_(series),
         query_(query),
-        comparison_(comparison.turned()),
+        comparison_(comparison.transposed()),
         workspace_(workspace),
         bounds_(series.length, 0, workspace) {}
 
   Matches run(Wanted wanted) {
     raise_bounds(0, series_.length - 1);
-    Leads blocks(workspace_);
+    CandidateQueue blocks(workspace_);
     for (int64_t first = 0; first < series_.length; first += kBlock) {
       blocks.push({bounds_[best_end_in_block(first)], static_cast<int32_t>(first), false});
     }
     Matches matches(workspace_);
     while (matches.count() < wanted.count && blocks.top().bound <= wanted.max_distance &&
            blocks.top().bound < kInfinity) {
-      Lead block = blocks.take();
+      QueueEntry block = blocks.take();
       const int64_t last = best_end_in_block(block.place);
       if (bounds_[last] == block.bound) try_end(last, matches);
       block.bound = bounds_[best_end_in_block(block.place)];
@@ -45,7 +45,7 @@ class SpanSearch {
   static constexpr int64_t kBlock = 256;
 
   int64_t best_end_in_block(int64_t first) {
-    workspace_.spend(kBlock);
+    workspace_.check_interrupts(kBlock);
     const double* bounds = bounds_.data();
     return std::min_element(bounds + first, bounds + std::min(first + kBlock, series_.length)) -
            bounds;
@@ -62,19 +62,19 @@ class SpanSearch {
     const auto take_ends = [&](auto value_in) {
       for (int64_t end = first_end; end <= last; ++end) {
         take(end, value_in(end - first + 1));
-        workspace_.spend(1);
+        workspace_.check_interrupts(1);
       }
     };
     if (grid.needs_diagonals()) {
       const sweep::Edge ends = sweep::diagonal_last_row(grid, workspace_);
       return take_ends([&](int64_t j) { return ends.at(grid.rows(), j); });
     }
-    const sweep::Goal goal(grid.rows(), grid.columns());
+    const sweep::Target target(grid.rows(), grid.columns());
     Counts counts;
     sweep::Frontier frontier(grid, workspace_, counts);
-    frontier.start(goal);
-    while (!frontier.has_finished(goal)) {
-      frontier.advance(goal);
+    frontier.start(target);
+    while (!frontier.has_finished(target)) {
+      frontier.advance(target);
       if (grid.columns() == series_.length) frontier.report_progress();
     }
     take_ends([&](int64_t j) { return frontier.at(j); });

@@ -4,13 +4,13 @@
 #include <bit>
 #include <optional>
 
+#include "core/bounds/inter_sequence.hpp"
 #include "core/bounds/keogh.hpp"
-#include "core/bounds/lane_sweep.hpp"
 #include "core/exact/methods.hpp"
 #include "core/find/sliding_keogh.hpp"
-#include "core/find/stretch.hpp"
-#include "core/knn/top_k.hpp"
+#include "core/find/sliding_znorm.hpp"
 #include "core/measures/znorm.hpp"
+#include "core/search/top_k.hpp"
 
 namespace timewarp::find {
 namespace {
@@ -18,9 +18,9 @@ namespace {
 // The most that a window still to come can cost and be a match. A match overlaps at most one of
 // some windows that start 2 * length - 1 apart, so the k best of those outlast the first k - 1
 // matches. A later window must beat the worst of them, since a tie goes to the earlier.
-class Cutoff {
+class BestSoFar {
  public:
-  Cutoff(Wanted wanted, int64_t length, Workspace& workspace)
+  BestSoFar(Wanted wanted, int64_t length, Workspace& workspace)
       : spacing_(2 * length - 1),
         value_(wanted.max_distance),
         settled_(wanted.count - 1, workspace) {}
@@ -72,31 +72,31 @@ class Subsequences {
         workspace_(workspace),
         normalised_(normalise ? query.series.value_count() : 0, workspace) {}
 
-  std::optional<double> distance_within(int64_t start, double limit) {
+  std::optional<double> distance_within(int64_t start, double threshold) {
     Series window = series_.slice(start, query_.series.length);
     if (normalised_.size() != 0) {
       znorm(window, normalised_.data(), workspace_);
       window.values = normalised_.data();
     }
-    return timewarp::distance_within(query_.grid(window), limit, workspace_);
+    return timewarp::distance_within(query_.grid(window), threshold, workspace_);
   }
 
-  // Takes leads, best first, until it has as many as are wanted that start `spacing` apart. A lead
+  // Takes queue, best first, until it has as many as are wanted that start `spacing` apart. A entry
   // is made exact only when it could be the next. `keep` sees each of them, and each passed over.
   template <class Keep>
-  Matches choose(Leads& leads, Wanted wanted, int64_t spacing, Keep keep) {
+  Matches choose(CandidateQueue& queue, Wanted wanted, int64_t spacing, Keep keep) {
     Matches chosen(workspace_);
-    while (chosen.count() < wanted.count && !leads.empty()) {
-      const Lead lead = leads.take();
-      const int64_t last = lead.place + spacing - 1;
-      workspace_.spend(64);
-      if (chosen.earliest_start(last) > lead.place) {
-        keep(lead);
-      } else if (lead.exact) {
-        chosen.add({lead.place, last, lead.bound});
-        keep(lead);
-      } else if (const auto distance = distance_within(lead.place, wanted.max_distance)) {
-        leads.push({*distance, lead.place, true});
+    while (chosen.count() < wanted.count && !queue.empty()) {
+      const QueueEntry entry = queue.take();
+      const int64_t last = entry.place + spacing - 1;
+      workspace_.check_interrupts(64);
+      if (chosen.earliest_start(last) > entry.place) {
+        keep(entry);
+      } else if (entry.exact) {
+        chosen.add({entry.place, last, entry.bound});
+        keep(entry);
+      } else if (const auto distance = distance_within(entry.place, wanted.max_distance)) {
+        queue.push({*distance, entry.place, true});
       }
     }
     return chosen;
@@ -111,7 +111,7 @@ class Subsequences {
            std::equal(series_.point(level_until_), series_.point(level_until_ + 1),
                       series_.point(level_until_ + 1))) {
       ++level_until_;
-      workspace_.spend(series_.coordinates);
+      workspace_.check_interrupts(series_.coordinates);
     }
     return start > 0 && level_until_ >= last;
   }
@@ -131,7 +131,7 @@ bool can_bound_windows(const Comparison& comparison) {
          !comparison.paths.is_relaxed();
 }
 
-// One pass over the series leaves a lead for every window that may be within the cutoff. A window
+// One pass over the series leaves a entry for every window that may be within the cutoff. A window
 // meets LB_Keogh first, then DTW in float4 in a batch; only one that may lower the cutoff gets its
 // exact distance now.
 class WindowScan {
@@ -144,34 +144,35 @@ class WindowScan {
         wanted_(wanted),
         windows_(windows),
         workspace_(workspace),
-        cutoff_(wanted, length_, workspace),
-        stretch_(series, length_, normalise, workspace),
+        best_so_far_(wanted, length_, workspace),
+        znorm_(series, length_, normalise, workspace),
         envelope_(workspace),
-        leads_(workspace),
+        queue_(workspace),
         lanes_(query.series, query.comparison, workspace) {
     if (!can_bound_windows(query.comparison)) return;
     cover_columns(Grid(query.series, query.series, query.comparison), envelope_, workspace);
-    keogh_.emplace(query, envelope_, stretch_.error(), workspace);
+    keogh_.emplace(query, envelope_, znorm_.error(), workspace);
     if (series.coordinates == 1 && query.comparison.metric.kind != MetricKind::kPolyhedral &&
         lanes_.suits(query.series)) {
       batch_values_ = Buffer<float>(kBatch * length_, workspace);
     }
   }
 
-  Leads run() && {
-    for (int64_t first = 0; first < window_count_; first += stretch_.count()) {
-      stretch_.load(first);
-      for (int64_t block = 0; block < stretch_.count(); block += kBatch) {
-        uint32_t bits = keogh_ ? keogh_->survivors(stretch_, block, cutoff_.value()) : ~uint32_t{0};
-        bits &= (uint32_t{1} << std::min(kBatch, stretch_.count() - block)) - 1;
+  CandidateQueue run() && {
+    for (int64_t first = 0; first < window_count_; first += znorm_.count()) {
+      znorm_.load(first);
+      for (int64_t block = 0; block < znorm_.count(); block += kBatch) {
+        uint32_t bits =
+            keogh_ ? keogh_->survivors(znorm_, block, best_so_far_.value()) : ~uint32_t{0};
+        bits &= (uint32_t{1} << std::min(kBatch, znorm_.count() - block)) - 1;
         for (; bits != 0; bits &= bits - 1) examine(block + std::countr_zero(bits));
-        if (std::ssize(leads_) >= thin_at_) thin_leads();
+        if (std::ssize(queue_) >= thin_at_) thin_queue();
       }
       workspace_.report_progress("searching",
                                  static_cast<double>(first) / static_cast<double>(window_count_));
     }
     flush_batch();
-    return std::move(leads_);
+    return std::move(queue_);
   }
 
  private:
@@ -180,41 +181,42 @@ class WindowScan {
   // The cutoff looks at each window once, and may not find k that are far enough apart. This looks
   // at all leads together, and drops those after the k-th. The rest lie near one of the k, so
   // memory does not grow with the series.
-  void thin_leads() {
+  void thin_queue() {
     flush_batch();
-    const int64_t spacing = cutoff_.spacing();
-    if ((stretch_.first() + stretch_.count()) / spacing >= wanted_.count) {
-      Leads kept(workspace_);
-      const Matches apart =
-          windows_.choose(leads_, wanted_, spacing, [&](const Lead& lead) { kept.push(lead); });
-      if (apart.count() == wanted_.count) cutoff_.lower_below(apart.in_order().back().distance);
-      leads_ = std::move(kept);
+    const int64_t spacing = best_so_far_.spacing();
+    if ((znorm_.first() + znorm_.count()) / spacing >= wanted_.count) {
+      CandidateQueue kept(workspace_);
+      const Matches apart = windows_.choose(queue_, wanted_, spacing,
+                                            [&](const QueueEntry& entry) { kept.push(entry); });
+      if (apart.count() == wanted_.count)
+        best_so_far_.lower_below(apart.in_order().back().distance);
+      queue_ = std::move(kept);
     }
-    thin_at_ = std::max(kFewestToThin, 2 * std::ssize(leads_));
+    thin_at_ = std::max(kFewestToThin, 2 * std::ssize(queue_));
   }
 
   void examine(int64_t window) {
-    const int64_t start = stretch_.first() + window;
+    const int64_t start = znorm_.first() + window;
     const bool repeats = windows_.repeats_last(start);
-    if (batch_values_.size() != 0 && stretch_.distrust()[window] == 0 && !repeats) {
-      stretch_.write_window(window, &batch_values_[batch_size_ * length_]);
+    if (batch_values_.size() != 0 && znorm_.initial_sums()[window] == 0 && !repeats) {
+      znorm_.write_window(window, &batch_values_[batch_size_ * length_]);
       batch_starts_[batch_size_++] = start;
       if (batch_size_ == kBatch) flush_batch();
       return;
     }
     flush_batch();
     if (!repeats || last_exact_start_ != start - 1) {
-      last_exact_ = windows_.distance_within(start, cutoff_.value());
+      last_exact_ = windows_.distance_within(start, best_so_far_.value());
     }
     last_exact_start_ = start;
     add_exact(start, last_exact_);
   }
 
   void add_exact(int64_t start, std::optional<double> distance) {
-    workspace_.spend(16);
-    if (!distance || *distance > cutoff_.value()) return;
-    leads_.push({*distance, static_cast<int32_t>(start), true});
-    cutoff_.offer(start, *distance);
+    workspace_.check_interrupts(16);
+    if (!distance || *distance > best_so_far_.value()) return;
+    queue_.push({*distance, static_cast<int32_t>(start), true});
+    best_so_far_.offer(start, *distance);
   }
 
   // Moving every value by the stretch's error moves a distance by this much at most. Under
@@ -225,10 +227,10 @@ class WindowScan {
         std::max(query_.comparison.measure.properties.linear->diagonal_weight, 1.0);
     const double margin = 1 + direction * 0x1p-30;
     if (query_.comparison.metric.kind != MetricKind::kSquaredEuclidean) {
-      return distance * margin + direction * pairs * stretch_.error();
+      return distance * margin + direction * pairs * znorm_.error();
     }
-    const double root = std::sqrt(std::max(distance, 0.0)) * margin +
-                        direction * std::sqrt(pairs) * stretch_.error();
+    const double root =
+        std::sqrt(std::max(distance, 0.0)) * margin + direction * std::sqrt(pairs) * znorm_.error();
     return root > 0 ? root * root : 0;
   }
 
@@ -239,8 +241,8 @@ class WindowScan {
     // With no sweep, all that is known is that a distance is 0 or more.
     const PerLane<double> bounds =
         lanes_
-            .bound(std::span(batch).first(batch_size_), moved(cutoff_.value(), +1),
-                   LaneSweep::Precision::kFine)
+            .bound(std::span(batch).first(batch_size_), moved(best_so_far_.value(), +1),
+                   InterSequenceSweep::Precision::kFine)
             .value_or(PerLane<double>());
     const int64_t best =
         std::min_element(bounds.begin(), bounds.begin() + batch_size_) - bounds.begin();
@@ -249,10 +251,10 @@ class WindowScan {
       const double bound = moved(bounds[i], -1);
       // The best of its neighbours speaks for them.
       const bool stands_out = i == best || std::abs(start - batch_starts_[best]) >= length_;
-      if (stands_out && cutoff_.could_use(start, bound)) {
-        add_exact(start, windows_.distance_within(start, cutoff_.value()));
-      } else if (bound <= cutoff_.value()) {
-        leads_.push({bound, static_cast<int32_t>(start), false});
+      if (stands_out && best_so_far_.could_use(start, bound)) {
+        add_exact(start, windows_.distance_within(start, best_so_far_.value()));
+      } else if (bound <= best_so_far_.value()) {
+        queue_.push({bound, static_cast<int32_t>(start), false});
       }
     }
     batch_size_ = 0;
@@ -264,11 +266,11 @@ class WindowScan {
   Wanted wanted_;
   Subsequences& windows_;
   Workspace& workspace_;
-  Cutoff cutoff_;
-  Stretch stretch_;
+  BestSoFar best_so_far_;
+  SlidingZnorm znorm_;
   Envelope envelope_;
   std::optional<SlidingKeogh> keogh_;
-  Leads leads_;
+  CandidateQueue queue_;
   int64_t thin_at_ = kFewestToThin;
   LaneFilter lanes_;
   Buffer<float> batch_values_;
@@ -299,8 +301,8 @@ Matches find_windows(const Series& series, const Series& query, const Comparison
     prepared.series.values = normalised.data();
   }
   Subsequences windows(series, prepared, normalise, workspace);
-  Leads leads = WindowScan(series, prepared, normalise, wanted, windows, workspace).run();
-  return windows.choose(leads, wanted, query.length, [](const Lead&) {});
+  CandidateQueue queue = WindowScan(series, prepared, normalise, wanted, windows, workspace).run();
+  return windows.choose(queue, wanted, query.length, [](const QueueEntry&) {});
 }
 
 }  // namespace timewarp::find

@@ -28,7 +28,7 @@ class Arena {
     auto* items = static_cast<T*>(allocate(count * sizeof(T), alignof(T)));
     in_pieces<1 << 12>(count, workspace_, [&](int64_t first, int64_t piece) {
       std::uninitialized_default_construct_n(items + first, piece);
-      workspace_.spend(piece * static_cast<int64_t>(sizeof(T)) / 8);
+      workspace_.check_interrupts(piece * static_cast<int64_t>(sizeof(T)) / 8);
     });
     return {items, static_cast<size_t>(count)};
   }

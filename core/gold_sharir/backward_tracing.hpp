@@ -28,7 +28,7 @@ class BackwardTracer {
       : grid_(grid),
         boxes_(boxes),
         workspace_(workspace),
-        runner_(grid, boxes, Frontier<Int>(grid, workspace), tally, workspace),
+        runner_(grid, boxes, DiagonalValues<Int>(grid, workspace), tally, workspace),
         walk_(grid.grid(), workspace) {}
 
   Alignment align() && {
@@ -71,7 +71,7 @@ class BackwardTracer {
   void copy(std::span<const Int> values, auto out) {
     for (const Int& value : values) {
       *out++ = value;
-      workspace_.spend(kWorkPerSum<Int>);
+      workspace_.check_interrupts(kWorkPerSum<Int>);
     }
   }
 
@@ -86,7 +86,7 @@ class BackwardTracer {
       if (row != rest.a.count - 1) {
         row = rest.a.count - 1;
         preprocessing.paths_in_row(row, paths.data());
-        workspace_.spend(tile.b.count);
+        workspace_.check_interrupts(tile.b.count);
       }
       const int64_t column = rest.b.count - 1;
       Position at{static_cast<int>(walk_.i() - boxes_.start(Side::kA, rest.a.end() - 1)),

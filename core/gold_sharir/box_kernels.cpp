@@ -34,7 +34,7 @@ HWY_INLINE void cross_from_edge(int64_t length, int64_t depth, int64_t first, in
   int64_t k = 1;
   while (k + kLanes <= length) {
     const int64_t end = std::min(length, k + (1 << 14));
-    workspace.spend((end - k) / kLanes);
+    workspace.check_interrupts((end - k) / kLanes);
     for (; k + kLanes <= end; k += kLanes) {
       int64_t* const place = kDirection > 0 ? l + k : l - k - (kLanes - 1);
       Lanes minima = hn::Sub(hn::LoadU(d, place), so_far);
@@ -111,7 +111,7 @@ class IntegerStrip {
         continue;
       }
       const int64_t end = std::min(columns_ + 1, t + (1 << 14));
-      workspace.spend(2 * (end - t));
+      workspace.check_interrupts(2 * (end - t));
       while (t < end) step<false>(t++);
     }
     TIMEWARP_UNROLLED
@@ -122,7 +122,7 @@ class IntegerStrip {
         l_[columns_ - (lane * kDepth + k + 1)] = values[lane];
       }
     }
-    workspace.spend(8 * kHeight);
+    workspace.check_interrupts(8 * kHeight);
   }
 
  private:

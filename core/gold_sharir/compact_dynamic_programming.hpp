@@ -9,7 +9,7 @@
 
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/boxes.hpp"
-#include "core/gold_sharir/frontier.hpp"
+#include "core/gold_sharir/diagonal_values.hpp"
 #include "core/gold_sharir/minimal_pairs.hpp"
 #include "core/gold_sharir/path_costs.hpp"
 #include "core/gold_sharir/smawk.hpp"
@@ -24,9 +24,9 @@ template <class Int>
 class Boundaries {
  public:
   // Starts as the L of the boxes' region.
-  Boundaries(const Boxes& boxes, const Frontier<Int>& frontier, Workspace& workspace)
+  Boundaries(const Boxes& boxes, const DiagonalValues<Int>& diagonals, Workspace& workspace)
       : boxes_(boxes), a_(&workspace), b_(&workspace) {
-    const Int* l = frontier.at(boxes.region());
+    const Int* l = diagonals.at(boxes.region());
     const Tile whole = boxes.whole();
     a_.reserve(whole.a.count * stride(Side::kA));
     b_.reserve(whole.b.count * stride(Side::kB));
@@ -50,9 +50,9 @@ class Boundaries {
   }
 
   // Hands over the region's R, once all its boxes are done.
-  void write_to(Frontier<Int>& frontier, Workspace& workspace) const {
+  void write_to(DiagonalValues<Int>& diagonals, Workspace& workspace) const {
     const Region& region = boxes_.region();
-    Int* const l = frontier.at(region);
+    Int* const l = diagonals.at(region);
     for_each_index<Int>(1, region.rows, workspace,
                         [&](int64_t i) { l[region.columns - i] = a_[i - 1]; });
     for_each_index<Int>(0, boxes_.whole().b.count - 1, workspace, [&](int64_t block) {

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "core/base/workspace.hpp"
-#include "core/gold_sharir/frontier.hpp"
+#include "core/gold_sharir/diagonal_values.hpp"
 
 // Boxes in which both blocks are constant, so that each kind of step has one cost. `l` has the
 // value of the cell (i, j) at [j - i]: those of L before, and those of R after.

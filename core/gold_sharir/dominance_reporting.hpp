@@ -111,7 +111,7 @@ class DominanceReporter {
     std::sort(points.begin(), points.end(), [&](const Point& x, const Point& y) {
       ++comparisons;
       // Built-in integers sort within a few milliseconds.
-      if constexpr (std::is_class_v<Int>) workspace_.spend(sizeof(Int) / 8);
+      if constexpr (std::is_class_v<Int>) workspace_.check_interrupts(sizeof(Int) / 8);
       return x.coordinate < y.coordinate;
     });
     runs.blocks.resize(points.size());

@@ -115,7 +115,7 @@ class ExactGrid {
     for (const std::pmr::vector<Int>* terms : {&a_, &b_}) {
       for (const Int& term : *terms) {
         largest = std::max<Int>(largest, term < 0 ? -term : term);
-        workspace.spend(kWorkPerSum<Int>);
+        workspace.check_interrupts(kWorkPerSum<Int>);
       }
     }
     return largest * (2 * (layout_.sums_axes ? layout_.axes : 1) + 1);
@@ -131,7 +131,7 @@ class ExactGrid {
     terms.reserve(wide.size());
     for (const Wide& term : wide) {
       terms.push_back(static_cast<Int>(term));
-      workspace.spend(1);
+      workspace.check_interrupts(1);
     }
     return terms;
   }
@@ -165,7 +165,7 @@ class ExactGrid {
       for (int term = 0; term < layout_.side_cost_term(); ++term) {
         const double factor = term < layout_.axes ? 1 : costs_of(grid_).diagonal_weight;
         terms.push_back(projection(point, term % layout_.axes, factor));
-        workspace.spend(8 * series.coordinates * kWorkPerSum<Int>);
+        workspace.check_interrupts(8 * series.coordinates * kWorkPerSum<Int>);
       }
       if (layout_.has_side_cost) terms.push_back(side_cost(point));
       // The rest of the run copies those, ever more at a time.
@@ -174,7 +174,7 @@ class ExactGrid {
         const int64_t count = std::min({end - i, i - first, int64_t{64}});
         terms.resize((i + count) * size);
         std::copy_n(&terms[first * size], count * size, &terms[i * size]);
-        workspace.spend(count * work_per_weight());
+        workspace.check_interrupts(count * work_per_weight());
         i += count;
       }
     }

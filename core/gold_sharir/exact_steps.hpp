@@ -23,7 +23,7 @@ Alignment exact_alignment(const ExactGrid<Int>& grid, Walk& walk, Workspace& wor
     step.cost = grid.round(cost);
     total += cost;
     before = step;
-    workspace.spend(grid.work_per_weight() + 16 * kWorkPerSum<Int>);
+    workspace.check_interrupts(grid.work_per_weight() + 16 * kWorkPerSum<Int>);
   }
   alignment.distance = grid.round(total);
   require_finite_distance(alignment.distance);

@@ -4,8 +4,8 @@
 #include <cstdint>
 
 #include "core/base/workspace.hpp"
+#include "core/gold_sharir/diagonal_values.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
-#include "core/gold_sharir/frontier.hpp"
 
 namespace timewarp::gold_sharir {
 

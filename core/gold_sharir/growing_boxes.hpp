@@ -6,8 +6,8 @@
 #include <type_traits>
 
 #include "core/base/workspace.hpp"
+#include "core/gold_sharir/diagonal_values.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
-#include "core/gold_sharir/frontier.hpp"
 #include "core/gold_sharir/narrow_crosser.hpp"
 #include "core/gold_sharir/part_crosser.hpp"
 #include "core/gold_sharir/partition.hpp"
@@ -24,15 +24,15 @@ class GrowingBoxes {
       : grid_(grid),
         tally_(tally),
         workspace_(workspace),
-        frontier_(grid, workspace),
+        diagonals_(grid, workspace),
         edge_bound_(kMayNarrow ? grid.edge_bound(workspace) : Int{0}),
         partition_(grid.grid(), tuning, {sizeof(Int), sizeof(Int) == sizeof(int64_t) || narrows()},
                    workspace),
         crosser_(grid, partition_, tally, workspace) {}
 
-  [[nodiscard]] const Frontier<Int>& frontier() const { return frontier_; }
+  [[nodiscard]] const DiagonalValues<Int>& diagonals() const { return diagonals_; }
 
-  // Moves the frontier from the region's L to its R.
+  // Moves the diagonals from the region's L to its R.
   void cross(const Region& region) {  // Recurses to logarithmic depth.
     if (region.area() == 0) return;
     const Crossing crossing = partition_.choose(region).crossing;
@@ -43,7 +43,8 @@ class GrowingBoxes {
     } else if (crossing == Crossing::kFixedBoxes) {
       cross_fixed_boxes(region);
     } else {
-      if (!cross_narrowed(crossing, region)) crosser_.cross(crossing, region, frontier_.at(region));
+      if (!cross_narrowed(crossing, region))
+        crosser_.cross(crossing, region, diagonals_.at(region));
       tally_.area_crossed += region.area();
       if (region.area() >= kReportedArea) tally_.report_progress(workspace_);
     }
@@ -62,7 +63,7 @@ class GrowingBoxes {
     if constexpr (kMayNarrow) {
       if (!narrows()) return false;
       if (!narrow_) narrow_.emplace(grid_, edge_bound_, partition_, tally_, workspace_);
-      return narrow_->cross(crossing, region, frontier_.at(region));
+      return narrow_->cross(crossing, region, diagonals_.at(region));
     }
     return false;
   }
@@ -71,15 +72,15 @@ class GrowingBoxes {
     const int box_size = partition_.fixed_box_size(region);
     tally_.box_size = std::max(tally_.box_size, box_size);
     const Boxes boxes(region, box_size);
-    TileRunner<Int> runner(grid_, boxes, frontier_, tally_, workspace_);
+    TileRunner<Int> runner(grid_, boxes, diagonals_, tally_, workspace_);
     runner.cross(boxes.whole());
-    runner.boundaries().write_to(frontier_, workspace_);
+    runner.boundaries().write_to(diagonals_, workspace_);
   }
 
   const ExactGrid<Int>& grid_;
   Tally& tally_;
   Workspace& workspace_;
-  Frontier<Int> frontier_;
+  DiagonalValues<Int> diagonals_;
   Int edge_bound_;
   Partition partition_;
   PartCrosser<Int> crosser_;

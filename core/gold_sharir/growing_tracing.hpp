@@ -31,7 +31,7 @@ class GrowingTracer {
   }
 
  private:
-  // With the frontier on the region's L, walks back to there.
+  // With the diagonals on the region's L, walks back to there.
   void trace(Region region) {  // Recurses to logarithmic depth.
     region.rows = walk_.i() - region.row;
     region.columns = walk_.j() - region.column;
@@ -39,7 +39,7 @@ class GrowingTracer {
     if (region.area() <= most_cells_) return trace_cells(region);
     const auto [first, second] = Partition::halve(region);
     {
-      const std::span<Int> l = boxes_.frontier().across(first);
+      const std::span<Int> l = boxes_.diagonals().across(first);
       Integers<Int> storage(workspace_);
       const std::span<Int> saved(storage.reserve(std::ssize(l)), l.size());
       copy_values<Int>(l, saved.data(), workspace_);
@@ -52,7 +52,7 @@ class GrowingTracer {
 
   void trace_cells(const Region& region) {
     Move* const moves = moves_.reserve(region.area(), workspace_);
-    cross_cells(grid_, region, boxes_.frontier().at(region), moves, workspace_);
+    cross_cells(grid_, region, boxes_.diagonals().at(region), moves, workspace_);
     while (walk_.i() > region.row && walk_.j() > region.column) {
       walk_.step_back(
           moves[(walk_.i() - region.row - 1) * region.columns + walk_.j() - region.column - 1]);

@@ -50,7 +50,7 @@ class LongSmawk {
   Rows reduce(Matrix& matrix, Rows rows, int stride, int32_t* stack, Value* held) {
     int height = 0;
     for (const int32_t row : rows) {
-      workspace_.spend(2 * kWorkPerSum<Value>);
+      workspace_.check_interrupts(2 * kWorkPerSum<Value>);
       bool is_held = false;
       for (; height > 0; --height) {
         const int column = height * stride - 1;
@@ -63,7 +63,7 @@ class LongSmawk {
         if (held[height - 1] <= value) break;
         held[height - 1] = value;
         is_held = true;
-        workspace_.spend(kWorkPerSum<Value>);
+        workspace_.check_interrupts(kWorkPerSum<Value>);
       }
       const int column = (height + 1) * stride - 1;
       if (column >= matrix.columns()) continue;
@@ -91,11 +91,11 @@ class LongSmawk {
         const Value value = matrix.entry(*++row, column);
         best_row = value < least ? *row : best_row;
         least = std::min(least, value);
-        workspace_.spend(kWorkPerSum<Value>);
+        workspace_.check_interrupts(kWorkPerSum<Value>);
       }
       best_rows[column] = best_row;
       minima[column] = least;
-      workspace_.spend(kWorkPerSum<Value>);
+      workspace_.check_interrupts(kWorkPerSum<Value>);
     }
   }
 

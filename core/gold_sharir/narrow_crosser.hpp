@@ -4,8 +4,8 @@
 #include <cstdint>
 
 #include "core/base/workspace.hpp"
+#include "core/gold_sharir/diagonal_values.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
-#include "core/gold_sharir/frontier.hpp"
 #include "core/gold_sharir/part_crosser.hpp"
 
 namespace timewarp::gold_sharir {

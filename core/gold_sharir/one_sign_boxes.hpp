@@ -5,8 +5,8 @@
 #include <cstdint>
 
 #include "core/base/workspace.hpp"
+#include "core/gold_sharir/diagonal_values.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
-#include "core/gold_sharir/frontier.hpp"
 #include "core/gold_sharir/long_smawk.hpp"
 
 // Boxes of DTW whose cell (i, j) has the distance x_i + y_j, with neither term negative. A path
@@ -67,7 +67,7 @@ int64_t cross_one_sign_box(const ExactGrid<Int>& grid, const Region& box, Int* l
   for (int64_t j = 1; j <= columns; ++j) {
     y[j] = grid.pair_distance(box.row + 1, box.column + j);
     if (y[j] < y[nearest]) nearest = j;
-    workspace.spend(grid.work_per_weight());
+    workspace.check_interrupts(grid.work_per_weight());
   }
   const Int least = y[nearest];
   const Int penalty = grid.side_cost(Side::kA, box.row + 1);
@@ -80,7 +80,7 @@ int64_t cross_one_sign_box(const ExactGrid<Int>& grid, const Region& box, Int* l
     const Int x = grid.pair_distance(box.row + i, box.column + nearest);
     sums[-i] = sums[1 - i] + x;
     table[rows - i] = x + penalty;
-    workspace.spend(grid.work_per_weight());
+    workspace.check_interrupts(grid.work_per_weight());
   }
   for (int level = 1; level < levels; ++level) {
     Int* const minima = table + level * size;

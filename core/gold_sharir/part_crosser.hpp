@@ -7,8 +7,8 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/box_kernels.hpp"
 #include "core/gold_sharir/constant_boxes.hpp"
+#include "core/gold_sharir/diagonal_values.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
-#include "core/gold_sharir/frontier.hpp"
 #include "core/gold_sharir/gap_boxes.hpp"
 #include "core/gold_sharir/one_sign_boxes.hpp"
 #include "core/gold_sharir/partition.hpp"
@@ -77,7 +77,7 @@ class PartCrosser {
         box.columns = std::min(b_end, last_column) - box.column;
         cross_constant(box, l + ((box.column - part.column) - (box.row - part.row)));
         count(tally_.constant_boxes, box);
-        workspace_.spend(4 * grid_.work_per_weight());
+        workspace_.check_interrupts(4 * grid_.work_per_weight());
         box.column = b_end;
       }
       box.row = a_end;

@@ -93,7 +93,7 @@ void BlockIndex::find_extents(const Series& series, Workspace& workspace) {
       extent = {std::min(extent.least, values[k]), std::max(extent.greatest, values[k])};
     }
     extents_[block] = extent;
-    workspace.spend(end - first);
+    workspace.check_interrupts(end - first);
   }
   for (int level = finest_level_; level < top; ++level) {
     const Extent* halves = &extents_[level_starts_[level]];
@@ -102,7 +102,7 @@ void BlockIndex::find_extents(const Series& series, Workspace& workspace) {
       const Extent second = halves[std::min(2 * block + 1, count_at(level) - 1)];
       extents_[level_starts_[level + 1] + block] = {std::min(first.least, second.least),
                                                     std::max(first.greatest, second.greatest)};
-      workspace.spend(1);
+      workspace.check_interrupts(1);
     }
   }
 }
@@ -159,16 +159,16 @@ bool Partition::gaps_beat_pairs(BlockIndex::Extent a, BlockIndex::Extent b) cons
 bool Partition::has_closed_form(const Region& region) const {
   const auto [row, column, rows, columns] = region;
   const LinearCosts& costs = costs_of(grid_);
-  const bool on_line = grid_.coordinates() == 1;
+  const bool univariate = grid_.coordinates() == 1;
   if (costs.diagonal_weight != 1) return false;
   if (grid_.measure().has_gaps()) {
     if (costs.side_cost <= 0 && costs.side_slope.empty()) return true;
-    return on_line && gaps_beat_pairs(a_.extent(row, rows), b_.extent(column, columns));
+    return univariate && gaps_beat_pairs(a_.extent(row, rows), b_.extent(column, columns));
   }
   if (costs.may_be_negative() || rows + columns > longest_boundary_) return false;
   // Against one repeated point, a distance depends on the other series alone.
   if (a_.run_count(row, rows) == 1 || b_.run_count(column, columns) == 1) return true;
-  if (!on_line) return false;
+  if (!univariate) return false;
   const BlockIndex::Extent a = a_.extent(row, rows);
   const BlockIndex::Extent b = b_.extent(column, columns);
   return a.least >= b.greatest || b.least >= a.greatest;
@@ -203,7 +203,7 @@ bool Partition::sample_has_closed_form(const Region& region) const {
                          std::min(side, region.columns - j)};
       // The few points at the end of a series say nothing about the rest.
       if ((i > 0 && probe.rows < side) || (j > 0 && probe.columns < side)) continue;
-      workspace_.spend(8);
+      workspace_.check_interrupts(8);
       if (has_closed_form(probe)) return true;
       if (without_halving(probe).crossing == Crossing::kConstantBoxes) return true;
     }
@@ -212,7 +212,7 @@ bool Partition::sample_has_closed_form(const Region& region) const {
 }
 
 Partition::Choice Partition::choose(const Region& region) const {
-  workspace_.spend(8);
+  workspace_.check_interrupts(8);
   const Choice plain = without_halving(region);
   const auto boundary = static_cast<double>(region.rows + region.columns);
   if (closed_form_time_ * boundary < plain.time && has_closed_form(region)) {

@@ -45,7 +45,7 @@ class TileSearch : public SignatureSearch {
       const int64_t work = (form.size() + 16) * kWorkPerSum<Int>;
       return [this, side, &form, work](Block block) {
         ++tally_.coordinates;
-        workspace_.spend(work);
+        workspace_.check_interrupts(work);
         return form(terms(side, block));
       };
     };
@@ -141,7 +141,7 @@ class Preprocessing final : TileSearch<Int> {
     for (const Block block : blocks) {
       program_.run(this->terms(side, block), scratch_.data(), next);
       next += shape_.pair_count();
-      workspace_.spend(2 * program_.work() * kWorkPerSum<Int>);
+      workspace_.check_interrupts(2 * program_.work() * kWorkPerSum<Int>);
     }
     tally_.path_costs += next - costs;
     return costs;

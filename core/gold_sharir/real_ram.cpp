@@ -44,7 +44,7 @@ BitRange range_of(std::span<const double> values, Workspace& workspace) {
   BitRange range;
   for (const double value : values) {
     range = range | range_of(value);
-    workspace.spend(4);
+    workspace.check_interrupts(4);
   }
   return range;
 }

@@ -19,7 +19,7 @@ inline const LinearCosts& costs_of(const Grid& grid) { return *grid.measure().pr
 
 __extension__ using Int128 = __int128;
 
-// The cost of one addition, for Workspace::spend.
+// The cost of one addition, for Workspace::check_interrupts.
 template <class Int>
 inline constexpr int64_t kWorkPerSum = sizeof(Int) / sizeof(int64_t);
 

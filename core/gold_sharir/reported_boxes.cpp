@@ -42,7 +42,7 @@ Rectangle ReportedBoxes::add(const Rectangles& boxes) {
     column_slots_.note(rectangle.columns);
     row_uses += std::ssize(rectangle.rows);
     list_length += 1 + std::ssize(rectangle.columns);
-    workspace_.spend(std::ssize(rectangle.rows) + std::ssize(rectangle.columns));
+    workspace_.check_interrupts(std::ssize(rectangle.rows) + std::ssize(rectangle.columns));
   });
   row_slots_.assign();
   column_slots_.assign();
@@ -67,7 +67,7 @@ Rectangle ReportedBoxes::add(const Rectangles& boxes) {
     }
     *next++ = static_cast<Block>(rectangle.columns.size());
     for (const Block column : rectangle.columns) *next++ = column_slots_.slot(column);
-    workspace_.spend(4 * (std::ssize(rectangle.rows) + std::ssize(rectangle.columns)));
+    workspace_.check_interrupts(4 * (std::ssize(rectangle.rows) + std::ssize(rectangle.columns)));
   });
   ++signatures_;
   return {row_slots_.blocks(), column_slots_.blocks()};

@@ -67,7 +67,7 @@ class ChoiceTree {
     const auto leaf = signs_.choice_count() + std::ssize(paths_.choices());
     for (; depth < leaf; ++depth) {
       list_candidates(depth);
-      workspace_.spend(8);
+      workspace_.check_interrupts(8);
       if (candidates_.size() > 1) return branch_out(depth, std::move(boxes));
       choose(depth, candidates_[0]);
     }
@@ -99,7 +99,7 @@ class ChoiceTree {
       paths_.compare(path_choice(holder.depth), static_cast<Move>(holder.candidate),
                      static_cast<Move>(challenger), inequality_);
     }
-    workspace_.spend(work_per_comparison_);
+    workspace_.check_interrupts(work_per_comparison_);
     if (inequality_.is_trivial()) return;
     Rectangles kept(&workspace_);
     search_.split(holder.boxes, inequality_, kept, taken);

@@ -25,7 +25,7 @@ void cross_cells(const ExactGrid<Int>& grid, const Region& region, Int* l, Move*
     Int left = l[-1];
     for (int64_t j = 0; j < region.columns;) {
       const int64_t end = std::min(j + piece, region.columns);
-      workspace.spend((end - j) * grid.work_per_weight());
+      workspace.check_interrupts((end - j) * grid.work_per_weight());
       for (; j < end; ++j, q += layout.size()) {
         const Int distance = layout.distance(p, q, false);
         const Int diagonal =

@@ -35,11 +35,11 @@ Alignment solve(const Problem& problem, Tally& tally, Workspace& workspace) {
     }
     GrowingBoxes<Int> boxes(grid, problem.tuning, tally, workspace);
     boxes.cross(whole);
-    return {grid.round(boxes.frontier().last_value()), {}};
+    return {grid.round(boxes.diagonals().last_value()), {}};
   }
   const Boxes boxes(whole, problem.box_size);
   if (problem.wants_steps) return BackwardTracer<Int>(grid, boxes, tally, workspace).align();
-  TileRunner<Int> runner(grid, boxes, Frontier<Int>(grid, workspace), tally, workspace);
+  TileRunner<Int> runner(grid, boxes, DiagonalValues<Int>(grid, workspace), tally, workspace);
   runner.cross(boxes.whole());
   return {grid.round(runner.boundaries().last_value()), {}};
 }

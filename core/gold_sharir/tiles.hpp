@@ -18,14 +18,14 @@ namespace timewarp::gold_sharir {
 template <class Int>
 class TileRunner {
  public:
-  // The frontier is on the L of the boxes' region.
-  TileRunner(const ExactGrid<Int>& grid, const Boxes& boxes, const Frontier<Int>& frontier,
+  // The diagonals is on the L of the boxes' region.
+  TileRunner(const ExactGrid<Int>& grid, const Boxes& boxes, const DiagonalValues<Int>& diagonals,
              Tally& tally, Workspace& workspace)
       : grid_(grid),
         boxes_(boxes),
         tally_(tally),
         workspace_(workspace),
-        boundaries_(boxes, frontier, workspace) {}
+        boundaries_(boxes, diagonals, workspace) {}
 
   [[nodiscard]] Boundaries<Int>& boundaries() { return boundaries_; }
 
@@ -90,7 +90,7 @@ class TileRunner {
         tally_.boxes += count;
         tally_.cells += count * shape.r_size();
         tally_.monge_entries += entries;
-        workspace_.spend(entries * kWorkPerSum<Int>);
+        workspace_.check_interrupts(entries * kWorkPerSum<Int>);
       });
       tally_.area_crossed += tile.b.count * shape.cell_count();
       tally_.report_progress(workspace_);

@@ -6,7 +6,7 @@
 
 #include "core/bounds/keogh.hpp"
 #include "core/index/paa_bound.hpp"
-#include "core/knn/top_k.hpp"
+#include "core/search/top_k.hpp"
 
 namespace timewarp::index {
 namespace {
@@ -18,7 +18,7 @@ constexpr int32_t kWordsAtOnce = 1 << 16;
 // Stands for every greater bound, Infinity included.
 constexpr double kFar = 1e300;
 
-constexpr size_t kMaxPlans = 2048;
+constexpr size_t kMaxShapes = 2048;
 // How many likely rows likely_rows gives for each that it is asked for.
 constexpr int64_t kGuessesPerRow = 3;
 constexpr int64_t kGroupsPerThinning = 256;
@@ -38,7 +38,7 @@ Filter::Filter(Store& store, const Series& query, const Comparison& comparison,
       comparison_(comparison),
       query_(query, comparison, workspace),
       refiner_(query_, workspace),
-      plans_(&workspace),
+      shapes_(&workspace),
       wanted_(&workspace),
       passed_(&workspace) {}
 
@@ -49,7 +49,7 @@ void Filter::rewind() {
   unread_ = {};
 }
 
-Filter::Plan::Plan(const Filter& filter, Shape shape) : shape_bound(kNullBound) {
+Filter::ShapeBounds::ShapeBounds(const Filter& filter, Shape shape) : shape_bound(kNullBound) {
   if (shape.null()) return;
   const ScaledQuery& query = filter.query_;
   const int64_t columns = query.series().length;
@@ -71,16 +71,16 @@ Filter::Plan::Plan(const Filter& filter, Shape shape) : shape_bound(kNullBound) 
   }
 }
 
-const Filter::Plan& Filter::plan_for(Shape shape) {
-  if (last_plan_ != nullptr && shape == last_shape_) return *last_plan_;
-  last_plan_ = nullptr;
-  if (plans_.size() >= kMaxPlans || workspace_.available_bytes() < workspace_.used_bytes()) {
-    plans_.clear();
+const Filter::ShapeBounds& Filter::bounds_for(Shape shape) {
+  if (last_bounds_ != nullptr && shape == last_shape_) return *last_bounds_;
+  last_bounds_ = nullptr;
+  if (shapes_.size() >= kMaxShapes || workspace_.available_bytes() < workspace_.used_bytes()) {
+    shapes_.clear();
   }
   const auto key = std::bit_cast<uint64_t>(shape);
-  last_plan_ = &plans_.try_emplace(key, *this, shape).first->second;
+  last_bounds_ = &shapes_.try_emplace(key, *this, shape).first->second;
   last_shape_ = shape;
-  return *last_plan_;
+  return *last_bounds_;
 }
 
 // Reads one group, if there is one left.
@@ -96,32 +96,32 @@ void Filter::read_group(const SlotSet& among, Visit visit) {
     const SlotMask slots = group.slots_shaped(shape) & left;
     left &= ~slots;
     if (group.is_free(first)) continue;
-    visit(Alike{group, next_group_ * kGroupSize, slots, shape, plan_for(shape)});
-    workspace_.spend(64);
+    visit(SameShape{group, next_group_ * kGroupSize, slots, shape, bounds_for(shape)});
+    workspace_.check_interrupts(64);
   }
-  workspace_.spend(8);
+  workspace_.check_interrupts(8);
   unread_ = unread_.subspan(1);
   ++next_group_;
 }
 
-void Filter::check_summaries(const Alike& alike, double limit, bool refines) {
-  const Plan& plan = alike.plan;
-  tally_.read += std::popcount(alike.slots);
-  tally_.by_summary += std::popcount(alike.slots);
-  if (plan.shape_bound >= limit) return;
-  SlotMask slots = alike.slots;
+void Filter::check_summaries(const SameShape& rows, double threshold, bool refines) {
+  const ShapeBounds& bounds = rows.bounds;
+  counts_.read += std::popcount(rows.slots);
+  counts_.by_summary += std::popcount(rows.slots);
+  if (bounds.shape_bound >= threshold) return;
+  SlotMask slots = rows.slots;
   PerLane<float> sums;
-  if (plan.uses_summary) {
-    slots &= paa_kernels().sum_summaries(alike.group, query_, *plan.envelope,
-                                         plan.envelope->margin.sum_over(limit), sums);
+  if (bounds.uses_summary) {
+    slots &= paa_kernels().sum_summaries(rows.group, query_, *bounds.envelope,
+                                         bounds.envelope->margin.sum_over(threshold), sums);
   }
   for_each_slot(slots, [&](int slot) {
-    double bound = plan.shape_bound;
-    if (plan.uses_summary) bound = std::max(bound, plan.envelope->margin.bound(sums[slot]));
-    if (bound >= limit) return;
-    const Entry entry = alike.entry(slot, bound);
-    --tally_.by_summary;
-    if (refines && plan.uses_quantised) return want_quantised(entry);
+    double bound = bounds.shape_bound;
+    if (bounds.uses_summary) bound = std::max(bound, bounds.envelope->margin.bound(sums[slot]));
+    if (bound >= threshold) return;
+    const Entry entry = rows.entry(slot, bound);
+    --counts_.by_summary;
+    if (refines && bounds.uses_quantised) return want_quantised(entry);
     passed_.push_back(entry);
   });
 }
@@ -137,7 +137,7 @@ bool Filter::has_enough_to_refine() const {
   return wanted_.size() >= kEntriesAtOnce || wanted_words_ >= kWordsAtOnce;
 }
 
-void Filter::refine(double limit) {
+void Filter::refine(double threshold) {
   if (words_.size() < wanted_words_ + kMaxQuantisedWords) {
     words_ = {};
     words_ =
@@ -145,56 +145,56 @@ void Filter::refine(double limit) {
   }
   store_.read_quantised(wanted_, words_.data());
   std::erase_if(wanted_, [](const Entry& entry) { return !entry.found; });
-  refiner_.refine(wanted_, words_.data(), limit);
+  refiner_.refine(wanted_, words_.data(), threshold);
   for (const Entry& entry : wanted_) {
-    if (entry.bound < limit) passed_.push_back(entry);
-    tally_.by_quantised += entry.bound < limit ? 0 : 1;
+    if (entry.bound < threshold) passed_.push_back(entry);
+    counts_.by_quantised += entry.bound < threshold ? 0 : 1;
   }
   wanted_.clear();
   wanted_words_ = 0;
 }
 
-std::span<const Candidate> Filter::next(double limit, const SlotSet& among) {
+std::span<const FoundRow> Filter::next(double threshold, const SlotSet& among) {
   passed_.clear();
   while (!at_end_ && !has_enough_to_refine() && passed_.size() < kEntriesAtOnce) {
-    read_group(among, [&](const Alike& alike) { check_summaries(alike, limit, true); });
+    read_group(among, [&](const SameShape& rows) { check_summaries(rows, threshold, true); });
   }
-  refine(limit);
+  refine(threshold);
   return passed_;
 }
 
-std::span<const Candidate> Filter::skim(double limit, const SlotSet& among) {
+std::span<const FoundRow> Filter::skim(double threshold, const SlotSet& among) {
   passed_.clear();
-  read_group(among, [&](const Alike& alike) { check_summaries(alike, limit, false); });
+  read_group(among, [&](const SameShape& rows) { check_summaries(rows, threshold, false); });
   return passed_;
 }
 
-std::span<Candidate> Filter::likely_rows(int64_t count, const SlotSet& among) {
+std::span<FoundRow> Filter::likely_rows(int64_t count, const SlotSet& among) {
   struct Guess {
-    float unlikeness;
+    float rough_distance;
     Entry entry;
-    bool operator<(const Guess& other) const { return unlikeness < other.unlikeness; }
+    bool operator<(const Guess& other) const { return rough_distance < other.rough_distance; }
   };
   TopK<Guess> likely(count * kGuessesPerRow, workspace_);
-  const auto keep_likely = [&](const Alike& alike) {
-    const Plan& plan = alike.plan;
-    if (!plan.envelope || !plan.uses_quantised) return;
-    const float worst = likely.full() ? likely.worst().unlikeness : HUGE_VALF;
+  const auto keep_likely = [&](const SameShape& rows) {
+    const ShapeBounds& bounds = rows.bounds;
+    if (!bounds.envelope || !bounds.uses_quantised) return;
+    const float worst = likely.full() ? likely.worst().rough_distance : HUGE_VALF;
     PerLane<float> guesses;
-    const SlotMask slots = alike.slots & paa_kernels().guess_summaries(
-                                             alike.group, query_, *plan.envelope, worst, guesses);
+    const SlotMask slots = rows.slots & paa_kernels().guess_summaries(
+                                            rows.group, query_, *bounds.envelope, worst, guesses);
     if (slots == 0) return;
     PerLane<float> sums;
-    paa_kernels().sum_summaries(alike.group, query_, *plan.envelope, HUGE_VALF, sums);
+    paa_kernels().sum_summaries(rows.group, query_, *bounds.envelope, HUGE_VALF, sums);
     for_each_slot(slots, [&](int slot) {
-      double bound = plan.shape_bound;
-      if (plan.uses_summary) bound = std::max(bound, plan.envelope->margin.bound(sums[slot]));
-      likely.offer({guesses[slot], alike.entry(slot, bound)});
+      double bound = bounds.shape_bound;
+      if (bounds.uses_summary) bound = std::max(bound, bounds.envelope->margin.bound(sums[slot]));
+      likely.offer({guesses[slot], rows.entry(slot, bound)});
     });
   };
   rewind();
   for (int64_t read = 0; !at_end_; ++read) {
-    // The longer the store, the thinner the sample: a limit that is a little high costs little.
+    // The longer the store, the thinner the sample: a threshold that is a little high costs little.
     for (int64_t skip = unread_.empty() ? read / kGroupsPerThinning : 0; skip > 0; --skip) {
       next_group_ += store_.skip_groups();
     }
@@ -209,7 +209,7 @@ std::span<Candidate> Filter::likely_rows(int64_t count, const SlotSet& among) {
     if (has_enough_to_refine()) refine(kInfinity);
   }
   refine(kInfinity);
-  std::ranges::sort(passed_, {}, &Candidate::bound);
+  std::ranges::sort(passed_, {}, &FoundRow::bound);
   return passed_;
 }
 

@@ -16,19 +16,19 @@
 namespace timewarp::index {
 
 // What became of the entries that were read.
-struct Tally {
+struct EntryCounts {
   int64_t read = 0;
   int64_t by_summary = 0;
   int64_t by_quantised = 0;
 
-  void operator+=(const Tally& more) {
+  void operator+=(const EntryCounts& more) {
     read += more.read;
     by_summary += more.by_summary;
     by_quantised += more.by_quantised;
   }
 };
 
-// Passes over a store for one query, and lets through the rows that may be nearer than a limit:
+// Passes over a store for one query, and lets through the rows that may be nearer than a threshold:
 // first by shape, then by summary, then by quantised series. Its memory does not grow with the
 // store.
 class Filter {
@@ -39,22 +39,22 @@ class Filter {
   void rewind();
   [[nodiscard]] bool at_end() const { return at_end_; }
   // Reads on for a while. Of the rows read that are in `among`, it returns all but some whose
-  // distance is at least `limit`, and no bound reaches that. They last until the next call.
-  std::span<const Candidate> next(double limit, const SlotSet& among);
+  // distance is at least `threshold`, and no bound reaches that. They last until the next call.
+  std::span<const FoundRow> next(double threshold, const SlotSet& among);
 
   // The same for the next group alone, by shape and summary.
-  std::span<const Candidate> skim(double limit, const SlotSet& among);
+  std::span<const FoundRow> skim(double threshold, const SlotSet& among);
 
   // A few times `count` rows of `among` that look most like the query, by ascending close bounds.
   // There are none if the store is small. It takes a pass of its own, so a rewind must follow.
-  std::span<Candidate> likely_rows(int64_t count, const SlotSet& among);
+  std::span<FoundRow> likely_rows(int64_t count, const SlotSet& among);
 
-  Tally& tally() { return tally_; }
+  EntryCounts& counts() { return counts_; }
 
  private:
   // How rows of one shape are bounded.
-  struct Plan {
-    Plan(const Filter& filter, Shape shape);
+  struct ShapeBounds {
+    ShapeBounds(const Filter& filter, Shape shape);
 
     double shape_bound;
     bool uses_quantised = false;
@@ -64,12 +64,12 @@ class Filter {
   };
 
   // The slots of a group that share one shape.
-  struct Alike {
+  struct SameShape {
     const SummaryGroup& group;
     int64_t first_position;
     SlotMask slots;
     Shape shape;
-    const Plan& plan;
+    const ShapeBounds& bounds;
 
     [[nodiscard]] Entry entry(int slot, double bound) const {
       return {{bound, group.row(slot), first_position + slot},
@@ -83,11 +83,11 @@ class Filter {
 
   template <class Visit>
   void read_group(const SlotSet& among, Visit visit);
-  const Plan& plan_for(Shape shape);
-  void check_summaries(const Alike& alike, double limit, bool refines);
+  const ShapeBounds& bounds_for(Shape shape);
+  void check_summaries(const SameShape& rows, double threshold, bool refines);
   void want_quantised(Entry entry);
   [[nodiscard]] bool has_enough_to_refine() const;
-  void refine(double limit);
+  void refine(double threshold);
 
   Store& store_;
   Workspace& workspace_;
@@ -95,18 +95,18 @@ class Filter {
   Comparison comparison_;
   ScaledQuery query_;
   Refiner refiner_;
-  std::pmr::unordered_map<uint64_t, Plan> plans_;
+  std::pmr::unordered_map<uint64_t, ShapeBounds> shapes_;
   Shape last_shape_{};
-  const Plan* last_plan_ = nullptr;
+  const ShapeBounds* last_bounds_ = nullptr;
 
-  Tally tally_;
+  EntryCounts counts_;
   int64_t next_group_ = 0;
   bool at_end_ = false;
   std::span<const SummaryGroup> unread_;
   std::pmr::vector<Entry> wanted_;
   int32_t wanted_words_ = 0;
   Buffer<uint32_t> words_;
-  std::pmr::vector<Candidate> passed_;
+  std::pmr::vector<FoundRow> passed_;
 };
 
 }  // namespace timewarp::index

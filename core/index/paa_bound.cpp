@@ -34,10 +34,11 @@ HWY_INLINE Range all_boxes(index::Interval interval) {
   return {all(interval.low), all(interval.high)};
 }
 
-HWY_INLINE SlotMask store_results(Floats results, float limit, int64_t slot, PerLane<float>& out) {
+HWY_INLINE SlotMask store_results(Floats results, float threshold, int64_t slot,
+                                  PerLane<float>& out) {
   hn::StoreU(results, LaneTag<float>(), out.data() + slot);
   std::array<uint8_t, 8> bits{};
-  hn::StoreMaskBits(LaneTag<float>(), hn::Lt(results, all(limit)), bits.data());
+  hn::StoreMaskBits(LaneTag<float>(), hn::Lt(results, all(threshold)), bits.data());
   return (bits[0] | SlotMask{bits[1]} << 8) << slot;
 }
 
@@ -170,7 +171,7 @@ class SlidingHull {
 // projected onto that envelope. `projected` has room for a box for each segment.
 template <bool kSquared, bool kCapped, class Source>
 HWY_INLINE Floats sum_as(Source& source, const ScaledQuery& query, const PaaEnvelope& envelope,
-                         float limit, float* projected) {
+                         float threshold, float* projected) {
   const RunCost<kSquared, kCapped> cost{all(kCapped ? query.cap() : 0.0F)};
   Floats sum = all(0.0F);
   int s = 0;
@@ -186,7 +187,7 @@ HWY_INLINE Floats sum_as(Source& source, const ScaledQuery& query, const PaaEnve
                hn::Min(hn::Max(view.values.high, lower.high), upper.high)},
               projected + s++ * kBoxFloats);
   }
-  if (!hn::AllFalse(LaneTag<float>(), hn::Lt(sum, all(limit)))) {
+  if (!hn::AllFalse(LaneTag<float>(), hn::Lt(sum, all(threshold)))) {
     SlidingHull hulls(projected);
     for (const PaaEnvelope::Piece& piece : envelope.pieces) {
       const Range reach = hulls.over(piece.first_segment, piece.last_segment);
@@ -201,7 +202,7 @@ HWY_INLINE Floats sum_as(Source& source, const ScaledQuery& query, const PaaEnve
 
 template <class Source, class Rows>
 HWY_INLINE SlotMask sum_rows(const Rows& rows, const ScaledQuery& query,
-                             const PaaEnvelope& envelope, float limit, float* scratch,
+                             const PaaEnvelope& envelope, float threshold, float* scratch,
                              PerLane<float>& sums) {
   const bool squared = query.metric() == MetricKind::kSquaredEuclidean;
   SlotMask under = 0;
@@ -209,30 +210,31 @@ HWY_INLINE SlotMask sum_rows(const Rows& rows, const ScaledQuery& query,
     Source source(rows, slot, query);
     Floats sum = all(0.0F);
     if (!query.measure().has_gaps()) {
-      sum = squared ? sum_as<true, false>(source, query, envelope, limit, scratch)
-                    : sum_as<false, false>(source, query, envelope, limit, scratch);
+      sum = squared ? sum_as<true, false>(source, query, envelope, threshold, scratch)
+                    : sum_as<false, false>(source, query, envelope, threshold, scratch);
     } else {
-      sum = squared ? sum_as<true, true>(source, query, envelope, limit, scratch)
-                    : sum_as<false, true>(source, query, envelope, limit, scratch);
+      sum = squared ? sum_as<true, true>(source, query, envelope, threshold, scratch)
+                    : sum_as<false, true>(source, query, envelope, threshold, scratch);
     }
-    under |= store_results(sum, limit, slot, sums);
+    under |= store_results(sum, threshold, slot, sums);
   }
   return under;
 }
 
 SlotMask sum_group(const SummaryGroup& group, const ScaledQuery& query, const PaaEnvelope& envelope,
-                   float limit, PerLane<float>& sums) {
+                   float threshold, PerLane<float>& sums) {
   alignas(64) std::array<float, index::kSegments * kBoxFloats> scratch;
-  return sum_rows<SummarySource>(group, query, envelope, limit, scratch.data(), sums);
+  return sum_rows<SummarySource>(group, query, envelope, threshold, scratch.data(), sums);
 }
 
 SlotMask sum_batch(const QuantisedBatch& batch, const ScaledQuery& query,
-                   const PaaEnvelope& envelope, float limit, PerLane<float>& sums, float* scratch) {
-  return sum_rows<QuantisedSource>(batch, query, envelope, limit, scratch, sums);
+                   const PaaEnvelope& envelope, float threshold, PerLane<float>& sums,
+                   float* scratch) {
+  return sum_rows<QuantisedSource>(batch, query, envelope, threshold, scratch, sums);
 }
 
 SlotMask guess_group(const SummaryGroup& group, const ScaledQuery& query,
-                     const PaaEnvelope& envelope, float limit, PerLane<float>& guesses) {
+                     const PaaEnvelope& envelope, float threshold, PerLane<float>& guesses) {
   SlotMask under = 0;
   for (int64_t slot = 0; slot < kBatch; slot += kLanesOf<float>) {
     ScaledQuantisers quantisers(group.quantiser_words() + slot, query);
@@ -243,7 +245,7 @@ SlotMask guess_group(const SummaryGroup& group, const ScaledQuery& query,
       sum = hn::Add(sum, hn::AbsDiff(mean, all(envelope.segments[s].opposite)));
     }
     const Floats average = hn::Div(sum, all(static_cast<float>(envelope.segments.size())));
-    under |= store_results(average, limit, slot, guesses);
+    under |= store_results(average, threshold, slot, guesses);
   }
   return under;
 }

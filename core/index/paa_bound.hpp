@@ -6,8 +6,8 @@
 
 // LB_Improved (Lemire, 2009) from the range and the mean of each segment of a row, in one
 // coordinate, with one row a lane. The sums are for the envelope's margin, and one that reaches
-// `limit` may be cut short. Each function treats every lane as if it had the envelope's shape, and
-// returns the lanes whose result is under the limit.
+// `threshold` may be cut short. Each function treats every lane as if it had the envelope's shape,
+// and returns the lanes whose result is under the threshold.
 namespace timewarp::index {
 
 // A segment of a fine quantised series is one word.
@@ -16,7 +16,7 @@ inline constexpr int64_t kPointsPerWord = 4;
 struct PaaKernels {
   template <class Rows, class... More>
   using Sum = SlotMask (*)(const Rows& rows, const ScaledQuery& query, const PaaEnvelope& envelope,
-                           float limit, PerLane<float>& sums, More...);
+                           float threshold, PerLane<float>& sums, More...);
 
   Sum<SummaryGroup> sum_summaries;
   // How unlike the query each row looks. This is a guess, and bounds nothing.

@@ -68,7 +68,7 @@ Summary encode(const Series& series, std::span<uint32_t, kMaxQuantisedWords> qua
       } else {
         write_block(block, number, layout.fine, chunk);
       }
-      workspace.spend(layout.block);
+      workspace.check_interrupts(layout.block);
     }
     const Shape shape{static_cast<int32_t>(series.length),
                       static_cast<uint16_t>(series.coordinates), static_cast<uint16_t>(coordinate)};

@@ -58,7 +58,7 @@ struct QuantisedBatch {
   const int32_t* words;
 };
 
-// Writes a box for each point, or each block, as LaneSweep takes them.
+// Writes a box for each point, or each block, as InterSequenceSweep takes them.
 void dequantise(const QuantisedBatch& batch, const ScaledQuery& query, float* boxes);
 
 }  // namespace timewarp::index

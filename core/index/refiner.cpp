@@ -12,7 +12,7 @@ namespace {
 
 // Fewer rows of one shape leave too many lanes empty for their segments to pay.
 constexpr size_t kFewestForSegments = 4;
-// The lane sweep keeps a vector for each point of the query.
+// The inter-sequence sweep keeps a vector for each point of the query.
 constexpr int64_t kLongestQuery = int64_t{1} << 21;
 
 QuantisedLayout layout_of(Shape shape) { return {shape.length, shape.coordinates}; }
@@ -22,7 +22,7 @@ QuantisedLayout layout_of(Shape shape) { return {shape.length, shape.coordinates
 Refiner::Refiner(const ScaledQuery& query, Workspace& workspace)
     : query_(query), workspace_(workspace) {
   if (query.usable() && query.series().length <= kLongestQuery &&
-      LaneSweep::allows(query.measure())) {
+      InterSequenceSweep::allows(query.measure())) {
     lanes_.emplace(query, workspace);
   }
 }
@@ -35,20 +35,21 @@ bool Refiner::takes(Shape shape) const {
           !query_.comparison().paths.is_relaxed());
 }
 
-void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double limit) {
-  if (limit != kInfinity) {
+void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double threshold) {
+  if (threshold != kInfinity) {
     const auto shape_of = [](const Entry& entry) { return std::bit_cast<uint64_t>(entry.shape); };
     if (!std::ranges::is_sorted(entries, {}, shape_of)) std::ranges::sort(entries, {}, shape_of);
     for (auto first = entries.begin(); first != entries.end();) {
       const auto end = std::find_if(
           first, entries.end(), [&](const Entry& entry) { return entry.shape != first->shape; });
-      bound_by_segments({first, end}, words, limit);
+      bound_by_segments({first, end}, words, threshold);
       first = end;
     }
   }
-  const auto end = std::partition(entries.begin(), entries.end(),
-                                  [limit](const Entry& entry) { return entry.bound < limit; });
-  sweep({entries.begin(), end}, words, limit);
+  const auto end = std::partition(entries.begin(), entries.end(), [threshold](const Entry& entry) {
+    return entry.bound < threshold;
+  });
+  sweep({entries.begin(), end}, words, threshold);
 }
 
 QuantisedBatch Refiner::transposed(std::span<const Entry> batch, const uint32_t* words) {
@@ -58,12 +59,12 @@ QuantisedBatch Refiner::transposed(std::span<const Entry> batch, const uint32_t*
     arrays[lane] = words + batch[std::min(lane, batch.size() - 1)].first_word;
   const int64_t count = batch.back().words;
   lane_kernels().transpose(arrays, count, words_.reserve(count * kBatch, workspace_));
-  workspace_.spend(16 * count);
+  workspace_.check_interrupts(16 * count);
   return {batch.back().shape, words_.data()};
 }
 
 // The entries have one shape.
-void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words, double limit) {
+void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words, double threshold) {
   const Shape shape = entries.front().shape;
   if (entries.size() < kFewestForSegments || !layout_of(shape).fine ||
       !PaaEnvelope::bounds(query_) || !PaaEnvelope::fits(query_, shape, workspace_))
@@ -75,7 +76,7 @@ void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words,
   }
   float* scratch = scratch_.reserve(2 * kBatch * segments.count(), workspace_);
   const Margin margin = envelope_->margin;
-  const float enough = margin.sum_over(limit);
+  const float enough = margin.sum_over(threshold);
   while (!entries.empty()) {
     const std::span<Entry> batch = entries.first(std::min<size_t>(entries.size(), kBatch));
     PerLane<float> sums;
@@ -87,13 +88,14 @@ void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words,
   }
 }
 
-void Refiner::sweep(std::span<Entry> entries, const uint32_t* words, double limit) {
-  // Rows with like bounds tend to reach the limit together, and a batch lasts as long as any lane.
+void Refiner::sweep(std::span<Entry> entries, const uint32_t* words, double threshold) {
+  // Rows with like bounds tend to reach the threshold together, and a batch lasts as long as any
+  // lane.
   std::ranges::sort(entries, {},
                     [](const Entry& entry) { return std::pair(entry.shape.length, entry.bound); });
   const auto length_of = [](const Entry& entry) { return entry.shape.length; };
   while (!entries.empty()) {
-    std::span<Entry> batch = entries.first(LaneSweep::batch_size(entries, length_of));
+    std::span<Entry> batch = entries.first(InterSequenceSweep::batch_size(entries, length_of));
     const int64_t points_per_box = layout_of(batch.front().shape).points_per_box();
     while (layout_of(batch.back().shape).points_per_box() != points_per_box)
       batch = batch.first(batch.size() - 1);
@@ -102,7 +104,7 @@ void Refiner::sweep(std::span<Entry> entries, const uint32_t* words, double limi
     dequantise(transposed(batch, words), query_,
                lanes_->boxes(layout_of(batch.back().shape).boxes()));
     const PerLane<double> bounds =
-        lanes_->bound_boxes(std::span(lengths).first(batch.size()), points_per_box, limit);
+        lanes_->bound_boxes(std::span(lengths).first(batch.size()), points_per_box, threshold);
     for (size_t lane = 0; lane < batch.size(); ++lane)
       batch[lane].bound = std::max(batch[lane].bound, bounds[lane]);
     entries = entries.subspan(batch.size());

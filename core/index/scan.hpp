@@ -19,7 +19,7 @@ class RangeScan {
   RangeScan(Store& store, const Series& query, const Comparison& comparison, double max_distance,
             Workspace& workspace);
 
-  std::optional<Candidate> next();
+  std::optional<FoundRow> next();
   // The rest of the scan, as a set.
   SlotSet collect();
 
@@ -27,27 +27,27 @@ class RangeScan {
   Workspace& workspace_;
   Filter filter_;
   SlotSet everything_;
-  double limit_;
-  std::span<const Candidate> ready_;
+  double threshold_;
+  std::span<const FoundRow> ready_;
 };
 
-// Every row within a limit that falls as the caller measures rows, and a few more. It takes one
+// Every row within a threshold that falls as the caller measures rows, and a few more. It takes one
 // pass, and the most promising rows of each stretch come first.
-class GuidedScan {
+class ThresholdScan {
  public:
   // It begins with rows that are likely to be among the `first_rows` nearest, if that is not 0.
-  GuidedScan(Store& store, const Series& query, const Comparison& comparison, int64_t first_rows,
-             Workspace& workspace);
+  ThresholdScan(Store& store, const Series& query, const Comparison& comparison, int64_t first_rows,
+                Workspace& workspace);
 
-  // Rows that are NULL come only while the limit is infinite.
-  std::optional<Candidate> next(double limit);
-  Tally& tally() { return filter_.tally(); }
+  // Rows that are NULL come only while the threshold is infinite.
+  std::optional<FoundRow> next(double threshold);
+  EntryCounts& counts() { return filter_.counts(); }
 
  private:
   Filter filter_;
   SlotSet left_;
   // The best row is last.
-  std::pmr::vector<Candidate> ready_;
+  std::pmr::vector<FoundRow> ready_;
 };
 
 // Every row of a set, by ascending bound: refused rows first and NULL ones last.
@@ -67,7 +67,7 @@ class NearestScan {
   NearestScan(Store& store, const Series& query, const Comparison& comparison, SlotSet among,
               int64_t first_round, Workspace& workspace);
 
-  std::optional<Candidate> next();
+  std::optional<FoundRow> next();
 
  private:
   void run_round();
@@ -80,7 +80,7 @@ class NearestScan {
   // No row in left_ is nearer than this. It is infinite once none is left.
   double floor_ = kRefusedBound;
   // The best row is last.
-  std::pmr::vector<Candidate> ready_;
+  std::pmr::vector<FoundRow> ready_;
 };
 
 }  // namespace timewarp::index

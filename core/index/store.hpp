@@ -14,7 +14,7 @@ inline constexpr double kRefusedBound = -kInfinity;
 inline constexpr double kNullBound = DBL_MAX;
 
 // A row that a scan has not ruled out.
-struct Candidate {
+struct FoundRow {
   // Never above the row's distance; or kRefusedBound, or kNullBound.
   double bound;
   Address row;
@@ -23,7 +23,7 @@ struct Candidate {
 };
 
 // A candidate whose quantised series is wanted.
-struct Entry : Candidate {
+struct Entry : FoundRow {
   Address quantised;
   Shape shape;
   // Where the quantised series goes.

@@ -48,7 +48,7 @@ Summary summarise(Shape shape, Quantiser quantiser, const uint16_t* ticks, Works
     // A segment has under 2^24 points, so this fits 32 bits, which are much quicker to divide.
     summary.mean[segment] = static_cast<uint8_t>(
         static_cast<uint32_t>(sum / Quantiser::kTicksPerCell) / static_cast<uint32_t>(end - first));
-    workspace.spend(end - first);
+    workspace.check_interrupts(end - first);
     first = end;
   }
   return summary;

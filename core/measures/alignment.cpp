@@ -20,14 +20,14 @@ void Walk::step_back(const Ways& predecessors) {
   if (!grid_.corridor().contains(i_, j_ - 1)) totals.along_b = kInfinity;
   if (count_ == 0) require_finite_distance(distance_ = totals.least());
   step_back(totals.best());
-  workspace_.spend(4 * grid_.work_per_cell());
+  workspace_.check_interrupts(4 * grid_.work_per_cell());
 }
 
 void Walk::stride_back(int stride) {
   const std::span<const Move> moves =
       strides_of(grid_.comparison().paths.step_pattern)[stride].moves();
   for (auto move = moves.rbegin(); move != moves.rend(); ++move) step_back(*move);
-  workspace_.spend(8 * grid_.work_per_cell());
+  workspace_.check_interrupts(8 * grid_.work_per_cell());
 }
 
 bool PathEnd::has_path(const Grid& grid) const {
@@ -42,7 +42,7 @@ void Walk::put_gaps_in_order() {
   for (int64_t k = 0; k < count_; ++k) {
     if (moves_[k] == Move::kDiagonal) next_along_a = k + 1;
     if (moves_[k] == Move::kAlongA) std::swap(moves_[k], moves_[next_along_a++]);
-    workspace_.spend(1);
+    workspace_.check_interrupts(1);
   }
 }
 
@@ -51,7 +51,7 @@ Buffer<Step> Walk::finish() {
   const bool pairs = !grid_.measure().has_gaps();
   while (pairs ? !grid_.window().is_start(i_, j_) : i_ + j_ > 0) {
     step_back(i_ > origin ? Move::kAlongA : Move::kAlongB);
-    workspace_.spend(1);
+    workspace_.check_interrupts(1);
   }
   if (!pairs && !grid_.measure().gaps_vary()) put_gaps_in_order();
 
@@ -67,7 +67,7 @@ Buffer<Step> Walk::finish() {
     i += rows_of(move);
     j += columns_of(move);
     *step++ = {pairs || in_a ? i : 0, pairs || in_b ? j : 0, grid_.step_cost(i, j, move)};
-    workspace_.spend(grid_.work_per_cell());
+    workspace_.check_interrupts(grid_.work_per_cell());
   }
   return steps;
 }
@@ -82,7 +82,7 @@ double forced_distance(const Grid& grid, Workspace& workspace) {
   double total = 0;
   for (int64_t k = 0; k < present.length; ++k) {
     total += grid.gap(present, k);
-    workspace.spend(present.coordinates);
+    workspace.check_interrupts(present.coordinates);
   }
   return total;
 }

@@ -65,13 +65,13 @@ void Comparison::constrain(Window& window) const {
   window.max_slope = paths.max_slope;
 }
 
-Comparison Comparison::turned() const {
+Comparison Comparison::transposed() const {
   Comparison other = *this;
   std::swap(other.paths.relax[0], other.paths.relax[2]);
   std::swap(other.paths.relax[1], other.paths.relax[3]);
   if (paths.is_asymmetric()) {
     other.paths.step_pattern = paths.step_pattern == StepPattern::kAsymmetric
-                                   ? StepPattern::kAsymmetricTurned
+                                   ? StepPattern::kAsymmetricTransposed
                                    : StepPattern::kAsymmetric;
   }
   return other;
@@ -88,7 +88,7 @@ Comparison Comparison::bounding() const {
 
 double Comparison::read_out(double value, int64_t n, int64_t m) const {
   if (!normalize) return measure.result(value, n, m);
-  const int64_t points = (paths.step_pattern == StepPattern::kAsymmetricTurned ? 0 : n) +
+  const int64_t points = (paths.step_pattern == StepPattern::kAsymmetricTransposed ? 0 : n) +
                          (paths.step_pattern == StepPattern::kAsymmetric ? 0 : m);
   return value / static_cast<double>(std::max<int64_t>(points, 1));
 }

@@ -32,7 +32,7 @@ struct PathRules {
   }
   [[nodiscard]] bool is_asymmetric() const {
     return step_pattern == StepPattern::kAsymmetric ||
-           step_pattern == StepPattern::kAsymmetricTurned;
+           step_pattern == StepPattern::kAsymmetricTransposed;
   }
   // For a message: one of those that are not usual.
   [[nodiscard]] const char* option_in_use() const;
@@ -56,7 +56,7 @@ struct Comparison {
   void constrain(Window& window) const;
 
   // It gives the same distance for the other order of the series.
-  [[nodiscard]] Comparison turned() const;
+  [[nodiscard]] Comparison transposed() const;
 
   // One whose distance is never greater, with a band and with the usual steps. Bounds go by it.
   [[nodiscard]] Comparison bounding() const;

@@ -18,7 +18,7 @@ inline void derivative(const Series& series, float* out, Workspace& workspace) {
       if (series.length > 2) slope = (slope + (double{x[2 * stride]} - x[0]) / 2) / 2;
       *out++ = nearest_real(slope, "the derivative");
     }
-    workspace.spend(2 * stride);
+    workspace.check_interrupts(2 * stride);
   }
 }
 

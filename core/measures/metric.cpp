@@ -38,7 +38,7 @@ bool spans_modulo(const Metric& metric, Workspace& workspace) {
   Buffer<uint64_t> matrix(rows * columns, workspace);
   for (int64_t i = 0; i < matrix.size(); ++i) {
     matrix[i] = residue<kPrime>(metric.facets[i]);
-    workspace.spend(16);
+    workspace.check_interrupts(16);
   }
   const auto row = [&](int64_t r) { return matrix.data() + r * columns; };
   for (int64_t c = 0; c < columns; ++c) {
@@ -51,7 +51,7 @@ bool spans_modulo(const Metric& metric, Workspace& workspace) {
       for (int64_t k = c; k < columns; ++k) {
         row(r)[k] = (row(r)[k] * row(c)[c] + row(c)[k] * factor) % kPrime;
       }
-      workspace.spend(columns);
+      workspace.check_interrupts(columns);
     }
   }
   return true;

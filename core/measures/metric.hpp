@@ -31,18 +31,18 @@ struct Metric {
   int64_t facet_count = 0;
 
   [[nodiscard]] int64_t facet_coordinates() const { return std::ssize(facets) / facet_count; }
-  // Scalar operations in one distance, for Workspace::spend.
+  // Scalar operations in one distance, for Workspace::check_interrupts.
   [[nodiscard]] int64_t work(int64_t coordinates) const {
     return coordinates * std::max<int64_t>(facet_count, is_spherical(kind) ? 8 : 1);
   }
   // Whether a box around points bounds their distances, which most bounds rely on.
   [[nodiscard]] bool has_boxes() const { return !is_spherical(kind); }
   // Whether the distance is the absolute or the squared difference of two numbers.
-  [[nodiscard]] bool is_on_line(int64_t coordinates) const {
+  [[nodiscard]] bool is_univariate(int64_t coordinates) const {
     return coordinates == 1 && kind != MetricKind::kPolyhedral && has_boxes();
   }
   [[nodiscard]] bool is_absolute(int64_t coordinates) const {
-    return is_on_line(coordinates) && kind != MetricKind::kSquaredEuclidean;
+    return is_univariate(coordinates) && kind != MetricKind::kSquaredEuclidean;
   }
 
   // Kernels take a point as so many float8 channels: its coordinates, or its place on a sphere.

@@ -18,7 +18,7 @@ enum class StepPattern : uint8_t {
   kSymmetricP05,
   kSymmetricP1,
   kSymmetricP2,
-  kAsymmetricTurned,
+  kAsymmetricTransposed,
 };
 
 // One way into a cell: a few moves, each of which pairs the points that it lands on.

@@ -17,7 +17,7 @@ Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& work
   for (const Series& series : {grid.a(), grid.b()}) {
     for (int64_t index = 0; index < series.length; ++index) {
       for (int64_t c = first; c < first + count; ++c) extent.include(series.point(index)[c]);
-      workspace.spend(count);
+      workspace.check_interrupts(count);
     }
   }
   return extent;
@@ -28,7 +28,7 @@ Extent eastward_extent(const Grid& grid, Workspace& workspace) {
   for (const Series& series : {grid.a(), grid.b()}) {
     for (int64_t index = 0; index < series.length; ++index) {
       extent.include(east_of_greenwich(series.point(index)[0]));
-      workspace.spend(8);
+      workspace.check_interrupts(8);
     }
   }
   return extent;
@@ -44,9 +44,9 @@ Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
   bool eastward = false;
   if (grid.metric().kind == MetricKind::kHaversine) {
     aspect = std::max(sphere::direction_of(y.middle()).cosine, 0.01);
-    const Extent turned = eastward_extent(grid, workspace);
-    eastward = x.width() > 180 && turned.width() < x.width();
-    if (eastward) x = turned;
+    const Extent transposed = eastward_extent(grid, workspace);
+    eastward = x.width() > 180 && transposed.width() < x.width();
+    if (eastward) x = transposed;
   }
   // The labels of the vertical axis decide the frame's width, so the scale allows for the longest.
   constexpr double kLeastFrameWidth = 740;

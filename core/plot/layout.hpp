@@ -20,8 +20,8 @@ inline int64_t coordinates_drawn(const Grid& grid) {
 }
 
 inline double east_of_greenwich(double longitude) {
-  const double turned = std::fmod(longitude, 360);
-  return turned < 0 ? turned + 360 : turned;
+  const double transposed = std::fmod(longitude, 360);
+  return transposed < 0 ? transposed + 360 : transposed;
 }
 
 struct Frame {

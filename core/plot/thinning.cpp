@@ -36,7 +36,7 @@ class Patches {
 std::optional<Spots> follow_track(const Panel& panel, double tolerance, Workspace& workspace) {
   Spots spots({panel.spot(0)}, &workspace);
   for (int64_t index = 1; index < panel.series.length; ++index) {
-    workspace.spend(2);
+    workspace.check_interrupts(2);
     const Spot spot = panel.spot(index);
     const double apart =
         std::max(std::abs(spot.x - spots.back().x), std::abs(spot.y - spots.back().y));
@@ -66,7 +66,7 @@ Spots outline_values(const Panel& panel, int64_t coordinate, Workspace& workspac
     for (; index < length && panel.spot(index).x < column_end; ++index) {
       if (value(index) < value(lowest)) lowest = index;
       if (value(index) > value(highest)) highest = index;
-      workspace.spend(2);
+      workspace.check_interrupts(2);
     }
     keep(std::min(lowest, highest));
     keep(std::max(lowest, highest));
@@ -87,14 +87,14 @@ Spots scatter_track(const Panel& panel, Workspace& workspace) {
   Patches patches(Patches::kSmallest, Patches::kSmallest);
   for (int64_t index = 0; index < panel.series.length; ++index) {
     if (patches.claim(panel.spot(index))) spots.push_back(panel.spot(index));
-    workspace.spend(4);
+    workspace.check_interrupts(4);
   }
   return spots;
 }
 
 Links choose_links(std::span<const Step> steps, Workspace& workspace) {
   const auto is_pair = [&](const Step& step) {
-    workspace.spend(1);
+    workspace.check_interrupts(1);
     return step.i != 0 && step.j != 0;
   };
   Links links{std::ranges::count_if(steps, is_pair), std::pmr::vector<Step>(&workspace)};
@@ -112,7 +112,7 @@ Links choose_links(std::span<const Step> steps, Workspace& workspace) {
 Marks choose_marks(const Panel& panel, std::span<const Step> steps, int32_t Step::*other_side,
                    Workspace& workspace) {
   const auto is_unmatched = [&](const Step& step) {
-    workspace.spend(2);
+    workspace.check_interrupts(2);
     return step.*other_side == 0;
   };
   Marks marks{std::ranges::count_if(steps, is_unmatched), Spots(&workspace)};

@@ -64,7 +64,7 @@ void get_path_rules(ByteReader& reader, Comparison& comparison) {
   comparison.normalize = normalize != 0;
   comparison.paths = {.max_slope = reader.get<double>(), .step_pattern = pattern};
   for (int32_t& points : comparison.paths.relax) points = parse_relax(reader.get<int32_t>());
-  reader.require(normalize <= 1 && pattern < StepPattern::kAsymmetricTurned,
+  reader.require(normalize <= 1 && pattern < StepPattern::kAsymmetricTransposed,
                  "an option is unknown");
   reader.require(version_of(comparison) == 2, "it has none of the options of version 2");
 }

@@ -33,7 +33,7 @@ class Printer {
   void number(T value) {
     std::array<char, 32> digits{};
     text_.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr);
-    workspace_.spend(kWorkPerNumber);
+    workspace_.check_interrupts(kWorkPerNumber);
   }
   void number_unless(std::string_view name, double value, double usual) {
     if (std::bit_cast<uint64_t>(value) != std::bit_cast<uint64_t>(usual)) field(name).number(value);
@@ -115,7 +115,7 @@ class Parser {
     if (result.ec == std::errc::result_out_of_range) refuse("a number in range");
     if (result.ec != std::errc() || result.ptr != end) refuse("a number");
     at_ += digits.size();
-    workspace_.spend(kWorkPerNumber);
+    workspace_.check_interrupts(kWorkPerNumber);
     return value;
   }
   double number_or(std::string_view name, double usual) {
@@ -144,7 +144,7 @@ class Parser {
   static bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
   void skip_spaces() {
-    for (; at_ < text_.size() && is_space(text_[at_]); ++at_) workspace_.spend(1);
+    for (; at_ < text_.size() && is_space(text_[at_]); ++at_) workspace_.check_interrupts(1);
   }
   std::string_view next_word() {
     constexpr size_t kLongest = 1024;
@@ -156,7 +156,7 @@ class Parser {
             [](char c) { return is_space(c) || c == ',' || c == '{' || c == '}' || c == '='; }) -
         rest.begin();
     if (length == kLongest) refuse("a shorter word");
-    workspace_.spend(static_cast<int64_t>(length));
+    workspace_.check_interrupts(static_cast<int64_t>(length));
     return rest.substr(0, length);
   }
   bool next_is(char c) {

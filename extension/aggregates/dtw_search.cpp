@@ -6,13 +6,13 @@
 #include "core/aggregate/keys.hpp"
 #include "core/aggregate/readings.hpp"
 #include "core/base/names.hpp"
-#include "core/find/readings.hpp"
-#include "extension/aggregates/bag_state.hpp"
-#include "extension/aggregates/reading.hpp"
+#include "core/find/row_search.hpp"
+#include "extension/aggregates/reading_value.hpp"
+#include "extension/aggregates/row_buffer_state.hpp"
 #include "extension/aggregates/time_axis.hpp"
 #include "extension/arguments/json.hpp"
 #include "extension/arguments/repeated.hpp"
-#include "extension/search/query.hpp"
+#include "extension/search/warp_query.hpp"
 #include "extension/server/aggregate.hpp"
 #include "extension/server/call_site.hpp"
 #include "extension/server/rows.hpp"
@@ -119,16 +119,16 @@ TIMEWARP_FUNCTION(timewarp_dtw_search_step) {
   const ReadingValue value(call, PG_GETARG_DATUM(2), reader.takes_points());
   if (!is_known(value.point())) return return_state(fcinfo);
   const FixedKey at = FixedKey::of_integer(finite_time(PG_GETARG_DATUM(1), "at"));
-  Bag& bag = bag_to_fill(fcinfo);
-  if (!reader.is_constant() || bag.row_count() == 0) bag.require_settings(settings);
-  add_reading(bag, at.bytes(), value.point(), reader.takes_points());
+  RowBuffer& buffer = row_buffer_to_fill(fcinfo);
+  if (!reader.is_constant() || buffer.row_count() == 0) buffer.require_settings(settings);
+  add_reading(buffer, at.bytes(), value.point(), reader.takes_points());
   return return_state(fcinfo);
 }
 
 TIMEWARP_FUNCTION(timewarp_dtw_search_final) {
-  const Bag& bag = read_bag(fcinfo, 0);
-  const std::pmr::vector<find::TimedMatch> matches = find::search_readings(bag);
-  warn_if_blurred(bag);
+  const RowBuffer& buffer = read_row_buffer(fcinfo, 0);
+  const std::pmr::vector<find::TimedMatch> matches = find::search_readings(buffer);
+  warn_if_blurred(buffer);
   RowArray rows(fcinfo, call, std::array<Oid, 3>{TIMESTAMPTZOID, TIMESTAMPTZOID, FLOAT8OID},
                 matches.size());
   for (const find::TimedMatch& match : matches) {

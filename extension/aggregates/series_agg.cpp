@@ -4,8 +4,8 @@
 
 #include "core/aggregate/keys.hpp"
 #include "core/aggregate/readings.hpp"
-#include "extension/aggregates/bag_state.hpp"
-#include "extension/aggregates/reading.hpp"
+#include "extension/aggregates/reading_value.hpp"
+#include "extension/aggregates/row_buffer_state.hpp"
 
 extern "C" {
 #include <utils/fmgrprotos.h>
@@ -25,7 +25,7 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, Position position, Value form
   if (point.empty()) return return_state(fcinfo);
 
   const auto add = [&](std::string_view key) {
-    add_reading(bag_to_fill(fcinfo), key, point, form == Value::kPoint);
+    add_reading(row_buffer_to_fill(fcinfo), key, point, form == Value::kPoint);
   };
   switch (position) {
     case Position::kBigint:
@@ -75,10 +75,11 @@ TIMEWARP_FUNCTION(timewarp_series_agg_numeric_point) {
 }
 
 TIMEWARP_FUNCTION(timewarp_series_agg_final) {
-  const Bag& bag = read_bag(fcinfo, 0);
-  const NewSeries result = make_series(bag.point_count(), bag.coordinates(), bag.one_point_a_row());
-  write_readings(bag, result.values);
-  warn_if_blurred(bag);
+  const RowBuffer& buffer = read_row_buffer(fcinfo, 0);
+  const NewSeries result =
+      make_series(buffer.point_count(), buffer.coordinates(), buffer.one_point_a_row());
+  write_readings(buffer, result.values);
+  warn_if_blurred(buffer);
   return result.datum;
 }
 

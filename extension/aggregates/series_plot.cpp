@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "core/plot/gallery_plot.hpp"
-#include "extension/aggregates/bag_state.hpp"
-#include "extension/arguments/comparison.hpp"
-#include "extension/arguments/series.hpp"
+#include "core/plot/sample_plot.hpp"
+#include "extension/aggregates/row_buffer_state.hpp"
+#include "extension/arguments/comparison_reader.hpp"
+#include "extension/arguments/series_array.hpp"
 #include "extension/server/aggregate.hpp"
 #include "extension/server/lasting.hpp"
 
@@ -17,22 +17,22 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-using plot::Gallery;
+using plot::PlotSample;
 
-Gallery* make_gallery(MemoryContext context) {
-  return &make_in<Gallery>(context,
-                           make_in<LastingMemory>(context, context, max_memory()).workspace());
+PlotSample* make_plot_sample(MemoryContext context) {
+  return &make_in<PlotSample>(context,
+                              make_in<LastingMemory>(context, context, max_memory()).workspace());
 }
 
-Gallery& gallery_to_fill(FunctionCallInfo fcinfo) {
+PlotSample& plot_sample_to_fill(FunctionCallInfo fcinfo) {
   MemoryContext context = aggregate_context(fcinfo);
-  if (PG_ARGISNULL(0)) fcinfo->args[0] = {PointerGetDatum(make_gallery(context)), false};
-  return *reinterpret_cast<Gallery*>(PG_GETARG_POINTER(0));
+  if (PG_ARGISNULL(0)) fcinfo->args[0] = {PointerGetDatum(make_plot_sample(context)), false};
+  return *reinterpret_cast<PlotSample*>(PG_GETARG_POINTER(0));
 }
 
-const Gallery& read_gallery(FunctionCallInfo fcinfo, int argument) {
+const PlotSample& read_plot_sample(FunctionCallInfo fcinfo, int argument) {
   aggregate_context(fcinfo);
-  return *reinterpret_cast<const Gallery*>(PG_GETARG_POINTER(argument));
+  return *reinterpret_cast<const PlotSample*>(PG_GETARG_POINTER(argument));
 }
 
 // In UTF-8. Under SQL_ASCII the server knows no encoding, and the bytes are taken as they are.
@@ -52,34 +52,34 @@ TIMEWARP_FUNCTION(timewarp_series_plot_step) {
   const Series series =
       PG_ARGISNULL(1) ? Series() : read_real_series(call, PG_GETARG_DATUM(1), "series");
   if (series.empty()) return return_state(fcinfo);
-  Gallery::Label label;
+  PlotSample::Label label;
   if (PG_NARGS() > 2 && !PG_ARGISNULL(2)) label = read_label(call, PG_GETARG_DATUM(2));
-  gallery_to_fill(fcinfo).add(label, series);
+  plot_sample_to_fill(fcinfo).add(label, series);
   return return_state(fcinfo);
 }
 
 TIMEWARP_FUNCTION(timewarp_series_plot_combine) {
-  if (!PG_ARGISNULL(1)) gallery_to_fill(fcinfo).merge(read_gallery(fcinfo, 1));
+  if (!PG_ARGISNULL(1)) plot_sample_to_fill(fcinfo).merge(read_plot_sample(fcinfo, 1));
   return return_state(fcinfo);
 }
 
 TIMEWARP_FUNCTION(timewarp_series_plot_serialize) {
-  const Gallery& gallery = read_gallery(fcinfo, 0);
-  bytea* result = make_partial_state(gallery.serialized_size());
-  gallery.serialize(VARDATA(result));
+  const PlotSample& sample = read_plot_sample(fcinfo, 0);
+  bytea* result = make_partial_state(sample.serialized_size());
+  sample.serialize(VARDATA(result));
   PG_RETURN_BYTEA_P(result);
 }
 
 // The result need only last until the combine function has copied it.
 TIMEWARP_FUNCTION(timewarp_series_plot_deserialize) {
   aggregate_context(fcinfo);
-  Gallery* gallery = make_gallery(CurrentMemoryContext);
-  gallery->merge_serialized(read_bytes(call, PG_GETARG_DATUM(0)));
-  PG_RETURN_POINTER(gallery);
+  PlotSample* sample = make_plot_sample(CurrentMemoryContext);
+  sample->merge_serialized(read_bytes(call, PG_GETARG_DATUM(0)));
+  PG_RETURN_POINTER(sample);
 }
 
 TIMEWARP_FUNCTION(timewarp_series_plot_final) {
-  const std::pmr::string svg = plot::draw(read_gallery(fcinfo, 0));
+  const std::pmr::string svg = plot::draw(read_plot_sample(fcinfo, 0));
   return call_server([&] {
     return PointerGetDatum(cstring_to_text_with_len(svg.data(), static_cast<int>(svg.size())));
   });

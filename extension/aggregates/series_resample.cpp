@@ -5,10 +5,10 @@
 #include <string>
 
 #include "core/aggregate/readings.hpp"
-#include "extension/aggregates/bag_state.hpp"
-#include "extension/aggregates/reading.hpp"
+#include "extension/aggregates/reading_value.hpp"
+#include "extension/aggregates/row_buffer_state.hpp"
 #include "extension/aggregates/time_axis.hpp"
-#include "extension/arguments/comparison.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 #include "extension/server/aggregate.hpp"
 #include "extension/server/call_site.hpp"
 #include "extension/server/warning.hpp"
@@ -88,16 +88,16 @@ TIMEWARP_FUNCTION(timewarp_series_resample_step) {
   if (!at) return return_state(fcinfo);
   require_grid_fits(static_cast<double>(axis.grid().length), std::ssize(value.point()),
                     max_memory());
-  add_reading(bag_to_fill(fcinfo), axis.grid(), *at, value.point(), reader.takes_points());
+  add_reading(row_buffer_to_fill(fcinfo), axis.grid(), *at, value.point(), reader.takes_points());
   return return_state(fcinfo);
 }
 
 TIMEWARP_FUNCTION(timewarp_series_resample_final) {
-  const Bag& bag = read_bag(fcinfo, 0);
-  Resampler resampler(bag, max_memory());
+  const RowBuffer& buffer = read_row_buffer(fcinfo, 0);
+  Resampler resampler(buffer, max_memory());
   if (!resampler.has_result()) PG_RETURN_NULL();
   const NewSeries result =
-      make_series(resampler.length(), bag.coordinates(), bag.one_point_a_row());
+      make_series(resampler.length(), buffer.coordinates(), buffer.one_point_a_row());
   if (resampler.write(result.values)) warn_of_rounding();
   return result.datum;
 }

@@ -29,7 +29,7 @@ std::optional<double> KnownDistance::find(const Grid& grid) {
     return same_series(offered->a, a) && same_series(offered->b, b);
   };
   if (!(matches(grid.a(), grid.b()) && *offered->comparison == grid.comparison()) &&
-      !(matches(grid.b(), grid.a()) && *offered->comparison == grid.comparison().turned()))
+      !(matches(grid.b(), grid.a()) && *offered->comparison == grid.comparison().transposed()))
     return std::nullopt;
   offered->was_used = true;
   return offered->distance;

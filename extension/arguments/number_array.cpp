@@ -39,10 +39,10 @@ bool round_values(Next next, int64_t count, int64_t coordinates, float* out, Wor
     Wide first;
     RoundingLoss loss;
   };
-  Coordinate on_line{};
+  Coordinate univariate{};
   Buffer<Coordinate> several;
   if (coordinates > 1) several = Buffer<Coordinate>(coordinates, {}, workspace);
-  const std::span<Coordinate> all = coordinates > 1 ? several.span() : std::span(&on_line, 1);
+  const std::span<Coordinate> all = coordinates > 1 ? several.span() : std::span(&univariate, 1);
   const auto round = [&](int64_t k, Coordinate& coordinate) {
     const auto [exact, rounded] = next();
     if (k < coordinates) coordinate.first = exact;
@@ -51,7 +51,7 @@ bool round_values(Next next, int64_t count, int64_t coordinates, float* out, Wor
                             static_cast<double>(rounded - exact));
   };
   in_pieces(count, workspace, [&](int64_t first, int64_t piece) {
-    for (int64_t k = first; coordinates == 1 && k < first + piece; ++k) round(k, on_line);
+    for (int64_t k = first; coordinates == 1 && k < first + piece; ++k) round(k, univariate);
     for (int64_t k = first; coordinates > 1 && k < first + piece; ++k)
       round(k, several[k % coordinates]);
   });
@@ -82,7 +82,7 @@ auto numerics_at(const char* data, Workspace& workspace) {
     const std::pair both(std::strtold(digits, nullptr), std::strtof(digits, nullptr));
     if (std::isinf(both.second) && strchr(digits, 'I') == nullptr)
       refuse_too_large_for_real(kElement);
-    workspace.spend(64 + static_cast<int64_t>(strlen(digits)));
+    workspace.check_interrupts(64 + static_cast<int64_t>(strlen(digits)));
     pfree(digits);
     return both;
   };

@@ -2,7 +2,7 @@
 
 #include "core/exact/methods.hpp"
 #include "core/measures/grid.hpp"
-#include "extension/arguments/comparison.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 
 namespace timewarp::pg {
 

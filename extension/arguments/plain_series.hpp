@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "extension/arguments/series.hpp"
+#include "extension/arguments/series_array.hpp"
 
 namespace timewarp::pg {
 

@@ -1,7 +1,7 @@
 #include <utility>
 
 #include "extension/arguments/repeated.hpp"
-#include "extension/arguments/series.hpp"
+#include "extension/arguments/series_array.hpp"
 
 namespace timewarp::pg {
 namespace {

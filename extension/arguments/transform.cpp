@@ -4,7 +4,7 @@
 #include "core/measures/derivative.hpp"
 #include "core/measures/znorm.hpp"
 #include "extension/arguments/number_array.hpp"
-#include "extension/arguments/series.hpp"
+#include "extension/arguments/series_array.hpp"
 #include "extension/arguments/transform.hpp"
 
 namespace timewarp::pg {

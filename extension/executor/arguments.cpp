@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "extension/arguments/series.hpp"
+#include "extension/arguments/series_array.hpp"
 #include "extension/arguments/transform.hpp"
 #include "extension/executor/arguments.hpp"
-#include "extension/search/query.hpp"
+#include "extension/search/warp_query.hpp"
 #include "extension/server/walk.hpp"
 #include "extension/server/warning.hpp"
 
@@ -91,7 +91,7 @@ const Comparison* PlanArguments::comparison(TupleTableSlot* row, Call& call) {
                DatumGetFloat8(given[kPlanRadius]),
                given[kPlanMetric],
                given[kPlanOptions]});
-    return node_.setting(kPlanIsSwapped) != 0 ? &(swapped_ = written.turned()) : &written;
+    return node_.setting(kPlanIsSwapped) != 0 ? &(swapped_ = written.transposed()) : &written;
   } catch (const Error&) {
     return nullptr;
   }

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "core/query/query.hpp"
-#include "extension/arguments/comparison.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 #include "extension/executor/node.hpp"
 
 namespace timewarp::pg {

@@ -56,9 +56,9 @@ class BlockPass {
     prepare(outer.rows_left());
   }
 
-  // Appends each query's final limit, or NaN if it was not searched for.
-  void run(PairCounts& counts, std::pmr::vector<double>& limits) {
-    guess_limits();
+  // Appends each query's final threshold, or NaN if it was not searched for.
+  void run(PairCounts& counts, std::pmr::vector<double>& thresholds) {
+    guess_thresholds();
     for (int64_t rows_read = 0; batch_.read(false); rows_read += std::ssize(stored_rows_)) {
       Call call;
       stored_rows_.assign(batch_.size(), -1);
@@ -68,7 +68,7 @@ class BlockPass {
       while (match_count_ > kMostMatches + kMostMatchesPerRow * rows_read) put_off_last_query();
     }
     for (const Search* each : searches_)
-      limits.push_back(each != nullptr ? each->filter.limit() : NAN);
+      thresholds.push_back(each != nullptr ? each->filter.threshold() : NAN);
   }
 
  private:
@@ -80,7 +80,7 @@ class BlockPass {
 
     TopK<double> nearest;
     CandidateFilter filter;
-    // For guess_limits.
+    // For guess_thresholds.
     TopK<int32_t> likeliest;
     int64_t match_count = 0;
   };
@@ -108,9 +108,10 @@ class BlockPass {
     batch_.screen_for(queries);
   }
 
-  // A table's rows often lie by kind, so the limit of the k nearest would stay loose until rows of
-  // the query's own kind came. A first pass that measures a few likely rows costs less than that.
-  void guess_limits() {
+  // A table's rows often lie by kind, so the threshold of the k nearest would stay loose until rows
+  // of the query's own kind came. A first pass that measures a few likely rows costs less than
+  // that.
+  void guess_thresholds() {
     const auto gains = [&](int64_t ahead) {
       return batch_.screens(ahead) && searches_[ahead]->filter.count() > 0;
     };
@@ -137,11 +138,12 @@ class BlockPass {
   void search(int64_t ahead, int64_t rows_before, PairCounts& counts, Workspace& workspace) {
     parameters_.turn_to(ahead);
     Search& search = *searches_[ahead];
-    const std::span<const CandidateRow> rows = batch_.pick(ahead, search.filter.limit(), counts);
+    const std::span<const CandidateRow> rows =
+        batch_.pick(ahead, search.filter.threshold(), counts);
     kept_.clear();
     search.filter.run(rows, kept_, counts, workspace);
     for (const KeptRow& kept : kept_) {
-      if (kept.distance > search.filter.limit()) continue;
+      if (kept.distance > search.filter.threshold()) continue;
       const CandidateRow& row = rows[kept.place];
       int64_t& stored = stored_rows_[row.arrival];
       if (stored < 0) stored = matches_.add_row(*row.row);
@@ -176,10 +178,10 @@ SearchBlock::SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhe
                          PairCounts& counts, MemoryContext context)
     : first_(outer.current_number()),
       memory_(context),
-      limits_(&memory_.workspace()),
+      thresholds_(&memory_.workspace()),
       matches_(node.scan_slot(), context) {
   MemoryContext passing = new_row_context(context);
-  BlockPass(node, arguments, outer, matches_, passing).run(counts, limits_);
+  BlockPass(node, arguments, outer, matches_, passing).run(counts, thresholds_);
   MemoryContextDelete(passing);
   matches_.sort();
 }
@@ -188,13 +190,13 @@ bool SearchBlock::start(int64_t number) {
   if (number - first_ <= current_) return false;
   current_ = number - first_;
   ++starts_;
-  return !std::isnan(limits_[current_]);
+  return !std::isnan(thresholds_[current_]);
 }
 
 TupleTableSlot* SearchBlock::next() {
   while (const std::optional<MatchStore::Match> match = matches_.next(current_)) {
-    // The limit may have fallen since the row was kept.
-    if (!(match->distance > limits_[current_])) return matches_.load(match->row);
+    // The threshold may have fallen since the row was kept.
+    if (!(match->distance > thresholds_[current_])) return matches_.load(match->row);
   }
   return nullptr;
 }

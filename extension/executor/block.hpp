@@ -34,12 +34,12 @@ class SearchBlock {
   [[nodiscard]] bool was_mostly_wasted() const { return 4 * starts_ < size(); }
 
  private:
-  [[nodiscard]] int64_t size() const { return std::ssize(limits_); }
+  [[nodiscard]] int64_t size() const { return std::ssize(thresholds_); }
 
   int64_t first_;
   LastingMemory memory_;
-  // For each outer row, the limit that its search ended with, or NaN if it had none.
-  std::pmr::vector<double> limits_;
+  // For each outer row, the threshold that its search ended with, or NaN if it had none.
+  std::pmr::vector<double> thresholds_;
   MatchStore matches_;
   // Counted from the first.
   int64_t current_ = -1;

@@ -12,7 +12,7 @@ double CandidateFilter::quick_bound(const CandidateRow& row, Workspace& workspac
     return row.series.state == RowSeries::State::kNull ? kInfinity : NAN;
   if (const std::optional<double> bound = prepared_.repeat_bound(row.series.series)) return *bound;
   try {
-    return prepared_.quick_bound(row.series.series, limit(), workspace);
+    return prepared_.quick_bound(row.series.series, threshold(), workspace);
   } catch (const Error&) {
     return NAN;
   }
@@ -25,10 +25,10 @@ void CandidateFilter::run(std::span<const CandidateRow> rows, std::pmr::vector<K
   counts_ = &counts;
   std::pmr::vector<Survivor> survivors(kept.get_allocator());
   survivors.reserve(rows.size());
-  const double farthest = limit();
+  const double farthest = threshold();
   for (int64_t place = 0; place < std::ssize(rows); ++place) {
     const CandidateRow& row = rows[place];
-    workspace.spend(16 + row.series.series.length / 8);
+    workspace.check_interrupts(16 + row.series.series.length / 8);
     ++counts.seen;
     const double bound = quick_bound(row, workspace);
     if (bound > farthest) {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "core/knn/search.hpp"
-#include "core/knn/top_k.hpp"
+#include "core/search/search.hpp"
+#include "core/search/top_k.hpp"
 #include "extension/executor/arguments.hpp"
 
 namespace timewarp::pg {
@@ -54,10 +54,10 @@ class CandidateFilter final : private Collector {
   [[nodiscard]] const Query& query() const { return query_; }
   [[nodiscard]] int64_t count() const { return nearest_.k(); }
   // The farthest that a row may be to matter: the cutoff, or the k-th distance so far.
-  [[nodiscard]] double limit() const override {
+  [[nodiscard]] double threshold() const override {
     if (count() == 0 || !nearest_.full()) return cutoff_;
-    // A sort key such as sqrt(distance) may round two distances alike, and leave their order to the
-    // next key. So the limit lies a little past the k-th.
+    // A sort key such as sqrt(distance) may round two distances rows, and leave their order to the
+    // next key. So the threshold lies a little past the k-th.
     const double last = nearest_.worst();
     return std::min(cutoff_, last + std::abs(last) * 0x1p-40 + 0x1p-600);
   }
@@ -66,9 +66,9 @@ class CandidateFilter final : private Collector {
     return prepared_.repeat_bound(series);
   }
 
-  // For meeting the same rows again. Only the limit that they gave stays.
+  // For meeting the same rows again. Only the threshold that they gave stays.
   void restart() {
-    cutoff_ = limit();
+    cutoff_ = threshold();
     nearest_.heap().clear();
   }
 

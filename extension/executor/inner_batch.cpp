@@ -84,14 +84,15 @@ bool InnerBatch::read(bool for_likely) {
 bool InnerBatch::passes_filters(const CandidateRow& row) {
   if (!arguments_.has_filters()) return true;
   node_.free_evaluated();
-  memory_.workspace().spend(16);
+  memory_.workspace().check_interrupts(16);
   return arguments_.passes_filters(node_.store(*row.row));
 }
 
 // The screen costs less than any filter, so it comes first. But a filter that can fail must still
 // be evaluated for every pair.
-std::span<const CandidateRow> InnerBatch::pick(int64_t query, double limit, PairCounts& counts) {
-  const int32_t most = screens(query) ? screen_->most_for(limit) : INT32_MAX;
+std::span<const CandidateRow> InnerBatch::pick(int64_t query, double threshold,
+                                               PairCounts& counts) {
+  const int32_t most = screens(query) ? screen_->most_for(threshold) : INT32_MAX;
   std::span<const int32_t> sums;
   if (most < INT32_MAX) sums = screen_->sums(screen_places_[query], most);
   if (sums.empty() && !arguments_.has_filters()) return rows_;
@@ -111,18 +112,19 @@ std::span<const CandidateRow> InnerBatch::pick(int64_t query, double limit, Pair
 }
 
 std::span<const CandidateRow> InnerBatch::pick_likely(int64_t query, TopK<int32_t>& likeliest) {
-  const std::span<const int32_t> unlikeness = screen_->unlikeness(screen_places_[query]);
+  const std::span<const int32_t> rough_distances = screen_->rough_distances(screen_places_[query]);
   const auto worst = [&] { return likeliest.full() ? likeliest.worst() : INT32_MAX; };
   picked_.clear();
   int32_t most = worst();
-  for (size_t place = 0; place < unlikeness.size(); ++place) {
-    if (unlikeness[place] >= most || !passes_filters(rows_[place])) continue;
+  for (size_t place = 0; place < rough_distances.size(); ++place) {
+    if (rough_distances[place] >= most || !passes_filters(rows_[place])) continue;
     picked_.push_back(rows_[place]);
     picked_.back().arrival = place;
-    likeliest.offer(unlikeness[place]);
+    likeliest.offer(rough_distances[place]);
     most = worst();
   }
-  std::erase_if(picked_, [&](const CandidateRow& row) { return unlikeness[row.arrival] > most; });
+  std::erase_if(picked_,
+                [&](const CandidateRow& row) { return rough_distances[row.arrival] > most; });
   return picked_;
 }
 

@@ -24,8 +24,8 @@ class InnerBatch {
   // These give rows that pass the filters, with the parameters' present values. They last until the
   // next call.
 
-  // All that may be within the limit.
-  std::span<const CandidateRow> pick(int64_t query, double limit, PairCounts& counts);
+  // All that may be within the threshold.
+  std::span<const CandidateRow> pick(int64_t query, double threshold, PairCounts& counts);
   // Those that are nearer to a screened query, with no warping, than the ones that `likeliest` has
   // seen. It adds them to those.
   std::span<const CandidateRow> pick_likely(int64_t query, TopK<int32_t>& likeliest);

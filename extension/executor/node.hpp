@@ -60,7 +60,7 @@ class PlanNode {
   // Makes it the node's scan tuple.
   TupleTableSlot* store(const HeldRow& row) const;
 
-  // For the child's rows and for held ones alike.
+  // For the child's rows and for held ones rows.
   ExprState* compile(Expr* expression) const;
   NullableDatum evaluate(ExprState* expression, TupleTableSlot* row) const;
   bool passes(ExprState* conditions, TupleTableSlot* row) const;

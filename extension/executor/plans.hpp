@@ -74,7 +74,7 @@ enum PlanList : uint8_t {
   kPlanSeriesTransforms,
   kPlanQueryTransforms,
   // The tables that have a timewarp index on the series, as their distance in the range table from
-  // the node's own relation, since set_plan_references moves all alike. Then each one's index.
+  // the node's own relation, since set_plan_references moves all rows. Then each one's index.
   kPlanIndexedTables,
   kPlanIndexes,
   // For Warp Read Ahead: the parameter that each of its expressions becomes.

@@ -2,8 +2,8 @@
 
 #include "core/exact/methods.hpp"
 #include "extension/arguments/number_array.hpp"
-#include "extension/arguments/series.hpp"
-#include "extension/search/query.hpp"
+#include "extension/arguments/series_array.hpp"
+#include "extension/search/warp_query.hpp"
 #include "extension/server/lasting.hpp"
 
 namespace timewarp::pg {

@@ -8,7 +8,7 @@
 #include "extension/arguments/known_distance.hpp"
 #include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/pair.hpp"
-#include "extension/search/query.hpp"
+#include "extension/search/warp_query.hpp"
 #include "extension/server/rows.hpp"
 
 extern "C" {

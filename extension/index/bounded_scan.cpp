@@ -21,13 +21,13 @@ bool BoundedScan::is_wanted(int64_t position) const {
          (phase_ != Phase::kSample || position % kSampleStride == 0);
 }
 
-std::optional<index::Candidate> BoundedScan::next() {
+std::optional<index::FoundRow> BoundedScan::next() {
   if (phase_ != Phase::kNearQuery && bound_.query() != nullptr) begin(Phase::kNearQuery);
   if (!rows_) begin(Phase::kSample);
   for (;;) {
-    const std::optional<index::Candidate> found = rows_->next(bound_.limit());
-    const index::Tally tally = std::exchange(rows_->tally(), {});
-    if (phase_ == Phase::kNearQuery) bound_.entries += tally;
+    const std::optional<index::FoundRow> found = rows_->next(bound_.threshold());
+    const index::EntryCounts counts = std::exchange(rows_->counts(), {});
+    if (phase_ == Phase::kNearQuery) bound_.entries += counts;
     if (!found && phase_ != Phase::kSample) return std::nullopt;
     if (!found) {
       begin(Phase::kEveryRow);

@@ -19,7 +19,7 @@ class BoundedScan {
         workspace_(workspace),
         returned_(index::SlotSet::nothing(workspace)) {}
 
-  std::optional<index::Candidate> next();
+  std::optional<index::FoundRow> next();
 
  private:
   enum class Phase : uint8_t {
@@ -37,7 +37,7 @@ class BoundedScan {
   ScanBound& bound_;
   Workspace& workspace_;
   Phase phase_ = Phase::kSample;
-  std::optional<index::GuidedScan> rows_;
+  std::optional<index::ThresholdScan> rows_;
   // Before there was a query.
   index::SlotSet returned_;
 };

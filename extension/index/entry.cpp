@@ -1,6 +1,6 @@
 #include "extension/index/entry.hpp"
 
-#include "extension/arguments/series.hpp"
+#include "extension/arguments/series_array.hpp"
 
 extern "C" {
 #include <utils/lsyscache.h>

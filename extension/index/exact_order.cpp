@@ -18,7 +18,7 @@ std::optional<index::Address> ExactOrder::next() {
       waiting_.pop_back();
       return row;
     }
-    const std::optional<index::Candidate> candidate = std::exchange(upcoming_, std::nullopt);
+    const std::optional<index::FoundRow> candidate = std::exchange(upcoming_, std::nullopt);
     if (!candidate) return std::nullopt;
     if (candidate->bound == index::kNullBound || !measure(*candidate)) {
       return candidate->row;
@@ -34,9 +34,9 @@ bool ExactOrder::nearest_is_settled() const {
   return keys_.size() == 1 ? nearest <= upcoming_->bound : nearest < upcoming_->bound;
 }
 
-bool ExactOrder::measure(const index::Candidate& candidate) {
+bool ExactOrder::measure(const index::FoundRow& candidate) {
   Measured measured{std::pmr::vector<double>(keys_.size(), &workspace_), candidate.row};
-  // A call of its own has the memory that the sort key's function will have, and so fails alike.
+  // A call of its own has the memory that the sort key's function will have, and so fails rows.
   Call call;
   call.host().poll();
   const std::optional<NullableDatum> series =

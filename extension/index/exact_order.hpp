@@ -39,13 +39,13 @@ class ExactOrder {
 
   [[nodiscard]] bool nearest_is_settled() const;
   // False if a distance is an error.
-  bool measure(const index::Candidate& candidate);
+  bool measure(const index::FoundRow& candidate);
 
   index::NearestScan& rows_;
   std::span<const Key> keys_;
   TableReader& table_;
   Workspace& workspace_;
-  std::optional<index::Candidate> upcoming_;
+  std::optional<index::FoundRow> upcoming_;
   // A heap, with the nearest on top.
   std::pmr::vector<Measured> waiting_;
 };

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "core/exact/methods.hpp"
-#include "extension/arguments/series.hpp"
+#include "extension/arguments/series_array.hpp"
 #include "extension/index/key.hpp"
 #include "extension/server/call_site.hpp"
 
@@ -43,7 +43,8 @@ std::optional<Key> read_right_argument(FunctionCallInfo fcinfo, Call& call) {
 
 Grid Key::grid(Call& call, Datum row) const {
   const Series other = read_series(call, row, query_is_a ? "b" : "a");
-  return query_is_a ? Grid(series, other, comparison.turned()) : Grid(other, series, comparison);
+  return query_is_a ? Grid(series, other, comparison.transposed())
+                    : Grid(other, series, comparison);
 }
 
 std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader) {
@@ -57,7 +58,7 @@ std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader) {
                          values[kKeyOptions]});
   const bool query_is_a = DatumGetBool(values[kKeyQueryIsA]);
   const Series query = read_real_series(call, values[kKeyQuery], query_is_a ? "a" : "b");
-  return Key{{query, query_is_a ? comparison.turned() : comparison},
+  return Key{{query, query_is_a ? comparison.transposed() : comparison},
              query_is_a,
              DatumGetFloat8(values[kKeyMaxDistance]),
              DatumGetInt32(values[kKeyExpectedRows])};

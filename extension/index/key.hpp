@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "core/query/query.hpp"
-#include "extension/arguments/comparison.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 
 // The type timewarp_key. An index scan needs an operator, so the planner rewrites a call of dtw,
 // ged or their _within functions as one, with the other arguments in a key on its right. This is

@@ -15,16 +15,16 @@ class ScanBound {
   virtual bool applies_to(IndexScanDesc scan) = 0;
   // Null while every row is wanted. Once there is one, it lasts until the next rescan.
   [[nodiscard]] virtual const Query* query() const = 0;
-  // How many of the nearest rows a scan should guess and return first, so that the limit falls
+  // How many of the nearest rows a scan should guess and return first, so that the threshold falls
   // soon.
   [[nodiscard]] virtual int64_t rows_to_guess() const = 0;
   // A row that is farther is of no use.
-  [[nodiscard]] virtual double limit() const = 0;
+  [[nodiscard]] virtual double threshold() const = 0;
 
   // The node that is waiting for a row from its child, if there is one.
   static ScanBound* active;
 
-  index::Tally entries;
+  index::EntryCounts entries;
   int64_t rows_returned = 0;
 
  protected:

@@ -163,11 +163,11 @@ bool allows_nodes_on(const PlannerInfo* root, const RelOptInfo* relation) {
 }
 
 bool allows_dropping_far_rows(const PlannerInfo* root) {
-  const ::Query* query = root->parse;
+  const ::Query* parse = root->parse;
   // A row that cannot be locked leaves its place to one that lies farther.
-  return query->groupClause == NIL && query->groupingSets == NIL && !query->hasWindowFuncs &&
-         !query->hasTargetSRFs && query->rowMarks == NIL &&
-         (query->hasAggs || (query->distinctClause == NIL && !root->hasHavingQual));
+  return parse->groupClause == NIL && parse->groupingSets == NIL && !parse->hasWindowFuncs &&
+         !parse->hasTargetSRFs && parse->rowMarks == NIL &&
+         (parse->hasAggs || (parse->distinctClause == NIL && !root->hasHavingQual));
 }
 
 }  // namespace timewarp::pg

@@ -102,16 +102,16 @@ bool allows_bounded_scan(const PlannerInfo* root, const RelOptInfo* relation) {
 }
 
 When is_read_to_end(const PlannerInfo* root, const RelOptInfo* relation, const List* pathkeys) {
-  const ::Query* query = root->parse;
+  const ::Query* parse = root->parse;
   if (!is_whole_level(root, relation)) return When::kNever;
-  const bool has_groups = query->groupClause != NIL || query->groupingSets != NIL;
+  const bool has_groups = parse->groupClause != NIL || parse->groupingSets != NIL;
   // Rows in no order are sorted or hashed, all of them, before the first comes out.
   const bool needs_order = root->group_pathkeys != NIL || root->window_pathkeys != NIL ||
-                           (root->sort_pathkeys != NIL && !query->hasWindowFuncs);
-  if (query->commandType != CMD_SELECT || (query->hasAggs && !has_groups) ||
+                           (root->sort_pathkeys != NIL && !parse->hasWindowFuncs);
+  if (parse->commandType != CMD_SELECT || (parse->hasAggs && !has_groups) ||
       (needs_order && pathkeys == NIL))
     return When::kAlways;
-  const bool may_stop = query->limitCount != nullptr || query->distinctClause != NIL ||
+  const bool may_stop = parse->limitCount != nullptr || parse->distinctClause != NIL ||
                         root->hasHavingQual || root->parent_root != nullptr;
   return may_stop ? When::kNever : When::kIfRunToEnd;
 }

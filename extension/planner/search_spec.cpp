@@ -109,18 +109,18 @@ bool mentions_distance(const void* expression) {
 }
 
 std::optional<SearchSpec> read_nearest(PlannerInfo* root) {
-  const ::Query* query = root->parse;
+  const ::Query* parse = root->parse;
   if (!allows_dropping_far_rows(root)) return std::nullopt;
   Node* key = nullptr;
-  Node* count = query->limitCount;
-  Node* offset = query->limitOffset;
-  if (query->hasAggs) {
+  Node* count = parse->limitCount;
+  Node* offset = parse->limitOffset;
+  if (parse->hasAggs) {
     key = only_minimum(root);
     count = as_node(makeConst(INT8OID, -1, InvalidOid, sizeof(int64), Int64GetDatum(1), false,
                               FLOAT8PASSBYVAL));
     offset = nullptr;
-  } else if (query->sortClause != NIL) {
-    auto* first = linitial_node(SortGroupClause, query->sortClause);
+  } else if (parse->sortClause != NIL) {
+    auto* first = linitial_node(SortGroupClause, parse->sortClause);
     if (first->sortop == Float8LessOperator && !first->nulls_first)
       key = get_sortgroupclause_expr(first, root->processed_tlist);
   }

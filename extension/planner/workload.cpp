@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "extension/planner/workload.hpp"
-#include "extension/search/query.hpp"
+#include "extension/search/warp_query.hpp"
 #include "extension/server/lasting.hpp"
 
 extern "C" {

@@ -3,8 +3,8 @@
 #include <array>
 #include <string_view>
 
-#include "core/knn/neighbors.hpp"
-#include "extension/arguments/comparison.hpp"
+#include "core/search/neighbors.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 
 // Row ids between the server's types and the core's strings of bytes.
 namespace timewarp::pg {

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "core/exact/methods.hpp"
-#include "core/knn/cascade.hpp"
-#include "extension/arguments/comparison.hpp"
+#include "core/search/cascade.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 #include "extension/arguments/measure_function.hpp"
 #include "extension/arguments/plain_series.hpp"
 #include "extension/arguments/repeated.hpp"
@@ -26,18 +26,18 @@ class Within {
 
   bool evaluate(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
     const Comparison& comparison = comparison_.read(call, CommonArguments::at(fcinfo, type, 2, 1));
-    const double limit = PG_GETARG_FLOAT8(2 + type.argument_count());
+    const double threshold = PG_GETARG_FLOAT8(2 + type.argument_count());
 
     std::array<Series, 2> series;
     std::optional<double> bound;
     if (readers_[steady_].holds(call, PG_GETARG_DATUM(steady_))) {
       const int other = 1 - steady_;
       const std::optional<Series> plain = plain_series(PG_GETARG_DATUM(other));
-      if (plain &&
-          (steady_ == 1 || comparison.paths.is_usual() ? cascade_.last_was(comparison)
-                                                       : cascade_.last_was(comparison.turned())))
+      if (plain && (steady_ == 1 || comparison.paths.is_usual()
+                        ? cascade_.last_was(comparison)
+                        : cascade_.last_was(comparison.transposed())))
         bound = cascade_.repeat(*plain);
-      if (bound && *bound > limit) return false;
+      if (bound && *bound > threshold) return false;
       series[steady_] = readers_[steady_].last();
       series[other] = bound ? *plain : read(fcinfo, call, other, SeriesReader::Keep::kToasted);
     } else {
@@ -49,13 +49,13 @@ class Within {
 
     const Grid grid(series[0], series[1], comparison);
     // The server orders NaN above every number.
-    if (std::isnan(limit) || limit == kInfinity) return true;
+    if (std::isnan(threshold) || threshold == kInfinity) return true;
     const Grid steady_last(series[1 - steady_], series[steady_],
-                           steady_ == 1 ? comparison : comparison.turned());
+                           steady_ == 1 ? comparison : comparison.transposed());
     Workspace& workspace = call.workspace();
-    if (!bound && cascade_.quick_bound(steady_last, limit, workspace) > limit) return false;
-    return !cascade_.rules_out_slowly(steady_last, limit, workspace) &&
-           distance_within(grid, limit, workspace).has_value();
+    if (!bound && cascade_.quick_bound(steady_last, threshold, workspace) > threshold) return false;
+    return !cascade_.rules_out_slowly(steady_last, threshold, workspace) &&
+           distance_within(grid, threshold, workspace).has_value();
   }
 
  private:

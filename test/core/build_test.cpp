@@ -8,7 +8,7 @@
 
 #include "core/base/assert.hpp"
 #include "core/base/simd.hpp"
-#include "core/knn/rounded_group.hpp"
+#include "core/search/rounded_group.hpp"
 
 // It is null unless ASan is linked in. The tests' own objects are the same in both builds.
 // NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)

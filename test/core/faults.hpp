@@ -16,7 +16,8 @@ using Work = std::function<std::vector<double>(Workspace&)>;
 // enough, and under ever lower limits. Each time, the right error must come out, or under a limit
 // the right result, and no memory may be left.
 //
-// The work runs as often as it spends, so keep it small, or spend in larger units than 1.
+// The work runs as often as it spends, so keep it small, or check_interrupts in larger units
+// than 1.
 void expect_clean_faults(const Work& work, int64_t poll_interval = 1);
 
 }  // namespace timewarp::test

@@ -11,7 +11,7 @@
 #include "core/exact/methods.hpp"
 #include "core/exact/sweep.hpp"
 #include "core/find/find.hpp"
-#include "core/find/readings.hpp"
+#include "core/find/row_search.hpp"
 #include "core/measures/znorm.hpp"
 #include "core/query/query.hpp"
 #include "test/core/inputs.hpp"
@@ -102,8 +102,8 @@ TEST(Faults, SearchInsideASeries) {
 
 TEST(Faults, RowsOfReadings) {
   try_pairs(3, 30, [](const Grid& grid, Workspace& workspace) {
-    Bag searched(workspace);
-    Bag resampled(workspace);
+    RowBuffer searched(workspace);
+    RowBuffer resampled(workspace);
     const Query query{grid.b().slice(0, 2), {}};
     searched.require_settings(find::search_settings(query, {.k = 2, .max_gap = 9}, workspace));
     for (int64_t i = 0; i < grid.rows(); ++i) {

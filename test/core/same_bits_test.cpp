@@ -104,7 +104,7 @@ Comparisons measures_and_options() {
   all["dtw"] = {.penalty = 0.1, .diagonal_weight = 1.7};
   all["ged"] = {.ged = true, .rho = 0.3};
   all["frechet"] = {.frechet = true};
-  for (int k = 0; k < static_cast<int>(StepPattern::kAsymmetricTurned); ++k) {
+  for (int k = 0; k < static_cast<int>(StepPattern::kAsymmetricTransposed); ++k) {
     const auto pattern = static_cast<StepPattern>(k);
     all[name(pattern)] = {.diagonal_weight = diagonal_weight_of(pattern),
                           .paths = {.step_pattern = pattern}};

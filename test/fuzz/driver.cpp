@@ -7,7 +7,7 @@
 
 #include "test/fuzz/target.hpp"
 
-#include "extension/arguments/comparison.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 

@@ -3,8 +3,8 @@
 
 # Clang compiles these again, with libFuzzer's coverage, and they take the place of their twins in the
 # sanitizer build's objects.
-GUIDED := $(wildcard test/fuzz/*.cpp core/query/*.cpp) core/knn/neighbors.cpp core/aggregate/bag.cpp \
-	core/measures/metric.cpp $(addprefix extension/arguments/,comparison.cpp options.cpp)
+GUIDED := $(wildcard test/fuzz/*.cpp core/query/*.cpp) core/search/neighbors.cpp core/aggregate/row_buffer.cpp \
+	core/measures/metric.cpp $(addprefix extension/arguments/,comparison_reader.cpp options.cpp)
 GUIDED_OBJECTS := $(GUIDED:%.cpp=$(SERVER_BUILD)/guided/%.o)
 
 LIBFUZZER = $(shell clang++ -print-runtime-dir)/libclang_rt.fuzzer_no_main-$(shell uname -m).a

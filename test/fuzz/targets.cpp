@@ -5,12 +5,12 @@
 #include "core/aggregate/readings.hpp"
 #include "core/barycenter/barycenter.hpp"
 #include "core/exact/methods.hpp"
-#include "core/knn/neighbors.hpp"
 #include "core/query/query.hpp"
+#include "core/search/neighbors.hpp"
 #include "test/fuzz/target.hpp"
 
 #include "core/measures/registry.hpp"
-#include "extension/arguments/comparison.hpp"
+#include "extension/arguments/comparison_reader.hpp"
 
 extern "C" {
 #include <mb/pg_wchar.h>
@@ -104,32 +104,32 @@ Seeds query_seeds() {
   return seeds;
 }
 
-std::string serialized(const Bag& bag) {
-  std::string bytes(bag.serialized_size(), '\0');
-  bag.serialize(bytes.data());
+std::string serialized(const RowBuffer& buffer) {
+  std::string bytes(buffer.serialized_size(), '\0');
+  buffer.serialize(bytes.data());
   return bytes;
 }
 
 Seeds bag_seeds() {
   Workspace workspace;
-  Bag readings(workspace);
+  RowBuffer readings(workspace);
   add_reading(readings, "12345678", std::array{1.0, 2.0}, true);
   add_reading(readings, "1234", std::array{-0.0, 9.0}, true);
-  Bag members(workspace);
+  RowBuffer members(workspace);
   add_member(members, {kValues.data(), 2, 1}, 1, false);
   add_member(members, {kValues.data() + 3, 3, 1}, 1, false);
-  return {serialized(Bag(workspace)), serialized(readings), serialized(members)};
+  return {serialized(RowBuffer(workspace)), serialized(readings), serialized(members)};
 }
 
 // Either final function may be given the state, and may refuse it.
 void check_bag(std::string_view input, Workspace& workspace) {
-  Bag bag(workspace);
-  bag.merge_serialized(input);
-  require(serialized(bag) == input, "a state is written as it was read");
+  RowBuffer buffer(workspace);
+  buffer.merge_serialized(input);
+  require(serialized(buffer) == input, "a state is written as it was read");
   try {
-    std::vector<float> values(bag.point_count() * bag.coordinates());
-    write_readings(bag, values.data());
-    if (bag.point_count() < 100) barycenter(bag);
+    std::vector<float> values(buffer.point_count() * buffer.coordinates());
+    write_readings(buffer, values.data());
+    if (buffer.point_count() < 100) barycenter(buffer);
   } catch (const Error&) {
     return;
   }

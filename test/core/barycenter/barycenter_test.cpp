@@ -7,7 +7,7 @@
 
 #include "core/base/simd.hpp"
 #include "core/exact/textbook.hpp"
-#include "core/knn/medoid.hpp"
+#include "core/search/medoid.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/inputs.hpp"
 
@@ -41,10 +41,10 @@ struct Sample {
 
   [[nodiscard]] OwnedSeries average() const {
     Workspace workspace;
-    Bag bag(workspace);
-    for (const OwnedSeries& member : members) add_member(bag, member.view(), radius, false);
-    const Buffer<float> center = barycenter(bag);
-    return {{center.span().begin(), center.span().end()}, bag.coordinates()};
+    RowBuffer buffer(workspace);
+    for (const OwnedSeries& member : members) add_member(buffer, member.view(), radius, false);
+    const Buffer<float> center = barycenter(buffer);
+    return {{center.span().begin(), center.span().end()}, buffer.coordinates()};
   }
 };
 
@@ -147,9 +147,9 @@ TEST(Barycenter, SurvivesEveryFault) {
   // Enough of one length for the lanes, and an outlier, so that both kinds of update run.
   const std::vector<OwnedSeries> members{{{1, 5}}, {{2, 3}}, {{3, 4, 4}}, {{0, 0}}, {{90, 90}}};
   expect_clean_faults([&](Workspace& workspace) {
-    Bag bag(workspace);
-    for (const OwnedSeries& member : members) add_member(bag, member.view(), 1, false);
-    const Buffer<float> center = barycenter(bag);
+    RowBuffer buffer(workspace);
+    for (const OwnedSeries& member : members) add_member(buffer, member.view(), 1, false);
+    const Buffer<float> center = barycenter(buffer);
     return std::vector<double>(center.span().begin(), center.span().end());
   });
 }

@@ -1,14 +1,14 @@
 #include "core/bounds/keogh.hpp"
 
-#include "core/bounds/lane_sweep.hpp"
+#include "core/bounds/inter_sequence.hpp"
 #include "core/exact/methods.hpp"
-#include "core/knn/cascade.hpp"
+#include "core/search/cascade.hpp"
 #include "test/core/fixture.hpp"
 
 namespace timewarp::test {
 namespace {
 
-using Precision = LaneSweep::Precision;
+using Precision = InterSequenceSweep::Precision;
 
 // Otherwise the lanes run a simpler comparison, or may count a pair that just misses a threshold.
 bool is_swept_as_it_is(const Comparison& comparison) {
@@ -31,7 +31,7 @@ class Bounds : public OnEachInstructionSet {
   double lane_bound(const Case& input, double limit, Precision precision) {
     const ScaledQuery query(input.b.view(), input.comparison.view(), workspace_);
     const Series row = input.a.view();
-    return LaneSweep(query, workspace_).bound({&row, 1}, limit, precision)[0];
+    return InterSequenceSweep(query, workspace_).bound({&row, 1}, limit, precision)[0];
   }
 
   // Checks each bound against the distance, and returns the best.
@@ -180,7 +180,7 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
         comparison(coordinates, 12)};
     const Query query{input.b.view(), input.comparison.view()};
     const ScaledQuery scaled(query.series, query.comparison, workspace_);
-    if (!LaneSweep::allows(scaled.measure()) || !scaled.usable()) continue;
+    if (!InterSequenceSweep::allows(scaled.measure()) || !scaled.usable()) continue;
     std::vector<OwnedSeries> owned(inputs_.integer(1, kBatch));
     std::vector<Series> rows;
     for (OwnedSeries& each : owned) {
@@ -197,7 +197,7 @@ TEST_P(Bounds, LanesStayJustBelowTheDistance) {
                        input.comparison.diagonal_weight < 10 &&
                        std::max(input.comparison.penalty, std::abs(input.comparison.rho)) < 10;
     tight_cases += tight ? 1 : 0;
-    LaneSweep lanes(scaled, workspace_);
+    InterSequenceSweep lanes(scaled, workspace_);
     for (const double limit : {kInfinity, distances[0], std::ranges::min(distances) / 2, -1.0}) {
       const PerLane<double> fine = lanes.bound(rows, limit, Precision::kFine);
       const PerLane<double> coarse = lanes.bound(rows, limit, Precision::kCoarse);
@@ -236,7 +236,7 @@ TEST_P(Bounds, NoneApplyToAMeasureThatPromisesNothing) {
   Cascade cascade(workspace_);
   EXPECT_EQ(cascade.quick_bound(input.grid(), 1, workspace_), -kInfinity);
   EXPECT_FALSE(cascade.rules_out_slowly(input.grid(), 1, workspace_));
-  EXPECT_FALSE(LaneSweep::allows(input.grid().measure()));
+  EXPECT_FALSE(InterSequenceSweep::allows(input.grid().measure()));
 }
 
 TEST_P(Bounds, CoarseLanesFallShortByLittle) {
@@ -257,7 +257,7 @@ TEST_P(Bounds, CoarseLanesFallShortByLittle) {
 // Both values of each pair round away from the other.
 TEST_P(Bounds, CoarseLanesHoldWhenEveryPairRoundsApart) {
   // With this range, a unit of the integers is 1.
-  constexpr float kEdge = IntegerScale::kReach / 1.25F;
+  constexpr float kEdge = IntegerScale::kLargest / 1.25F;
   Case input{{std::vector<float>(200, 0.51F)}, {std::vector<float>(200, 0.49F)}, {.radius = 0}};
   input.a.values[0] = input.b.values[0] = kEdge;
   input.a.values[1] = input.b.values[1] = -kEdge;

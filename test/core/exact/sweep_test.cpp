@@ -41,8 +41,8 @@ void expect_textbook_results(const Case& input, const sweep::Tuning& tuning) {
   ASSERT_EQ(within(std::nextafter(expected.distance, kInfinity)), expected.distance);
   ASSERT_EQ(within(std::nextafter(expected.distance, -kInfinity)), std::nullopt);
 
-  const Grid turned(grid.b(), grid.a(), grid.comparison().turned());
-  ASSERT_EQ(turned.result(sweep::distance(turned, tuning, workspace, counts)),
+  const Grid transposed(grid.b(), grid.a(), grid.comparison().transposed());
+  ASSERT_EQ(transposed.result(sweep::distance(transposed, tuning, workspace, counts)),
             grid.result(expected.distance));
 }
 

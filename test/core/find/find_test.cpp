@@ -7,7 +7,7 @@
 #include "core/base/simd.hpp"
 #include "core/exact/textbook.hpp"
 #include "core/find/find.hpp"
-#include "core/find/stretch.hpp"
+#include "core/find/sliding_znorm.hpp"
 #include "core/measures/znorm.hpp"
 #include "test/core/fixture.hpp"
 
@@ -135,7 +135,7 @@ TEST_P(Find, WindowsMatchBruteForce) {
   }
 }
 
-// Each of these leaves a lead for almost every window, unless they are dropped again.
+// Each of these leaves a entry for almost every window, unless they are dropped again.
 TEST_P(Find, WindowsTakeConstantMemory) {
   constexpr int64_t kLength = 200'000;
   const std::vector<float> query{0, 1, 0, 2};
@@ -163,15 +163,15 @@ TEST_P(Find, RoughNormalisationKeepsToItsError) {
     const int64_t length = inputs_.integer(2, 100);
     OwnedSeries series = inputs_.series(600, 1, inputs_.pattern());
     if (!inputs_.one_in(4)) move_to_awkward_scale(series, inputs_);
-    find::Stretch stretch(series.view(), length, true, workspace_);
-    stretch.load(0);
+    find::SlidingZnorm sliding(series.view(), length, true, workspace_);
+    sliding.load(0);
     std::vector<float> rough(length);
-    for (int64_t window = 0; window < stretch.count(); ++window) {
-      if (stretch.distrust()[window] != 0) continue;
+    for (int64_t window = 0; window < sliding.count(); ++window) {
+      if (sliding.initial_sums()[window] != 0) continue;
       ++trusted;
-      stretch.write_window(window, rough.data());
+      sliding.write_window(window, rough.data());
       const OwnedSeries exact = normalised(series.view().slice(window, length));
-      const auto close = [&](double x, double y) { return std::abs(x - y) <= stretch.error(); };
+      const auto close = [&](double x, double y) { return std::abs(x - y) <= sliding.error(); };
       ASSERT_TRUE(std::ranges::equal(rough, exact.values, close));
     }
   }

@@ -8,14 +8,14 @@
 
 #include "core/base/simd.hpp"
 #include "core/exact/textbook.hpp"
-#include "core/knn/top_k.hpp"
+#include "core/search/top_k.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/index/memory_store.hpp"
 
 namespace timewarp::test {
 namespace {
 
-using index::Candidate;
+using index::FoundRow;
 
 struct Search {
   MemoryStore store;
@@ -43,12 +43,12 @@ struct Search {
     return found;
   }
 
-  std::vector<Candidate> nearest(int64_t first_round, size_t count, Workspace& workspace) {
+  std::vector<FoundRow> nearest(int64_t first_round, size_t count, Workspace& workspace) {
     index::NearestScan scan(store, query.view(), comparison.view(),
                             index::SlotSet::everything(workspace), first_round, workspace);
-    std::vector<Candidate> found;
+    std::vector<FoundRow> found;
     while (found.size() < count) {
-      const std::optional<Candidate> next = scan.next();
+      const std::optional<FoundRow> next = scan.next();
       if (!next) break;
       found.push_back(*next);
     }
@@ -59,7 +59,7 @@ struct Search {
     Workspace workspace;
     index::RangeScan scan(store, query.view(), comparison.view(), max_distance, workspace);
     std::multiset<index::Address> found;
-    while (const std::optional<Candidate> next = scan.next()) found.insert(next->row);
+    while (const std::optional<FoundRow> next = scan.next()) found.insert(next->row);
     return found;
   }
 };
@@ -69,7 +69,7 @@ void check_nearest(Search& search, const std::vector<double>& distances, int64_t
   Workspace workspace(std::pmr::new_delete_resource(), memory);
   std::set<index::Address> seen;
   double last = -kInfinity;
-  for (const Candidate& found : search.nearest(first_round, SIZE_MAX, workspace)) {
+  for (const FoundRow& found : search.nearest(first_round, SIZE_MAX, workspace)) {
     const double distance = distances[found.row];
     ASSERT_TRUE(seen.insert(found.row).second);
     ASSERT_LE(last, found.bound);
@@ -93,13 +93,14 @@ void check_within(Search& search, const std::vector<double>& distances, double m
 }
 
 // As a plan node does, it lowers the limit to the k-th distance so far.
-void check_guided(Search& search, const std::vector<double>& distances, int64_t k) {
+void check_threshold_scan(Search& search, const std::vector<double>& distances, int64_t k) {
   Workspace workspace;
-  index::GuidedScan scan(search.store, search.query.view(), search.comparison.view(), k, workspace);
+  index::ThresholdScan scan(search.store, search.query.view(), search.comparison.view(), k,
+                            workspace);
   TopK<double> nearest(k, workspace);
   const auto limit = [&] { return nearest.full() ? nearest.worst() : kInfinity; };
   std::set<index::Address> seen;
-  while (const std::optional<Candidate> next = scan.next(limit())) {
+  while (const std::optional<FoundRow> next = scan.next(limit())) {
     ASSERT_TRUE(seen.insert(next->row).second);
     if (search.store.rows[next->row] && distances[next->row] != index::kRefusedBound)
       nearest.offer(distances[next->row]);
@@ -141,7 +142,7 @@ class Searches {
       SCOPED_TRACE(std::string(name(set)) + ' ' +
                    (Case{search.query, search.query, search.comparison}.describe()));
       check_nearest(search, distances, inputs_.pick<int64_t>({1, 3, rows + 1}));
-      check_guided(search, distances, inputs_.pick<int64_t>({1, 3, rows + 1}));
+      check_threshold_scan(search, distances, inputs_.pick<int64_t>({1, 3, rows + 1}));
       check_within(search, distances, distances[inputs_.integer(0, rows - 1)]);
     }
     check_within(search, distances, inputs_.pick<double>({NAN, kInfinity, -kInfinity, 0}));
@@ -252,7 +253,7 @@ TEST(IndexScan, BoundsAreTight) {
     Search search = walks(30, 50, coordinates, comparison);
     const std::vector<double> distances = search.distances();
     Workspace workspace;
-    for (const Candidate& found : search.nearest(30, 30, workspace)) {
+    for (const FoundRow& found : search.nearest(30, 30, workspace)) {
       ASSERT_NEAR(found.bound, distances[found.row], 1 + 0.02 * std::abs(distances[found.row]))
           << Case{search.query, search.query, comparison}.describe();
     }
@@ -263,7 +264,7 @@ TEST(IndexScan, CoarseCopiesStillRankRows) {
   Search search = walks(8, 7000, 1, {.radius = 20});
   const std::vector<double> distances = search.distances();
   Workspace workspace;
-  for (const Candidate& found : search.nearest(8, 8, workspace)) {
+  for (const FoundRow& found : search.nearest(8, 8, workspace)) {
     EXPECT_GT(found.bound, 0.6 * distances[found.row]);
   }
 }
@@ -287,9 +288,9 @@ TEST(IndexScan, ReadsEveryRowInLittleMemory) {
   check_nearest(search, search.distances(), 32, 400'000);
 }
 
-TEST(IndexScan, AGuidedScanOfManyGroupsMissesNoRow) {
+TEST(IndexScan, AThresholdScanOfManyGroupsMissesNoRow) {
   Search search = walks(6000, 20, 1, {.radius = 2});
-  for (const int64_t k : {1, 10, 3000}) check_guided(search, search.distances(), k);
+  for (const int64_t k : {1, 10, 3000}) check_threshold_scan(search, search.distances(), k);
 }
 
 // A cursor may stay open while timewarp.simd changes.
@@ -301,7 +302,7 @@ TEST(IndexScan, OutlastsAChangeOfInstructionSet) {
   index::NearestScan scan(search.store, search.query.view(), search.comparison.view(),
                           index::SlotSet::everything(workspace), 4, workspace);
   size_t rows = 0;
-  for (; const std::optional<Candidate> next = scan.next(); ++rows) {
+  for (; const std::optional<FoundRow> next = scan.next(); ++rows) {
     ASSERT_LE(next->bound, distances[next->row]);
     limit_instruction_set(rows < 30 ? sets.front() : sets[rows % sets.size()]);
   }
@@ -314,7 +315,7 @@ TEST(IndexScan, FailsCleanly) {
   expect_clean_faults(
       [&](Workspace& workspace) {
         std::vector<double> rows;
-        for (const Candidate& found : search.nearest(4, 6, workspace)) rows.push_back(found.row);
+        for (const FoundRow& found : search.nearest(4, 6, workspace)) rows.push_back(found.row);
         return rows;
       },
       64);
@@ -330,7 +331,7 @@ TEST(IndexScan, RowsThatVanishMeanwhileDisturbNoOthers) {
     search.store.remove_summary(row);
     search.store.remove_quantised(row + 1);
   }
-  while (const std::optional<Candidate> next = scan.next()) found.insert(next->row);
+  while (const std::optional<FoundRow> next = scan.next()) found.insert(next->row);
   for (int64_t row = 2; row < 600; row += 3) ASSERT_EQ(found.count(row), 1);
   EXPECT_LE(found.size(), 200 + 4);
 }

@@ -1,4 +1,4 @@
-#include "core/plot/plot.hpp"
+#include "core/plot/alignment_plot.hpp"
 
 #include <gtest/gtest.h>
 

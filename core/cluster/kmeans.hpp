@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/barycenter/members.hpp"
+#include "core/cluster/clustering.hpp"
+
+// k-means under DTW with sqeuclidean, with barycenter averaging for the means.
+namespace timewarp {
+
+// The clusters of the buffer's members, leaving out the empty ones. The largest comes first, and a
+// member belongs to the first of the centers that are nearest to it.
+Clusters kmeans(const RowBuffer& buffer);
+
+}  // namespace timewarp

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <memory_resource>
+#include <span>
+#include <vector>
+
+#include "core/cluster/clustering.hpp"
+
+namespace timewarp {
+
+// The centers of several starts of k-means. One start mostly finds some clusters well and misses
+// others, so the best selection is a mixed one.
+class CenterPool {
+ public:
+  // Centers are judged by the inertia of these rows. It keeps a view of them.
+  CenterPool(std::span<const Series> rows, int64_t radius, Workspace& workspace)
+      : rows_(rows),
+        radius_(radius),
+        workspace_(workspace),
+        centers_(&workspace),
+        selection_(&workspace) {}
+
+  void add_start(Centers centers);
+  // Begins with the best start, and swaps single centers while that lowers the inertia, as in
+  // partitioning around medoids (Kaufman and Rousseeuw, 1990).
+  Centers take_best() &&;
+
+ private:
+  struct PooledCenter {
+    Buffer<float> center;
+    // One for each row.
+    Buffer<double> distances;
+  };
+  // Each is a place in `centers_`.
+  using Selection = std::pmr::vector<size_t>;
+
+  // Of one row.
+  struct NearestTwo {
+    double first;
+    double second;
+    // Of the first, in the selection.
+    size_t place;
+  };
+
+  [[nodiscard]] Buffer<NearestTwo> nearest_two(const Selection& selection) const;
+  // Makes it the selection, if it is better.
+  bool try_selection(Selection selection);
+
+  std::span<const Series> rows_;
+  int64_t radius_;
+  Workspace& workspace_;
+  std::pmr::vector<PooledCenter> centers_;
+  Selection selection_;
+  Buffer<NearestTwo> nearest_;
+  double inertia_ = kInfinity;
+};
+
+}  // namespace timewarp

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/bounds/lane_job.hpp"
+
+namespace timewarp::find {
+
+// A run of consecutive windows, with what it takes to normalise each of them roughly in float4:
+//
+//   (value - mean) * scale - shift
+//
+// `shift` makes up for the rounding of the mean, so a large level costs no precision. The sums
+// behind these start afresh in each znorm, which bounds their error. Kernels may read a batch of
+// windows past the last.
+class SlidingZnorm {
+ public:
+  // Without `normalise`, values stay as they are.
+  SlidingZnorm(const Series& series, int64_t window_length, bool normalise, Workspace& workspace);
+
+  // The most that a roughly normalised value of a trusted window differs from znorm's.
+  [[nodiscard]] double error() const;
+
+  // Moves to the windows from `first` on, as many as it holds.
+  void load(int64_t first);
+  [[nodiscard]] int64_t first() const { return first_; }
+  [[nodiscard]] int64_t count() const { return count_; }
+
+  // One coordinate. Everything is indexed from the stretch's first window.
+  struct Plane {
+    float* values;
+    float* means;
+    float* scales;
+    float* shifts;
+  };
+  [[nodiscard]] Plane plane(int64_t coordinate) const {
+    float* start = planes_.data() + coordinate * (4 * capacity_ + window_length_);
+    return {start + 3 * capacity_, start, start + capacity_, start + 2 * capacity_};
+  }
+
+  // 0 for each window, or minus infinity where error() is not proven: the window is constant, far
+  // flatter than its surroundings, or near the ends of float4's range.
+  [[nodiscard]] const float* initial_sums() const { return initial_sums_.data(); }
+
+  // Of a series on the line.
+  void write_window(int64_t window, float* out) const;
+
+ private:
+  void describe_windows(const Plane& plane);
+
+  Series series_;
+  int64_t window_length_;
+  bool normalise_;
+  Workspace& workspace_;
+  int64_t capacity_;
+  int64_t first_ = 0;
+  int64_t count_ = 0;
+  mutable Buffer<float> planes_;
+  Buffer<float> initial_sums_;
+  Buffer<double> sums_;
+};
+
+}  // namespace timewarp::find

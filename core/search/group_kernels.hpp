@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/bounds/lane_job.hpp"
+
+// Plain DTW between one series and the members of a group, one member a lane. Rows follow that
+// series, and columns follow the members.
+namespace timewarp {
+
+// The best way into one cell. Bit `lane` says that it is the diagonal. If not, bit 16 + `lane` says
+// that it is the one from the row above.
+using LaneMoves = uint32_t;
+static_assert(kBatch == 16);
+
+struct GroupJob {
+  Series center;
+  // It holds every lane's.
+  Window window;
+  // For each column and coordinate, kBatch values.
+  const double* members;
+  // For each diagonal from the lowest on, 0 in the lanes whose window has it and infinity in the
+  // rest. Null if the points are on the line and all lanes have the same window.
+  const double* walls;
+  // One row of the grid from column 0, which ends as the last.
+  double* cells;
+  // Null if only distances are wanted.
+  LaneMoves* moves;
+
+  // The moves of cell (i, j) are at i * stride(window) + j.
+  static int64_t stride(const Window& window) {
+    return std::min(window.width() - 1, window.columns);
+  }
+};
+
+// In float8, under sqeuclidean or else l1.
+void sweep_group(const GroupJob& job, bool squared, Workspace& workspace);
+
+// Walks back from the last cell of each lane, which is in the last row and in column lengths[lane].
+// Step k from the end, the cell (i, j), becomes cells[k * kBatch + lane] = i << 16 | j. Returns how
+// many steps each has. A lane of length 0 has none.
+PerLane<int32_t> trace_group(const GroupJob& job, const PerLane<int32_t>& lengths, int32_t* cells);
+
+// A vector of AVX-512 holds so many 16-bit integers.
+inline constexpr int64_t kRoundedBatch = 32;
+using RoundedSums = std::array<int32_t, kRoundedBatch>;
+
+// One position of a series on the line, within IntegerScale::kLargest, and its envelope there.
+struct RoundedPoint {
+  int16_t value;
+  int16_t lower;
+  int16_t upper;
+};
+
+// The same for a batch, with the envelope's own envelope on its inner side.
+struct RoundedColumn {
+  using Lanes = std::array<int16_t, kRoundedBatch>;
+
+  Lanes value;
+  Lanes lower;
+  Lanes upper;
+  Lanes least_upper;
+  Lanes greatest_lower;
+};
+
+// All series have one length.
+struct RoundedJob {
+  const RoundedPoint* series;
+  const RoundedColumn* members;
+  Window window;
+  // Room for one row of the grid from column 0.
+  uint16_t* cells;
+};
+
+// Two lower bounds of the distances under l1 between the rounded series. The first is mostly the
+// distance itself. The second takes one pass, and is close to LB_Improved.
+RoundedSums sweep_rounded(const RoundedJob& job, Workspace& workspace);
+RoundedSums bound_rounded(const RoundedJob& job, Workspace& workspace);
+
+}  // namespace timewarp

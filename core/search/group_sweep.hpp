@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/exact/methods.hpp"
+#include "core/search/group_kernels.hpp"
+
+namespace timewarp {
+
+// DTW with no options, under l1 or sqeuclidean: what averages and clusters are made with.
+struct PlainDtw {
+  MetricKind metric;
+  int64_t radius;
+
+  [[nodiscard]] Comparison comparison() const { return {Measure(), {metric}, radius}; }
+};
+
+// Exact distances and alignments of one center, as `a`, with many members. It takes one member a
+// lane where that pays, and gives the bits and the paths of the textbook loop either way. No series
+// is empty. It is quickest when members of about one length stand together.
+class GroupSweep {
+ public:
+  // The steps of one lane's path. They have no costs.
+  struct Path {
+    const int32_t* cells;
+    size_t count;
+
+    [[nodiscard]] size_t size() const { return count; }
+    Step operator[](size_t k) const {
+      const int32_t cell = cells[(count - 1 - k) * kBatch];
+      return {cell >> 16, cell & 0xFFFF, 0};
+    }
+  };
+
+  GroupSweep(const Series& center, PlainDtw dtw, Workspace& workspace)
+      : center_(center), dtw_(dtw), workspace_(workspace) {}
+
+  // Calls visit(index, distance) for each member, in order.
+  void measure(std::span<const Series> members, auto visit) {
+    for (int64_t index = 0; index < std::ssize(members);) {
+      const int64_t count = sweep(members.subspan(index), false);
+      for (int64_t lane = 0; lane < count; ++lane) visit(index++, distances_[lane]);
+      if (count > 0) continue;
+      visit(index, distance(grid(members[index]), workspace_));
+      ++index;
+    }
+  }
+
+  // Calls visit(member, distance, steps) for each member, in order. The steps are a Path or a span.
+  void align(std::span<const Series> members, auto visit) {
+    for (int64_t index = 0; index < std::ssize(members);) {
+      const int64_t count = sweep(members.subspan(index), true);
+      for (int64_t lane = 0; lane < count; ++lane)
+        visit(members[index++], distances_[lane], paths_[lane]);
+      if (count > 0) continue;
+      const Alignment alignment = timewarp::align(grid(members[index]), workspace_);
+      visit(members[index++], alignment.distance, alignment.steps.span());
+    }
+  }
+
+ private:
+  [[nodiscard]] Grid grid(const Series& member) const {
+    return {center_, member, dtw_.comparison()};
+  }
+  [[nodiscard]] Window window_of(const Series& member) const {
+    return Window::band(center_.length, member.length, dtw_.radius);
+  }
+
+  // Takes a batch from the front, and returns its size: 0 if the first member is better off alone.
+  int64_t sweep(std::span<const Series> members, bool with_paths);
+  std::span<const Series> next_batch(std::span<const Series> members, Window& shared) const;
+  [[nodiscard]] bool has_room(const Window& window, bool with_paths) const;
+  const double* lay_out(std::span<const Series> batch, int64_t columns);
+  const double* build_walls(std::span<const Series> batch, const Window& shared);
+  void trace_back(std::span<const Series> batch, const GroupJob& job);
+
+  Series center_;
+  PlainDtw dtw_;
+  Workspace& workspace_;
+  struct Scratch {
+    Buffer<float> narrow;
+    Buffer<double> members;
+    Buffer<double> walls;
+    Buffer<double> cells;
+    Buffer<LaneMoves> moves;
+    Buffer<int32_t> steps;
+  } scratch_;
+  PerLane<double> distances_{};
+  PerLane<Path> paths_{};
+};
+
+// The sum, in order, of the distances from `center` to the members.
+double total_distance(const Series& center, std::span<const Series> members, PlainDtw dtw,
+                      Workspace& workspace);
+
+}  // namespace timewarp

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <memory_resource>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/search/neighbors.hpp"
+#include "core/search/search.hpp"
+
+namespace timewarp {
+
+// Finds the k nearest of the rows that it is given, one at a time. It copies those that the quick
+// bound leaves, until it has enough for the lanes.
+class Nearest final : private Collector {
+ public:
+  // `order` must outlast it.
+  Nearest(Neighbors neighbors, const IdOrder& order);
+
+  [[nodiscard]] const PreparedQuery* prepared() const { return prepared_.get(); }
+  // For the rows from now on. No row waits when `batch_memory` has no room for a batch.
+  void set_query(std::shared_ptr<PreparedQuery> query, Workspace& batch_memory,
+                 Workspace& workspace);
+  // Frees all but the neighbours.
+  void drop_query(Workspace& workspace);
+
+  [[nodiscard]] int64_t k() const { return neighbors_.k(); }
+  void require_k(int64_t k) const { neighbors_.require_k(k); }
+  [[nodiscard]] double threshold() const override { return neighbors_.threshold(); }
+
+  // Takes a validated series.
+  void add(std::string_view id, const Series& series, Workspace& workspace);
+  // The same, for one whose quick bound is known.
+  void add_bounded(std::string_view id, const Series& series, double bound, Workspace& workspace);
+  // Of all rows so far. More may follow.
+  Neighbors& neighbors(Workspace& workspace);
+
+ private:
+  bool make_room(const Series& series, Workspace& workspace);
+  void flush(Workspace& workspace);
+  void take(int64_t tag, double distance) override;
+
+  Neighbors neighbors_;
+  const IdOrder& order_;
+  Workspace* batch_memory_ = nullptr;
+  std::shared_ptr<PreparedQuery> prepared_;
+  int64_t survivors_ = 0;
+  // Of a row that does not wait, while it is settled.
+  std::string_view passing_id_;
+  // Each is tagged with the place of its id.
+  std::pmr::vector<Survivor> waiting_;
+  std::pmr::vector<std::pmr::string> waiting_ids_;
+  Buffer<float> waiting_values_;
+  int64_t values_used_ = 0;
+};
+
+}  // namespace timewarp

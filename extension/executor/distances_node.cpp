@@ -1,0 +1,164 @@
+// The plan node that computes the distance of every row, with one pair a lane.
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "core/search/pairs.hpp"
+#include "extension/arguments/known_distance.hpp"
+#include "extension/executor/arguments.hpp"
+
+namespace timewarp::pg {
+namespace {
+
+class DistancesNode final : public PlanNode {
+ public:
+  DistancesNode(CustomScanState* state, int flags)
+      : PlanNode(state, flags),
+        arguments_(*this),
+        memory_(CurrentMemoryContext),
+        rows_(&memory_.workspace()),
+        lanes_(memory_.workspace()) {}
+
+ private:
+  struct Row {
+    HeldRow* held;
+    SeriesPair pair = {};
+    // NaN if it is left to the call.
+    double distance = NAN;
+  };
+
+  static constexpr size_t kUsualRowBytes = 5 << 10;
+  static constexpr size_t kFewestPairs = 4;
+  // After so many rows it can tell whether it is of any use.
+  static constexpr int64_t kTrialRows = 256;
+
+  TupleTableSlot* next() override {
+    used_ += known_.was_used ? 1 : 0;
+    known_.was_used = false;
+    known_.withdraw();
+    if (next_ == rows_.size()) fill();
+    if (rows_.empty()) {
+      // Each partition has a node of its own, so one that has ended keeps no memory.
+      MemoryContextDelete(std::exchange(rows_context_, nullptr));
+      return nullptr;
+    }
+    const Row& row = rows_[next_++];
+    if (!std::isnan(row.distance)) {
+      known_ = {row.pair.a, row.pair.b, comparison_, row.distance, false};
+      KnownDistance::offered = &known_;
+    }
+    return store(*row.held);
+  }
+
+  void rescan(const Bitmapset* /*changed_parameters*/) override {
+    known_.withdraw();
+    rows_.clear();
+    next_ = 0;
+    child_has_ended_ = false;
+    has_comparison_ = false;
+    rescan_child();
+  }
+
+  void leave() override { known_.withdraw(); }
+
+  void explain(List* ancestors, ExplainState* output) override {
+    explain_expression("Distance", arguments_.expression(kPlanCall), ancestors, output);
+    explain_count("Pairs", seen_, output);
+    explain_count("Computed in Lanes", computed_, output);
+  }
+
+  // It stops computing if the query's own call uses under half of its distances. That happens when
+  // the pairs do not suit the lanes, or the call is made only after a sort, or seldom, in a CASE.
+  [[nodiscard]] bool is_of_use() const { return seen_ < kTrialRows || 2 * used_ >= seen_; }
+
+  void fill() {
+    rows_.clear();
+    next_ = 0;
+    if (rows_context_ == nullptr)
+      rows_context_ = new_row_context(context(), kBatch * kUsualRowBytes);
+    MemoryContextReset(rows_context_);
+    // The call may stand in a CASE, so a subquery among its arguments is left for it to start.
+    const bool computes =
+        is_of_use() && holds(kPlanReadsAhead) && !arguments_.has_pending_subquery();
+    while (
+        !child_has_ended_ && rows_.size() < (computes ? kBatch : 1) &&
+        (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 2)) {
+      TupleTableSlot* slot = next_child_row();
+      child_has_ended_ = slot == nullptr;
+      if (slot != nullptr) rows_.push_back({hold(slot, rows_context_)});
+      if (slot != nullptr && computes) read_pair(rows_.back());
+    }
+    seen_ += std::ssize(rows_);
+    if (computes && comparison_ != nullptr) compute();
+  }
+
+  void read_pair(Row& row) {
+    TupleTableSlot* slot = store(*row.held);
+    if (!std::exchange(has_comparison_, true)) read_comparison(slot);
+    if (comparison_ == nullptr) return;
+    // One that is NULL or an error comes as an empty series, which does not suit.
+    const auto read = [&](PlanExpression which) {
+      return arguments_
+          .hold_series(which, arguments_.series_value(which, slot), *row.held, rows_context_,
+                       memory_.workspace())
+          .series;
+    };
+    row.pair = {read(kPlanSeries), query_ ? query_->series : read(kPlanQuery)};
+  }
+
+  void read_comparison(TupleTableSlot* slot) {
+    Call call;
+    if (arguments_.query_varies()) {
+      comparison_ = arguments_.comparison(slot, call);
+    } else {
+      query_ = arguments_.query(slot, Timing::kAhead, memory_.workspace());
+      comparison_ = query_ ? &query_->comparison : nullptr;
+    }
+  }
+
+  // The lanes take pairs of one shape. The middle row's is most often that of all.
+  void compute() {
+    if (rows_.empty()) return;
+    const SeriesPair usual = rows_[rows_.size() / 2].pair;
+    if (!PairLanes::suits(usual, *comparison_)) return;
+    PerLane<SeriesPair> batch;
+    PerLane<Row*> owners{};
+    size_t count = 0;
+    for (Row& row : rows_) {
+      const auto& [a, b] = row.pair;
+      if (a.length != usual.a.length || b.length != usual.b.length ||
+          a.coordinates * b.coordinates != 1)
+        continue;
+      batch[count] = row.pair;
+      owners[count++] = &row;
+    }
+    if (count < kFewestPairs) return;
+    const PerLane<double> distances = lanes_.distances(std::span(batch).first(count), *comparison_);
+    for (size_t lane = 0; lane < count; ++lane) owners[lane]->distance = distances[lane];
+    computed_ += static_cast<int64_t>(count);
+  }
+
+  PlanArguments arguments_;
+  LastingMemory memory_;
+  MemoryContext rows_context_ = nullptr;
+  std::pmr::vector<Row> rows_;
+  size_t next_ = 0;
+  bool child_has_ended_ = false;
+  PairLanes lanes_;
+  bool has_comparison_ = false;
+  // Null if it is NULL or an error.
+  const Comparison* comparison_ = nullptr;
+  // If it reads no column, as a warp_query never does here.
+  std::optional<OwnedQuery> query_;
+  KnownDistance known_{};
+  int64_t seen_ = 0;
+  int64_t computed_ = 0;
+  int64_t used_ = 0;
+};
+
+}  // namespace
+
+const CustomScanMethods kDistancesPlan{"Warp Distances", PlanNode::create_state<DistancesNode>};
+
+}  // namespace timewarp::pg
