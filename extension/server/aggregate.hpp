@@ -9,15 +9,16 @@ extern "C" {
 
 namespace timewarp::pg {
 
-// Where an aggregate's state lives. It refuses a call from anywhere but an aggregate.
+// The memory context that holds an aggregate's state. Throws unless the caller is an aggregate.
 inline MemoryContext aggregate_context(FunctionCallInfo fcinfo) {
   MemoryContext context = nullptr;
   if (AggCheckCallContext(fcinfo, &context) != 0) return context;
   throw Error(ErrorKind::kNotSupported, "aggregate function called in non-aggregate context");
 }
 
-// Only a literal in the plan is sure never to change. `place` counts the aggregate's own arguments
-// from 0.
+// Whether an argument of the aggregate is a Const in the plan, the only kind of expression that is
+// sure to be the same for every row. `place` counts the aggregate's SQL arguments from 0, and does
+// not count the state.
 inline bool is_constant_argument(FunctionCallInfo fcinfo, int place) {
   const Aggref* call = AggGetAggref(fcinfo);
   return call != nullptr && place < list_length(call->args) &&

@@ -1,5 +1,11 @@
 #pragma once
 
+// extension/server: the interface between C++ and PostgreSQL. It converts errors between longjmp
+// and exceptions (guard.hpp), and wraps memory contexts, call-site caches, settings, result rows
+// and expression walkers. This header defines the entry point of an SQL-callable function.
+//
+// It may include core/base, and no other folder.
+
 #include <cstdint>
 
 #include "core/base/workspace.hpp"
@@ -19,7 +25,8 @@ class ServerHost final : public Host {
   int64_t last_notice_ = 0;
 };
 
-// What one call works in. All of its memory goes when it does, after an error or a cancel too.
+// The memory and the interrupt checks of one function call. The destructor frees all of the call's
+// memory, also after an error or a cancel.
 class Call {
  public:
   Call() : workspace_(&memory_, max_memory(), &host_) {}
@@ -30,7 +37,7 @@ class Call {
   // For copies of the arguments: not capped.
   MemoryContext context() { return memory_.context(); }
 
-  // A variable-length value in plain form, copied into the call's memory if it has to be.
+  // Detoasts a variable-length value. If that takes a copy, the copy is in the call's memory.
   const varlena* detoast(Datum datum) {
     auto* value = reinterpret_cast<varlena*>(DatumGetPointer(datum));
     return VARATT_IS_EXTENDED(value) ? detoast_copy(value) : value;

@@ -8,7 +8,7 @@ namespace {
 
 static_assert(std::is_standard_layout_v<CallSiteCache>);
 
-// The caches that hold memory and are not in use, the latest first.
+// The idle caches: those that hold memory but are not in use. The most recently used is first.
 dlist_head resting = DLIST_STATIC_INIT(resting);
 size_t all_resting_bytes = 0;
 

@@ -8,18 +8,20 @@ extern "C" {
 
 namespace timewarp::pg {
 
-// What one call site keeps between calls to save work, such as a detoasted argument.
+// Data that one call site keeps between calls to save work, such as a detoasted argument. A call
+// site is one place in a plan where a function is called, with its own FmgrInfo.
 //
-// A plan has a call site for each partition, and PL/pgSQL abandons one with each new plan, so their
-// number has no limit. All caches in the process therefore share a budget: beside the one in use,
-// they hold at most work_mem, and those used longest ago are dropped first.
+// A plan has a call site for each partition, and PL/pgSQL abandons a call site with each new plan,
+// so the number of caches has no limit. All caches in the process therefore share a budget: apart
+// from the cache in use, they hold at most work_mem in total, and the least recently used are
+// dropped first.
 class CallSiteCache {
  public:
-  // It must lie in `owner`, and goes with it.
+  // This object must be allocated in `owner`, and is freed with that context.
   explicit CallSiteCache(MemoryContext owner) : owner_(owner) {}
 
-  // Made from the memory context that holds it, if there is none. It lasts at least until another
-  // cache is used.
+  // Returns the cached state. If there is none, it constructs State(context) in the cache's own
+  // memory context. The state stays valid at least until another cache is used.
   template <class State>
   State& get() {
     if (this != in_use_) use();
@@ -34,7 +36,7 @@ class CallSiteCache {
 
   static CallSiteCache* in_use_;
 
-  // First, so that a node of the list is its cache.
+  // Must be the first member, so that a pointer to a list node can be cast to its cache.
   dlist_node link_{};
   MemoryContext owner_;
   MemoryContext context_ = nullptr;
@@ -43,7 +45,8 @@ class CallSiteCache {
   MemoryContextCallback on_delete_{};
 };
 
-// What a call site holds for good. It is made on first use, from the context that holds it.
+// State in fn_extra that, unlike a cache, is never dropped while the call site exists. The first
+// use constructs State(fn_mcxt) in fn_mcxt.
 template <class State>
 State& call_site_state(FunctionCallInfo fcinfo) {
   FmgrInfo* site = fcinfo->flinfo;

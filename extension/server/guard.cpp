@@ -34,7 +34,8 @@ int sqlstate(ErrorKind kind) {
   return ERRCODE_INTERNAL_ERROR;
 }
 
-// Outlives the exception, which must be gone before the longjmp.
+// A copy of an exception's contents. The exception must be destroyed before ereport does its
+// longjmp.
 struct Failure {
   int sqlstate = ERRCODE_INTERNAL_ERROR;
   Error::Text message{};
@@ -47,11 +48,12 @@ struct Failure {
   }
 };
 
-// A backend has one thread, and nothing runs between setting this and reporting it. On the stack it
-// would cost every call that succeeds.
+// A global is safe: a backend has one thread, and nothing runs between setting this and reporting
+// it. A local variable would have to be initialised in every call, even one that succeeds.
 Failure failure;
 
-// Returns false for an error that the server already holds.
+// Copies the current exception into `failure`. Returns false for a ServerError, whose details are
+// already on the server's error stack.
 bool describe_current_exception() {
   try {
     throw;
@@ -69,9 +71,10 @@ bool describe_current_exception() {
   return true;
 }
 
-// For the arguments of ereport.
+// Adds the fields of `failure` to the error being reported. Call it as an argument of ereport or
+// errsave.
 int add_failure_fields() {
-  // A quoted name may have been cut inside a character.
+  // If the message quotes a name, truncation may have split a multibyte character.
   char* message = failure.message.data();
   const int length = static_cast<int>(strlen(message));
   message[pg_encoding_verifymbstr(GetDatabaseEncoding(), message, length)] = '\0';

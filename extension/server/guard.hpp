@@ -6,18 +6,21 @@
 #include "core/base/error.hpp"
 #include "extension/server/postgres.hpp"
 
-// The wall between the server's longjmp and C++'s exceptions: one guard in each direction.
+// The server reports errors by longjmp and C++ by exceptions, and neither may pass through the
+// other's stack frames. There is one guard for each direction:
 //
 //   C++ code calls the server through call_server.
-//   The server, or code written in its manner, calls C++ through call_cpp.
+//   The server, or server-style code (which may ereport), calls C++ through call_cpp.
 namespace timewarp::pg {
 
-// A server error on its way through C++ frames. It stays on the server's error stack, whole, so
-// this must reach call_cpp, and destructors on the way may only free memory.
+// The exception that carries a server error through C++ frames. The error itself stays on the
+// server's error stack, with all its fields. So this exception must reach call_cpp, which rethrows
+// the error, and destructors that run on the way may only free memory.
 struct ServerError {};
 
-// For a type's input function. If its caller asked for soft errors, as pg_input_is_valid and COPY's
-// ON_ERROR do, this reports one and returns. Otherwise it throws.
+// Reports an error from a type's input function. If the caller asked for soft errors, as
+// pg_input_is_valid and COPY's ON_ERROR do, this saves a soft error and returns. Otherwise it
+// throws.
 void report_input_error(FunctionCallInfo fcinfo, const Error& error);
 
 namespace detail {

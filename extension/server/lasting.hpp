@@ -5,8 +5,8 @@
 
 #include "extension/server/call.hpp"
 
-// C++ objects that outlast a call. They go with their memory context and no destructor runs, so
-// they may own nothing but memory from that context.
+// C++ objects that outlive a call. They are freed with their memory context and no destructor runs,
+// so they may own nothing but memory from that context.
 namespace timewarp::pg {
 
 template <class T, class... Arguments>
@@ -15,7 +15,8 @@ T& make_in(MemoryContext context, Arguments&&... arguments) {
   return *new (place) T(std::forward<Arguments>(arguments)...);
 }
 
-// A workspace over a memory context. Copies of arguments take no limit.
+// A Workspace that allocates from a memory context. By default it has no memory limit, which is
+// right for copies of arguments: they do not count towards timewarp.max_memory.
 class LastingMemory {
  public:
   explicit LastingMemory(MemoryContext context, size_t limit = Workspace::kNoLimit)

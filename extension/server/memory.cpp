@@ -8,8 +8,8 @@
 namespace timewarp::pg {
 namespace {
 
-// palloc aligns to MAXALIGN alone. A stricter block is padded, and keeps its chunk's address just
-// before itself.
+// palloc aligns only to MAXALIGN. For a stricter alignment, this allocates a larger chunk, and
+// stores the chunk's address just before the aligned block so that `release` can free it.
 void* allocate_in(MemoryContext context, size_t bytes, size_t alignment) {
   const size_t padding = alignment > MAXIMUM_ALIGNOF ? alignment : 0;
   if (bytes > MaxAllocHugeSize - padding) throw std::bad_alloc();

@@ -7,7 +7,7 @@
 
 namespace timewarp::pg {
 
-// A memory context as the core sees it. Running out throws std::bad_alloc.
+// Lets the core allocate from a memory context. Throws std::bad_alloc when out of memory.
 class ContextResource final : public std::pmr::memory_resource {
  public:
   explicit ContextResource(MemoryContext context) : context_(context) {}

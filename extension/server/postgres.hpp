@@ -1,6 +1,7 @@
 #pragma once
 
-// The server's headers redefine printf and its kin, so the standard ones must be read first.
+// The server's headers redefine printf and related functions, so the standard headers must be
+// included first.
 #include <cstdio>
 #include <string>
 

@@ -21,8 +21,8 @@ ResultRows::ResultRows(FunctionCallInfo fcinfo, Call& call) {
       ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
                       errmsg("set-valued function called in context that cannot accept a set")));
     }
-    // The look-up leaves garbage behind. Of the query's memory, the executor frees only the
-    // description and the store.
+    // Look up the type in the call's memory, because the look-up leaks. Of what is allocated in
+    // per-query memory, the executor frees only the tuple descriptor and the tuplestore.
     MemoryContext caller = MemoryContextSwitchTo(scratch);
     if (get_call_result_type(fcinfo, nullptr, &description_) != TYPEFUNC_COMPOSITE) {
       elog(ERROR, "return type must be a row type");

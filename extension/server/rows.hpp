@@ -16,7 +16,7 @@ class ResultRows {
  public:
   ResultRows(FunctionCallInfo fcinfo, Call& call);
 
-  // Also looks for a cancel.
+  // Also checks for interrupts.
   void add(Datum* values, bool* nulls);
 
  private:
@@ -27,12 +27,12 @@ class ResultRows {
 // The result of a function that returns an array of rows, with no NULL in them.
 class RowArray {
  public:
-  // It refuses a row type that no longer has these columns.
+  // Throws if the function's row type has been altered, so that its column types are not `columns`.
   RowArray(FunctionCallInfo fcinfo, Call& call, std::span<const Oid> columns, size_t capacity);
 
-  // Also looks for a cancel.
+  // Also checks for interrupts.
   void add(Datum* values);
-  // In the current memory context.
+  // Builds the array in the current memory context.
   Datum finish();
 
  private:

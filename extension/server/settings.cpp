@@ -15,7 +15,7 @@ namespace {
 
 constexpr int kDefaultMaxMemoryKb = 1024 * 1024;
 constexpr int kLeastMaxMemoryKb = 64;
-// Stays the widest, whatever sets are added.
+// The value of "auto". It must stay above every InstructionSet, including any added later.
 constexpr int kAnyInstructionSet = 100;
 
 int max_memory_kb = kDefaultMaxMemoryKb;

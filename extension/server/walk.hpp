@@ -40,7 +40,7 @@ class Items {
   [[nodiscard]] bool all(Test test) const {
     return !any([&](T* item) { return !test(item); });
   }
-  // A new list of those that pass.
+  // A new list of the items that pass the test.
   template <class Test>
   [[nodiscard]] List* where(Test test) const {
     List* found = NIL;
@@ -54,13 +54,14 @@ class Items {
   const List* list_;
 };
 
-// What the server's C does with a cast.
+// The equivalent of `(Node *) node` in the server's C code.
 template <class T>
 Node* as_node(const T* node) {
   return reinterpret_cast<Node*>(const_cast<T*>(node));
 }
 
-// Before version 16 the server declares a walker with no parameters, which C++ takes literally.
+// Before version 16 the server declares a walker as `bool (*)()`. In C that leaves the parameters
+// unspecified, but in C++ it means that there are none, so a cast is needed.
 inline auto as_walker(bool (*walker)(Node*, void*)) {
 #if PG_VERSION_NUM >= 160000
   return walker;
@@ -87,7 +88,8 @@ bool any_part(::Query* query, Test test) {
   return query_tree_walker(query, as_walker(visit), &test, QTW_EXAMINE_RTES_BEFORE);
 }
 
-// Whether `test(function)` holds for a function that this very node calls.
+// Whether `test(function)` holds for a function that this node itself calls. Its children are not
+// visited.
 template <class Test>
 bool any_function(Node* node, Test test) {
   const auto visit = [](Oid function, void* erased) -> bool {
@@ -108,7 +110,7 @@ bool any_node(const void* expression, Test test) {
   return Walker::visit(static_cast<Node*>(const_cast<void*>(expression)), &test);
 }
 
-// One that an outer row or a subquery sets.
+// Whether the node is a parameter that is set during execution, by an outer row or a subquery.
 inline bool is_executor_parameter(const Node* node) {
   return IsA(node, Param) && reinterpret_cast<const Param*>(node)->paramkind == PARAM_EXEC;
 }

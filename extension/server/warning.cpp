@@ -19,14 +19,17 @@ bool has_warned = false;
 bool is_warning = false;
 emit_log_hook_type earlier_log_hook = nullptr;
 
-// A statement may warn while it is planned and while it runs, which are two messages of the
-// protocol. It is over when its portal or its transaction goes, and no other portal is running.
+// Allows the warning again once the statement has ended. A statement may warn both while it is
+// planned and while it runs, which are separate protocol messages, so the end of a message is too
+// early. It has ended when its portal or its transaction is released and no other portal is
+// running.
 void on_release(ResourceReleasePhase /*phase*/, bool /*is_commit*/, bool /*is_top_level*/,
                 void* /*argument*/) {
   if (ActivePortal == nullptr) has_warned = false;
 }
 
-// Each parallel worker warns by itself, and its leader passes that on.
+// Suppresses duplicates from parallel workers: each worker raises the warning by itself, and the
+// leader re-emits every worker's message.
 void on_message(ErrorData* message) {
   if (!is_warning && message->elevel == WARNING && message->message != nullptr &&
       strcmp(message->message, kRoundingMessage) == 0 && std::exchange(has_warned, true)) {
