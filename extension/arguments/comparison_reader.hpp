@@ -1,5 +1,11 @@
 #pragma once
 
+// extension/arguments: reads and checks SQL arguments (arrays, radii, metrics and options), and
+// converts them to the core's types, such as Series and Comparison. Its readers cache what they
+// have parsed, so that an argument that is the same for every row is parsed once.
+//
+// It may include core/ and extension/server.
+
 #include <string_view>
 
 #include "core/exact/methods.hpp"
@@ -9,7 +15,7 @@
 
 namespace timewarp::pg {
 
-// The arguments that most functions share, as they arrive.
+// The arguments that most functions share, not yet parsed or checked.
 struct CommonArguments {
   const MeasureType& type;
   // The measure's own arguments.
@@ -18,8 +24,8 @@ struct CommonArguments {
   Datum metric;
   Datum options;
 
-  // The measure's arguments stand from `first` on. After `skipped` others follow `radius`, `metric`
-  // and `options`.
+  // Takes them from a call. The measure's arguments start at position `first`. Then come `skipped`
+  // unrelated arguments, and then `radius`, `metric` and `options`.
   static CommonArguments at(FunctionCallInfo fcinfo, const MeasureType& type, int first,
                             int skipped = 0) {
     Numbers<double> numbers{};
@@ -35,10 +41,11 @@ struct CommonArguments {
 // when their contents change. It needs no destructor, so it can live in fn_extra.
 class ComparisonReader {
  public:
-  // What it keeps goes into a child of `parent`.
+  // The parsed values are kept in a child context of `parent`.
   explicit ComparisonReader(MemoryContext parent) : parent_(parent) {}
 
-  // The result lasts until the next read. It refuses box_size, which belongs to a method.
+  // The result is valid until the next read. The option box_size belongs to method gold_sharir: the
+  // overload without a method rejects it, and the other stores it in `method`.
   const Comparison& read(Call& call, const CommonArguments& arguments);
   const Comparison& read(Call& call, const CommonArguments& arguments, Method& method);
 
@@ -47,7 +54,7 @@ class ComparisonReader {
 
   MemoryContext parent_;
   MemoryContext context_ = nullptr;
-  // Null until all that follows is valid.
+  // Null unless the members below are valid.
   const MeasureType* type_ = nullptr;
   std::string_view metric_text_;
   std::string_view options_bytes_;
@@ -57,7 +64,7 @@ class ComparisonReader {
   bool has_measure_ = false;
 };
 
-// The contents of a text, bytea or jsonb argument, for as long as the call lasts.
+// The contents of a text, bytea or jsonb argument. The view is valid until the call ends.
 std::string_view read_bytes(Call& call, Datum datum);
 
 }  // namespace timewarp::pg

@@ -9,7 +9,8 @@ extern "C" {
 #include <utils/jsonb.h>
 }
 
-// The members of a detoasted `options` argument. `form` says in an error what an option must be.
+// Reads the members of a detoasted `options` argument. In these functions, `form` describes a valid
+// value, for the error message: option "x" must be <form>.
 namespace timewarp::pg::json {
 
 [[noreturn]] inline void refuse(const char* option, const char* form) {
@@ -56,7 +57,7 @@ inline std::string_view read_string(const JsonbValue& value, const char* option,
   return {value.val.string.val, static_cast<size_t>(value.val.string.len)};
 }
 
-// Of an array that has at least one element.
+// The length of a JSON array. Throws unless the value is an array with at least one element.
 inline int64_t array_length(const JsonbValue& value, const char* option, const char* form) {
   if (value.type != jbvBinary || !JsonContainerIsArray(value.val.binary.data) ||
       JsonContainerSize(value.val.binary.data) == 0) {

@@ -7,8 +7,9 @@
 
 namespace timewarp::pg {
 
-// A distance that a plan node has computed for the row that it is returning. The query's own call
-// is still made, with its checks and errors, and finds its answer here by the arguments' contents.
+// A distance that a plan node has already computed for the row that it is returning. The SQL
+// statement still calls the distance function, with all its checks and errors. If the contents of
+// the arguments match, that function returns this distance instead of computing it again.
 struct KnownDistance {
   Series a;
   Series b;
@@ -16,13 +17,15 @@ struct KnownDistance {
   double distance;
   bool was_used;
 
-  // The last one to be offered. Its owner must withdraw it before what it points to goes.
+  // The distance that a node offered most recently, or null. The node must call `withdraw` before
+  // it frees the series or the comparison.
   static KnownDistance* offered;
 
   void withdraw() const {
     if (offered == this) offered = nullptr;
   }
-  // The series of an argument that is the very array of `a` or `b`, and so is valid.
+  // If `array` is the same array in memory as the offered `a` or `b`, returns its series, which
+  // needs no further validation.
   static std::optional<Series> series_at(Datum array);
   static std::optional<double> find(const Grid& grid);
 };

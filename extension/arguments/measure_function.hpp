@@ -3,7 +3,8 @@
 #include "core/measures/registry.hpp"
 #include "extension/server/call.hpp"
 
-// Defines timewarp_NAME`suffix` for one measure, as `body(fcinfo, call, type)`. With the registry,
-// that gives every measure its SQL-callable functions; the install script chooses which to declare.
+// Defines the SQL-callable function timewarp_<name><suffix> for one measure, which returns
+// `body(fcinfo, call, type)`. Expanding this through TIMEWARP_MEASURES defines the function for
+// every measure in the registry; the install script chooses which of them to declare.
 #define TIMEWARP_MEASURE_FUNCTION(name, Class, suffix, body) \
   TIMEWARP_FUNCTION(timewarp_##name##suffix) { return body(fcinfo, call, Class::kType); }

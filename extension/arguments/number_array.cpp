@@ -29,13 +29,15 @@ int64_t stored_values(const ArrayType* array, int64_t count) {
   return stored;
 }
 
-// `next()` gives each value in turn, in a type that is wider than a real, and its nearest real.
-// Returns whether the signal is blurred.
+// Writes `count` rounded values to `out`. Each call of `next()` returns the next value as a pair:
+// in a type that is wider than real, and rounded to the nearest real. Returns whether rounding
+// moved a value by more than 1% of the range of its coordinate.
 template <class Next>
 bool round_values(Next next, int64_t count, int64_t coordinates, float* out, Workspace& workspace) {
   using Wide = decltype(next().first);
   struct Coordinate {
-    // Offsets from it keep the digits that a float8 would lose of a bigint.
+    // The coordinate's first value. The range is measured on offsets from this value, because
+    // converting a large bigint to float8 would lose its low digits.
     Wide first;
     RoundingLoss loss;
   };
@@ -73,7 +75,7 @@ auto floats_at(const char* data) {
   };
 }
 
-// From the digits, since a way through float8 would round twice.
+// Parses each numeric from its decimal text, since converting through float8 would round twice.
 auto numerics_at(const char* data, Workspace& workspace) {
   return [at = data, &workspace]() mutable {
     char* digits = call_server(

@@ -6,15 +6,16 @@ extern "C" {
 #include <utils/array.h>
 }
 
-// Arrays of other number types than real.
+// Converts arrays of other number types to real[].
 namespace timewarp::pg {
 
 // Refuses all but smallint, int, bigint, real, float8 and numeric.
 void require_number_type(Oid element);
 
-// Makes a real[] of the same shape in the current memory context, with the nearest real of each
-// value. It goes by the type that the elements have, and warns if rounding blurs the signal. NULL,
-// NaN and infinity stay, for the function that takes the series to refuse.
+// Makes a real[] of the same shape in the current memory context, with each value rounded to the
+// nearest real. It uses the element type in the array's header, not the declared type, and warns if
+// rounding moves a value by more than 1% of the range. NULL, NaN and infinity are kept, so that the
+// function that takes the series can reject them.
 ArrayType* round_to_real(Call& call, const ArrayType* array);
 
 struct RoundedArray {
@@ -22,7 +23,7 @@ struct RoundedArray {
   bool is_blurred;
 };
 
-// The same, but it leaves the warning to its caller.
+// Like round_to_real, but sets `is_blurred` instead of warning.
 RoundedArray round_quietly(Call& call, const ArrayType* array);
 
 }  // namespace timewarp::pg

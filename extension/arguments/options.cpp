@@ -85,7 +85,7 @@ std::array<int32_t, 4> read_relax(const JsonbValue& value) {
   return relax;
 }
 
-// False if the key is none of theirs.
+// Reads max_slope, normalize or relax. Returns false for any other key.
 bool read_path_option(std::string_view key, const JsonbValue& value, const MeasureType& type,
                       Options& options) {
   if (key == "max_slope") {

@@ -8,15 +8,16 @@
 
 namespace timewarp::pg {
 
-// The `options` argument, checked for its form. The core checks what the values mean.
+// The parsed `options` argument. Only the JSON types and shapes have been checked; the core checks
+// whether the values make sense.
 struct Options {
   std::span<const double> facets = {};
   int64_t facet_count = 0;
-  // The measure's own, with their usual values where they are absent.
+  // The measure's own parameters, with defaults for those that are not given.
   Parameters parameters = {};
   PathRules paths = {};
   bool normalize = false;
-  // As in Method, and 0 when absent.
+  // The value for Method::box_size, or 0 if the option is not given.
   int box_size = 0;
 };
 

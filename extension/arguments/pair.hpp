@@ -11,8 +11,8 @@ struct Pair {
   Method method;
 };
 
-// Reads (a, b, the measure's arguments, radius, metric, options [, method]). It keeps its state in
-// fn_extra.
+// Reads the arguments (a, b, the measure's arguments, radius, metric, options [, method]). It uses
+// fn_extra for its cache.
 Pair read_pair(FunctionCallInfo fcinfo, Call& call, const MeasureType& type);
 
 }  // namespace timewarp::pg

@@ -6,8 +6,9 @@
 
 namespace timewarp::pg {
 
-// A real[] that can be read where it is, as a series whose values are not validated. It cannot
-// fail: anything unusual is left for view_series.
+// Views a real[] in place, without validating its values. It never throws: it returns nothing for
+// an array that needs detoasting, has a NULL bitmap, or has another element type or shape. The
+// caller then falls back to view_series.
 inline std::optional<Series> plain_series(Datum datum) {
   const auto* array = reinterpret_cast<const ArrayType*>(DatumGetPointer(datum));
   if (VARATT_IS_EXTENDED(array) || ARR_HASNULL(array) || ARR_ELEMTYPE(array) != FLOAT4OID)
@@ -18,9 +19,10 @@ inline std::optional<Series> plain_series(Datum datum) {
                 dimensions == 2 ? ARR_DIMS(array)[1] : 1};
 }
 
-// A page holds its rows from the end backwards, which the processor does not foresee. Elsewhere the
-// guess is wrong but harmless, since a prefetch never faults. Unless it is inlined, GCC takes it
-// for a function with no effect, and drops the call.
+// Prefetches the memory just before `series`, where the next row of a scan probably is: a heap page
+// is filled from its end backwards, which the hardware prefetcher does not predict. If the series
+// is not in a heap page, the guess is wrong but harmless, since a prefetch never faults. This must
+// be inlined, or GCC treats it as a function with no effect and drops the call.
 [[gnu::always_inline]] inline void prefetch_next_row(const Series& series) {
   constexpr uintptr_t kLine = 64;
   constexpr int kSecondLevelCache = 2;

@@ -6,7 +6,8 @@
 namespace timewarp::pg {
 namespace {
 
-// The copy is outside timewarp.max_memory, and a cancel must wait for it.
+// A larger untoasted array is not cached, because the copy does not count towards
+// timewarp.max_memory and cannot be interrupted by a cancel.
 constexpr size_t kLargestPlainCopy = size_t{16} << 20;
 
 const ArrayType* as_array(const varlena* value) {

@@ -5,30 +5,34 @@
 #include "core/base/series.hpp"
 #include "extension/server/call.hpp"
 
-// Arguments that come again at one call site. Neither class needs a destructor.
+// Detects that an argument has the same value as in the previous call at a call site. Neither class
+// needs a destructor.
 namespace timewarp::pg {
 
-// Knows a variable-length value by its bytes, or by its TOAST pointer if it is on disk. An address
-// would not do: under LATERAL and in PL/pgSQL one address holds different values.
+// Recognises a variable-length value by its bytes, or by its TOAST pointer if it is on disk.
+// Comparing addresses would be wrong: under LATERAL and in PL/pgSQL, different values appear at the
+// same address.
 class ValueKey {
  public:
   explicit ValueKey(MemoryContext context) : context_(context) {}
 
-  // A value that points into memory, such as an expanded array, is flattened into the call.
+  // Returns the value in a form whose bytes identify it. A TOAST pointer to memory, such as an
+  // expanded array, is flattened into the call's memory.
   static const varlena* comparable(Call& call, Datum datum) {
     const auto* value = reinterpret_cast<const varlena*>(DatumGetPointer(datum));
     const bool in_memory = VARATT_IS_EXTERNAL(value) && !VARATT_IS_EXTERNAL_ONDISK(value);
     return in_memory ? call.detoast(datum) : value;
   }
 
-  // These two take what `comparable` returns.
+  // `matches` and `remember` take a value that `comparable` returned.
   [[nodiscard]] bool matches(const varlena* value) const {
     return size_ == VARSIZE_ANY(value) && std::memcmp(copy_, value, size_) == 0;
   }
-  // Returns its own copy, which lasts until the next value is remembered.
+  // Stores a copy of the value and returns the copy, which is valid until the next value is
+  // remembered.
   const varlena* remember(const varlena* value);
   void forget() { size_ = 0; }
-  // Also frees the copy.
+  // Like `forget`, but also frees the copy.
   void release();
 
  private:
@@ -41,18 +45,19 @@ class ValueKey {
 // Reads a real[] argument, and detoasts and validates it again only when it changes.
 class SeriesReader {
  public:
-  // A plain array takes as long to copy as to validate, so keeping one pays only for a caller that
-  // saves more work when it comes again.
+  // Which arrays to cache: only those that needed detoasting, or any. Copying an untoasted array
+  // takes as long as validating it again, so kAny pays only if the caller saves other work when the
+  // value repeats.
   enum class Keep { kToasted, kAny };
 
   explicit SeriesReader(MemoryContext context) : context_(context), key_(context) {}
 
   // The view lasts until the next read or the end of the call, whichever is first.
   Series read(Call& call, Datum datum, const char* argument, Keep keep = Keep::kToasted);
-  // Whether the last read found the value of the read before it.
+  // Whether the last read was a cache hit: its value was the same as in the read before.
   [[nodiscard]] bool repeated() const { return repeated_; }
 
-  // Whether the last read kept this value, which `last` then gives.
+  // Whether the last read cached this value. If so, `last` returns its series.
   [[nodiscard]] bool holds(Call& call, Datum datum) const {
     return key_.matches(ValueKey::comparable(call, datum));
   }

@@ -22,7 +22,8 @@ Datum znorm_float8(Call& call, const ArrayType* array) {
   Series shape = shape_of(array, FLOAT8OID, "series");
   const auto* values = reinterpret_cast<const double*>(ARR_DATA_PTR(array));
   const NewSeries result = make_series(shape.length, shape.coordinates, ARR_NDIM(array) == 2);
-  // The result first stands in for the argument, with the same elements that are not finite.
+  // `validate` takes only reals. So first fill the result with a stand-in for the argument, which
+  // has its NaNs and infinities at the same positions and 0 elsewhere, and validate that.
   in_pieces(shape.value_count(), call.workspace(), [&](int64_t first, int64_t count) {
     std::transform(values + first, values + first + count, result.values + first, [](double value) {
       return std::isfinite(value) ? 0 : static_cast<float>(value);

@@ -6,8 +6,9 @@
 
 namespace timewarp::pg {
 
-// The SQL functions that make a real[] of one array. A plan node applies them itself, so that it
-// can hold back the error or the warning for a row that the query may never come to.
+// The SQL functions that take one array and return a real[]. A plan node applies them itself to the
+// rows that it reads ahead, so that it can defer the error or the warning for a row that the
+// statement may never reach.
 enum class Transform : uint8_t { kRound, kZnorm, kZnormFloat8, kDerivative };
 
 struct Transformed {
@@ -16,7 +17,7 @@ struct Transformed {
   bool is_blurred = false;
 };
 
-// The result lies in the current memory context.
+// The result is allocated in the current memory context.
 Transformed apply_transform(Call& call, Transform transform, Datum array);
 
 }  // namespace timewarp::pg
