@@ -13,8 +13,9 @@ TIMEWARP_FUNCTION(timewarp_round_to_real) {
       round_to_real(call, reinterpret_cast<const ArrayType*>(call.detoast(PG_GETARG_DATUM(0)))));
 }
 
-// The server's own functions trust a real[] to hold reals. The value stays in its stored form, by
-// which a call site knows that it has come again.
+// The cast from warp_series to real[]. It checks the element type, because the server's own
+// functions assume that a real[] holds reals. It returns the value without detoasting it, because
+// call-site caches recognise a repeated argument by its stored form.
 TIMEWARP_FUNCTION(timewarp_as_real) {
   auto* value = reinterpret_cast<varlena*>(PG_GETARG_POINTER(0));
   if (VARATT_IS_EXTENDED(value)) {
@@ -26,7 +27,8 @@ TIMEWARP_FUNCTION(timewarp_as_real) {
   return PG_GETARG_DATUM(0);
 }
 
-// Only an index scan shows it.
+// Implements <~~~>, the form of <~> that an index scan uses on an array of any number type. Users
+// see that operator only in the plan of such a scan.
 TIMEWARP_FUNCTION(timewarp_array_distance) {
   LastingMemory memory(call.context());
   const OwnedQuery query = read_query(call, PG_GETARG_DATUM(1), memory.workspace());

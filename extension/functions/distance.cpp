@@ -1,4 +1,10 @@
-// Distances, their alignments and their statistics.
+// extension/functions: the SQL functions that are not aggregates: distances, warping paths, plots,
+// subsequence search, transforms and casts. Each reads its arguments, calls the core and builds the
+// result. The functions of warp_query and the _within functions are in extension/search.
+//
+// It may include core/, extension/server, extension/arguments and extension/search.
+//
+// This file defines each measure's distance function, and its _path and _stats functions.
 
 #include <array>
 #include <cinttypes>
@@ -50,14 +56,15 @@ Datum return_path(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) 
 
 Datum return_stats(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
   const Pair pair = read_pair(fcinfo, call, type);
-  // Its own workspace leaves out the checking of options, which only some calls do.
+  // Use a separate workspace, so that peak_bytes leaves out the memory for validating the options,
+  // which only a call that misses the cache uses.
   Workspace workspace(&call.workspace(), max_memory(), &call.host());
   Counts counts;
   const double result = distance(pair.grid, pair.method, workspace, counts);
   const bool scalar = pair.method.kind == MethodKind::kTextbook;
   const char* simd = name(scalar ? InstructionSet::kScalar : active_instruction_set());
   const char* method = name(pair.method.kind);
-  // JSON has no infinity; to_jsonb makes a string of it too.
+  // JSON has no infinity, so write it as a string, as to_jsonb does.
   const char* quote = std::isfinite(result) ? "" : "\"";
   return call_server([&] {
     std::array<char, DOUBLE_SHORTEST_DECIMAL_LEN> digits{};

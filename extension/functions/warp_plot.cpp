@@ -1,4 +1,4 @@
-// The pictures of alignments.
+// The functions that draw the alignment of two series as SVG.
 
 #include "core/plot/alignment_plot.hpp"
 
