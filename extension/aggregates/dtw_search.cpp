@@ -68,7 +68,8 @@ void read_search_options(const varlena* jsonb, find::SearchOptions& options) {
   options.normalise = normalise.value_or(options.any_length == 0) ? 1 : 0;
 }
 
-// It reads the query, k and the options again only when they change.
+// Encodes the query, k and the options as the settings of the row buffer. It parses them again only
+// when they change.
 class SettingsReader {
  public:
   explicit SettingsReader(MemoryContext context)

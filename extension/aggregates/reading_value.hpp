@@ -6,7 +6,8 @@
 
 namespace timewarp::pg {
 
-// The argument `value` of an aggregate over readings: a float8, or a float8[] that is one point.
+// The argument `value` of an aggregate whose rows are readings, that is, (position, value) pairs.
+// It is a float8, or a float8[] with the coordinates of one point.
 class ReadingValue {
  public:
   ReadingValue(Call& call, Datum datum, bool is_point) {
@@ -35,7 +36,7 @@ class ReadingValue {
   std::span<const double> point_{&number_, 1};
 };
 
-// Such an aggregate skips the row.
+// Whether any argument other than the state is NULL. The aggregates over readings skip such a row.
 inline bool has_null_argument(FunctionCallInfo fcinfo) {
   for (int k = 1; k < PG_NARGS(); ++k) {
     if (PG_ARGISNULL(k)) return true;

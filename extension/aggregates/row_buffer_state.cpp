@@ -39,7 +39,7 @@ void warn_if_blurred(const RowBuffer& buffer) {
 
 bytea* make_partial_state(int64_t size) {
   const size_t bytes = VARHDRSZ + size;
-  // The row that carries it needs some room too.
+  // Leave 1 MB below the allocation limit for the rest of the tuple that carries the state.
   constexpr size_t kLargest = MaxAllocSize - (1 << 20) + 1;
   if (bytes > kLargest) {
     throw Error(ErrorKind::kLimitExceeded,

@@ -14,7 +14,7 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// A timestamp is a bigint inside, with or without a time zone, and a date is an int.
+// Timestamps, with or without a time zone, are stored as bigint and use kBigint. Dates use kInt.
 enum class Position { kBigint, kInt, kFloat, kNumeric };
 enum class Value { kNumber, kPoint };
 

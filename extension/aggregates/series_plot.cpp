@@ -35,7 +35,8 @@ const PlotSample& read_plot_sample(FunctionCallInfo fcinfo, int argument) {
   return *reinterpret_cast<const PlotSample*>(PG_GETARG_POINTER(argument));
 }
 
-// In UTF-8. Under SQL_ASCII the server knows no encoding, and the bytes are taken as they are.
+// Returns the label in UTF-8. Under SQL_ASCII the encoding is unknown, so the bytes are not
+// converted.
 std::string_view read_label(Call& call, Datum datum) {
   const std::string_view text = read_bytes(call, datum);
   if (GetDatabaseEncoding() == PG_UTF8 || GetDatabaseEncoding() == PG_SQL_ASCII ||

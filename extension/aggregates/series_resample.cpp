@@ -20,7 +20,8 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// It reads the step, the method and the span again only when their bytes change.
+// Builds the TimeAxis from the step, the method and the span, and rebuilds it only when their bytes
+// change.
 class AxisReader {
  public:
   explicit AxisReader(MemoryContext context)

@@ -15,7 +15,7 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// Sums of two bins stay in range.
+// Bin numbers are limited so that the sum of two of them fits in an int64.
 constexpr double kMostBins = 0x1p62;
 
 Datum apply(PGFunction function, Datum x) {
@@ -62,7 +62,8 @@ int64_t finite_time(Datum timestamp, const char* argument) {
   return DatumGetTimestamp(timestamp);
 }
 
-// Times count from 2000-01-01 00:00 UTC, so every kind of grid has an instant at 0.
+// Without a span, the grid's origin is 0 for every type of position. For times, that is 2000-01-01
+// 00:00 UTC.
 TimeAxis::TimeAxis(Oid type, Datum step, Resampling method, std::optional<Datum> span)
     : type_(type), grid_{method, 0, 0}, in_integers_(is_time() || type == INT8OID) {
   read_step(step);
@@ -136,7 +137,8 @@ std::optional<Instant> TimeAxis::locate(Datum at) const {
   return locate_float(roughly, type_ == FLOAT4OID ? FLT_EPSILON : DBL_EPSILON);
 }
 
-// The distance from the origin always fits an unsigned integer.
+// Uses unsigned arithmetic: the distance from the origin may overflow an int64, but always fits in
+// a uint64.
 Instant TimeAxis::locate_integer(int64_t at) const {
   const bool is_before = at < integer_origin_;
   const uint64_t ahead = static_cast<uint64_t>(at) - static_cast<uint64_t>(integer_origin_);
@@ -149,8 +151,8 @@ Instant TimeAxis::locate_integer(int64_t at) const {
                    : Instant{bins, static_cast<double>(apart % step)};
 }
 
-// 0.3 is not three times 0.1 in float8, but is meant to be. So a position that misses an instant
-// only by rounding lies on it.
+// A position that differs from a grid point only by rounding error is treated as lying on that
+// point. For example, 0.3 is not three times 0.1 in float8, but the user means it to be.
 Instant TimeAxis::locate_float(double at, double epsilon) const {
   const double steps = (at - grid_.origin) / grid_.step;
   require_countable(steps);

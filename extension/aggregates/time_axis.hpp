@@ -12,21 +12,22 @@ extern "C" {
 
 namespace timewarp::pg {
 
-// A day is 24 hours. It refuses months, and what is negative or infinite. `what` names the
-// interval.
+// The length of an interval, with a day taken as 24 hours. Throws if the interval has months, or is
+// negative or infinite. `what` names the interval in the error.
 int64_t microseconds_of(const Interval* interval, const char* what);
 
-// Refuses infinity.
+// A timestamp in microseconds. Throws if it is infinite.
 int64_t finite_time(Datum timestamp, const char* argument);
 
-// Places the positions of one type on an even grid. It points into the current memory context.
+// Maps positions of one SQL type to an evenly spaced grid, as a bin and an offset within the bin.
+// The object keeps pointers into the memory context that is current when it is constructed.
 class TimeAxis {
  public:
   // `type` is timestamptz, timestamp, date, bigint, real, float8 or numeric.
   TimeAxis(Oid type, Datum step, Resampling method, std::optional<Datum> span);
 
   [[nodiscard]] const EvenGrid& grid() const { return grid_; }
-  // There is none for a NaN.
+  // Returns nothing if `at` is NaN.
   [[nodiscard]] std::optional<Instant> locate(Datum at) const;
 
  private:
@@ -40,7 +41,8 @@ class TimeAxis {
 
   Oid type_;
   EvenGrid grid_;
-  // For times, and for a bigint unless the span starts between two.
+  // Whether positions are located with integer arithmetic. True for times, and for bigint unless
+  // the span's lower bound is fractional or too large.
   bool in_integers_;
   int64_t integer_origin_ = 0;
   int64_t integer_step_ = 0;
