@@ -18,7 +18,7 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// With it flipped, integers in network order sort like their bytes.
+// With the sign bit flipped, big-endian integers sort correctly when compared as bytes.
 constexpr uint64_t kSignBit = uint64_t{1} << 63;
 
 constexpr std::array<Oid, 3> kIdTypes{INT8OID, TEXTOID, UUIDOID};

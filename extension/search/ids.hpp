@@ -6,10 +6,10 @@
 #include "core/search/neighbors.hpp"
 #include "extension/arguments/comparison_reader.hpp"
 
-// Row ids between the server's types and the core's strings of bytes.
+// Converts row ids between their SQL types and the byte strings that the core uses.
 namespace timewarp::pg {
 
-// An id argument. It lasts as long as the call.
+// An id argument as a byte string. The view is valid while both this object and the call exist.
 class IdBytes {
  public:
   IdBytes(Call& call, Datum datum, IdKind kind);
@@ -23,10 +23,11 @@ class IdBytes {
   std::string_view view_;
 };
 
-// The order of ORDER BY. Texts that a collation calls equal go by their bytes.
+// Orders ids as ORDER BY would. Texts that are equal under the collation are ordered by their
+// bytes.
 class CollatedOrder final : public IdOrder {
  public:
-  // Of the aggregate that is being called.
+  // Uses the collation of the aggregate call in `fcinfo`.
   CollatedOrder(IdKind kind, FunctionCallInfo fcinfo)
       : text_(kind == IdKind::kText), collation_(PG_GET_COLLATION()) {}
 

@@ -15,7 +15,8 @@
 namespace timewarp::pg {
 namespace {
 
-// The base that owns the query is made first.
+// A prepared query, with a key that recognises the argument that it was read from. OwnedQuery is
+// the first base class because it must be constructed before PreparedQuery, which refers to it.
 struct KeyedQuery : private OwnedQuery, PreparedQuery {
   KeyedQuery(OwnedQuery owned, Workspace& home, MemoryContext context)
       : OwnedQuery(std::move(owned)),
@@ -28,37 +29,43 @@ struct KeyedQuery : private OwnedQuery, PreparedQuery {
   ValueKey key;
 };
 
-// What the groups of one aggregate share, for as long as their memory context is not reset.
+// The prepared queries and the batch memory that the groups of one aggregate share. It lives until
+// the groups' memory context is reset.
 //
-// A group is quicker with a prepared query and a batch, which take many times its own memory. Hash
-// aggregation has all groups at once, and writes rows to disk once they outgrow work_mem. So only
-// the first groups keep theirs. The rest take turns as the guest, which gives them up to the next.
-class Commons {
+// A group is faster with a prepared query and a batch of candidate rows, but these take many times
+// the memory of the group's own state. Hash aggregation keeps all groups in memory at once, and
+// spills rows to disk once they outgrow work_mem. So only the first groups keep their query and
+// batch. Each later group only borrows them: there is one borrower at a time, which must drop its
+// query and batch when another group needs them.
+class SharedResources {
  public:
-  Commons(MemoryContext context, Commons*& list)
+  SharedResources(MemoryContext context, SharedResources*& list)
       : context_(context),
         queries_(context),
         batches_(context, batch_limit()),
-        guest_batch_(context, batch_limit()),
+        borrower_batch_(context, batch_limit()),
         list_(list),
         next_(std::exchange(list, this)),
-        on_reset_{[](void* self) { static_cast<Commons*>(self)->unlink(); }, this, nullptr} {
+        on_reset_{[](void* self) { static_cast<SharedResources*>(self)->unlink(); }, this,
+                  nullptr} {
     MemoryContextRegisterResetCallback(context, &on_reset_);
   }
 
-  // Each grouping set may have a context of its own, so a call site keeps a list.
-  static Commons& in(MemoryContext context, Commons*& list) {
-    for (Commons* commons = list; commons != nullptr; commons = commons->next_) {
-      if (commons->context_ == context) return *commons;
+  // Finds or creates the object for `context`. Each grouping set may have a memory context of its
+  // own, so a call site keeps a list of these objects.
+  static SharedResources& in(MemoryContext context, SharedResources*& list) {
+    for (SharedResources* resources = list; resources != nullptr; resources = resources->next_) {
+      if (resources->context_ == context) return *resources;
     }
-    return make_in<Commons>(context, context, list);
+    return make_in<SharedResources>(context, context, list);
   }
 
-  // Groups that follow one another with the same query share one copy of it.
+  // Gives a group the prepared form of the query `value`. Consecutive groups with the same query
+  // share one copy of it.
   void give_query(Nearest& nearest, const varlena* value, Call& call) {
     Workspace& home = queries_.workspace();
     if (latest_ == nullptr || !latest_->key.matches(value)) {
-      if (guest_ != nullptr) std::exchange(guest_, nullptr)->drop_query(call.workspace());
+      if (borrower_ != nullptr) std::exchange(borrower_, nullptr)->drop_query(call.workspace());
       latest_ = nullptr;
       latest_is_kept_ = home.used_bytes() <= work_memory() / kQueryShare;
       latest_ = std::allocate_shared<KeyedQuery>(std::pmr::polymorphic_allocator<>(&home),
@@ -67,20 +74,22 @@ class Commons {
       latest_->key.remember(value);
     }
     if (!latest_is_kept_) {
-      if (Nearest* last = std::exchange(guest_, &nearest)) last->drop_query(call.workspace());
+      if (Nearest* last = std::exchange(borrower_, &nearest)) last->drop_query(call.workspace());
     }
-    nearest.set_query(latest_, (latest_is_kept_ ? batches_ : guest_batch_).workspace(),
+    nearest.set_query(latest_, (latest_is_kept_ ? batches_ : borrower_batch_).workspace(),
                       call.workspace());
   }
 
  private:
-  // A query's key and envelope come to several times what is counted when it is made.
+  // Groups keep their queries until these use work_mem / kQueryShare. The share is small because a
+  // query's key and envelope take several times the memory that is counted when the query is
+  // created.
   static constexpr size_t kQueryShare = 64;
 
   static size_t batch_limit() { return std::min(work_memory() / 8, max_memory() / 16); }
 
   void unlink() {
-    Commons** link = &list_;
+    SharedResources** link = &list_;
     while (*link != this) link = &(*link)->next_;
     *link = next_;
   }
@@ -88,42 +97,42 @@ class Commons {
   MemoryContext context_;
   LastingMemory queries_;
   LastingMemory batches_;
-  LastingMemory guest_batch_;
+  LastingMemory borrower_batch_;
   std::shared_ptr<KeyedQuery> latest_;
   bool latest_is_kept_ = true;
-  Nearest* guest_ = nullptr;
-  Commons*& list_;
-  Commons* next_;
+  Nearest* borrower_ = nullptr;
+  SharedResources*& list_;
+  SharedResources* next_;
   MemoryContextCallback on_reset_;
 };
 
 // The state of one group.
 struct GroupState {
-  // `make_neighbors(home)` gives the rows that it starts with.
+  // `make_neighbors(home)` returns the group's initial set of neighbours.
   template <class MakeNeighbors>
-  GroupState(MemoryContext context, FunctionCallInfo fcinfo, IdKind kind, Commons* shared,
+  GroupState(MemoryContext context, FunctionCallInfo fcinfo, IdKind kind, SharedResources* shared,
              MakeNeighbors make_neighbors)
       : memory(context, max_memory()),
         order(kind, fcinfo),
-        commons(shared),
+        resources(shared),
         nearest(make_neighbors(memory.workspace()), order) {}
 
   LastingMemory memory;
   CollatedOrder order;
-  // Null for a group that is only combined.
-  Commons* commons;
+  // Null for a group that takes no input rows, but only combines partial states.
+  SharedResources* resources;
   Nearest nearest;
 };
 
-// palloc rounds up to a power of two.
+// palloc rounds sizes up to a power of two, so a larger state would take 1,024 bytes per group.
 static_assert(sizeof(GroupState) <= 512);
 
-struct Site {
-  explicit Site(MemoryContext context) : series(context) {}
+struct NearestCallSite {
+  explicit NearestCallSite(MemoryContext context) : series(context) {}
 
   // Holds a SeriesReader.
   CallSiteCache series;
-  Commons* commons = nullptr;
+  SharedResources* resources = nullptr;
   bool query_is_constant = false;
 };
 
@@ -136,9 +145,9 @@ Datum return_group(FunctionCallInfo fcinfo, GroupState* group) {
   return PointerGetDatum(group);
 }
 
-GroupState& new_group(FunctionCallInfo fcinfo, IdKind kind, int64_t k, Commons* commons) {
+GroupState& new_group(FunctionCallInfo fcinfo, IdKind kind, int64_t k, SharedResources* resources) {
   MemoryContext context = aggregate_context(fcinfo);
-  return make_in<GroupState>(context, context, fcinfo, kind, commons,
+  return make_in<GroupState>(context, context, fcinfo, kind, resources,
                              [=](Workspace& home) { return Neighbors(kind, k, home); });
 }
 
@@ -152,21 +161,22 @@ bool has_null_input(FunctionCallInfo fcinfo) {
   return PG_ARGISNULL(1) || PG_ARGISNULL(2) || PG_ARGISNULL(3) || PG_ARGISNULL(4);
 }
 
-// Like a strict aggregate, it skips a row with any NULL.
+// The general path of the transition function. Like a strict aggregate, it skips a row with any
+// NULL argument.
 Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
   GroupState* group = group_at(fcinfo, 0);
   if (has_null_input(fcinfo)) return return_group(fcinfo, group);
-  auto& site = call_site_state<Site>(fcinfo);
+  auto& site = call_site_state<NearestCallSite>(fcinfo);
   if (group == nullptr) {
     group = &new_group(fcinfo, kind, PG_GETARG_INT32(4),
-                       &Commons::in(aggregate_context(fcinfo), site.commons));
+                       &SharedResources::in(aggregate_context(fcinfo), site.resources));
     site.query_is_constant = is_constant_argument(fcinfo, 2);
   }
   Nearest& nearest = group->nearest;
   nearest.require_k(PG_GETARG_INT32(4));
   const varlena* query = ValueKey::comparable(call, PG_GETARG_DATUM(3));
   if (nearest.prepared() == nullptr || !(site.query_is_constant || has_query(nearest, query))) {
-    group->commons->give_query(nearest, query, call);
+    group->resources->give_query(nearest, query, call);
   }
   nearest.add(IdBytes(call, PG_GETARG_DATUM(1), kind).view(),
               site.series.get<SeriesReader>().read(call, PG_GETARG_DATUM(2), "series"),
@@ -174,23 +184,25 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, IdKind kind) {
   return PointerGetDatum(group);
 }
 
-// A row that is like the one before it: the same query and k, no NULL, and a plain array.
-std::optional<Series> routine_series(FunctionCallInfo fcinfo, const Nearest& nearest) {
+// Returns the row's series if the row can take the fast path: it has the same query and k as the
+// group's previous row, no NULL argument, and an array that can be read in place.
+std::optional<Series> fast_path_series(FunctionCallInfo fcinfo, const Nearest& nearest) {
   if (has_null_input(fcinfo) || nearest.k() != PG_GETARG_INT32(4) ||
       nearest.prepared() == nullptr) {
     return std::nullopt;
   }
-  if (!static_cast<const Site*>(fcinfo->flinfo->fn_extra)->query_is_constant &&
+  if (!static_cast<const NearestCallSite*>(fcinfo->flinfo->fn_extra)->query_is_constant &&
       !has_query(nearest, reinterpret_cast<const varlena*>(PG_GETARG_POINTER(3)))) {
     return std::nullopt;
   }
   return plain_series(PG_GETARG_DATUM(2));
 }
 
-// Most rows are routine and too far. Nothing can fail on their way, so they need no guard.
+// The transition function. Most rows take the fast path, and their lower bound exceeds the
+// threshold. Nothing can throw for such a row, so it is rejected before entering call_cpp.
 Datum transition(FunctionCallInfo fcinfo, IdKind kind) {
   GroupState* group = group_at(fcinfo, 0);
-  const auto series = group != nullptr ? routine_series(fcinfo, group->nearest) : std::nullopt;
+  const auto series = group != nullptr ? fast_path_series(fcinfo, group->nearest) : std::nullopt;
   const auto bound = series ? group->nearest.prepared()->repeat_bound(*series) : std::nullopt;
   if (bound) prefetch_next_row(*series);
   if (bound && *bound > group->nearest.threshold()) return PointerGetDatum(group);
@@ -231,7 +243,8 @@ TIMEWARP_FUNCTION(timewarp_nearest_serialize) {
   return PointerGetDatum(result);
 }
 
-// The result is only ever read by the combine function, so its own order is never used.
+// Only the combine function reads the result, and it never uses the result's CollatedOrder. So the
+// IdKind given here does not matter.
 TIMEWARP_FUNCTION(timewarp_nearest_deserialize) {
   const std::string_view bytes = read_bytes(call, PG_GETARG_DATUM(0));
   return PointerGetDatum(&make_in<GroupState>(

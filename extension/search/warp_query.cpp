@@ -25,7 +25,9 @@ char* allocate_result(size_t bytes, const char* what) {
   return static_cast<char*>(ContextResource(CurrentMemoryContext).allocate(bytes, MAXIMUM_ALIGNOF));
 }
 
-// Unless its arguments are constants, a constructor runs for every row of a scan.
+// Implements the SQL functions that build a warp_query. Unless its arguments are constants, such a
+// function runs for every row of a scan, so this caches the parsed arguments and the encoded values
+// of a repeated series.
 class Constructor {
  public:
   explicit Constructor(MemoryContext context)

@@ -1,23 +1,29 @@
 #pragma once
 
+// extension/search: the SQL interface of similarity search: the type warp_query and its operator
+// <~>, the aggregate warp_nearest, and the _within functions.
+//
+// It may include core/, extension/server and extension/arguments.
+
 #include "core/query/query.hpp"
 #include "extension/arguments/comparison_reader.hpp"
 
-// A warp_query holds the core's binary form, and nothing else.
+// A warp_query value is a varlena whose contents are exactly the core's binary encoding of a Query.
 namespace timewarp::pg {
 
-// The result owns its contents, which come from `home`.
+// Decodes a warp_query. The result owns its contents, which are allocated from `home`.
 inline OwnedQuery read_query(Call& call, Datum datum, Workspace& home) {
   return decode_query(read_bytes(call, datum), home);
 }
 
-// Reads (series, query). It keeps its state in fn_extra.
+// Reads the arguments (series, query). It uses fn_extra for its cache.
 Grid read_query_pair(FunctionCallInfo fcinfo, Call& call);
 
 // A new warp_query in the current memory context.
 Datum make_query(const Query& query, Workspace& workspace);
 
-// A variable-length value there, with room for `bytes`. `what` names it if it is too large.
+// Allocates a varlena with `bytes` bytes of data in the current memory context. `what` names the
+// value in the error if it is too large.
 varlena* allocate_value(size_t bytes, const char* what);
 
 }  // namespace timewarp::pg
