@@ -1,4 +1,5 @@
-// The access method: the callbacks of the index, and those of the planner.
+// The handler of the index access method. It combines the callbacks of extension/index with the
+// cost estimate of extension/planner.
 
 #include "extension/index/access_method.hpp"
 #include "extension/index/key.hpp"

@@ -1,5 +1,15 @@
 #pragma once
 
+// extension/index: the index access method: page layout, build, insert, vacuum and scans.
+// core/index computes each row's entry (a summary and a quantised series) and the lower bounds;
+// this folder stores the entries and reads them back.
+//
+// It may include core/, extension/server, extension/arguments and extension/search.
+//
+// Code here is server-style unless it is marked as C++: it may ereport, holds nothing with a
+// destructor, and calls the core through call_cpp. Code that is marked as C++ may throw, runs under
+// call_cpp, and calls the server through call_server.
+
 #include "extension/server/postgres.hpp"
 
 extern "C" {

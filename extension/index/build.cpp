@@ -14,8 +14,9 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// A page that is filled in private memory, and written once. Nobody else uses an index in a build.
-class Draft {
+// A page that is filled in private memory, and then written to the index once. That is safe because
+// no other backend uses an index while it is being built.
+class PrivatePage {
  public:
   void start(BlockNumber block, PageKind kind) {
     block_ = block;
@@ -86,8 +87,8 @@ class Builder {
   }
 
   Relation index_;
-  Draft summaries_;
-  Draft quantised_;
+  PrivatePage summaries_;
+  PrivatePage quantised_;
   int slot_ = 0;
   int64_t rows_ = 0;
 };
@@ -114,7 +115,8 @@ IndexBuildResult* tw_build(Relation heap, Relation index, IndexInfo* info) {
   return result;
 }
 
-// Generic WAL logs nothing for an unlogged index, but its initial state must reach a standby.
+// Uses log_newpage_buffer, because generic WAL logs nothing for an unlogged index, but the init
+// fork must reach a standby.
 void tw_buildempty(Relation index) {
   for (const PageKind kind : {PageKind::kMeta, PageKind::kSummaries}) {
     const PageBuffer buffer = ReadBufferExtended(index, INIT_FORKNUM, P_NEW, RBM_NORMAL, nullptr);

@@ -14,7 +14,8 @@ struct IndexedRow {
   ItemPointerData tid;
 };
 
-// The error itself is dtw's, and speaks of an argument that the user did not write.
+// Adds the row and the index to an error's context. The message itself is the one that dtw() gives,
+// and names an argument "a" that the user did not write.
 void name_indexed_row(void* argument) {
   auto* row = static_cast<IndexedRow*>(argument);
   errcontext("series of row (%u,%u) for index \"%s\"", ItemPointerGetBlockNumber(&row->tid),
@@ -25,7 +26,7 @@ void name_indexed_row(void* argument) {
 
 Oid indexed_element_type(Relation index) {
   const Oid column = TupleDescAttr(RelationGetDescr(index), 0)->atttypid;
-  // The usual case needs no look at the catalog for each row.
+  // For real[], the usual case, avoid a catalog look-up for each row.
   return column == FLOAT4ARRAYOID ? FLOAT4OID : get_base_element_type(column);
 }
 

@@ -30,13 +30,15 @@ bool ExactOrder::nearest_is_settled() const {
   if (waiting_.empty()) return false;
   if (!upcoming_ || upcoming_->bound == index::kNullBound) return true;
   const double nearest = waiting_.front().distances.front();
-  // A row to come may tie on the first key, and win on a later one.
+  // With several sort keys the bound must be strictly greater: a row not yet read may tie on the
+  // first key, and sort earlier by a later key.
   return keys_.size() == 1 ? nearest <= upcoming_->bound : nearest < upcoming_->bound;
 }
 
 bool ExactOrder::measure(const index::FoundRow& candidate) {
   Measured measured{std::pmr::vector<double>(keys_.size(), &workspace_), candidate.row};
-  // A call of its own has the memory that the sort key's function will have, and so fails rows.
+  // A new Call has the same memory limit as the SQL function that will compute the sort key, so the
+  // same rows exceed the limit here as there.
   Call call;
   call.host().poll();
   const std::optional<NullableDatum> series =

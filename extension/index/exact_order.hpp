@@ -11,22 +11,22 @@
 
 namespace timewarp::pg {
 
-// Puts rows that come by ascending lower bound into the order of their exact distances. This is
-// C++.
+// Takes rows in ascending order of their lower bounds, and returns them in the order of their exact
+// distances. This is C++ code: it may throw.
 //
-// The executor offers to do that, with xs_recheckorderby, but its reorder queue cannot be trusted.
-// In many releases it loses a row's ctid, and locking such a row extends the table and can corrupt
-// it. It also ignores later sort keys once it has met two NULLs.
+// The executor can do this reordering, with xs_recheckorderby, but its reorder queue has bugs. In
+// many releases it loses a row's ctid, and locking such a row extends the table and can corrupt it.
+// The queue also ignores later sort keys once it has compared two NULLs.
 class ExactOrder {
  public:
-  // `rows` are bounded for the first of the keys.
+  // The lower bounds from `rows` are bounds on the distance for the first of `keys`.
   ExactOrder(index::NearestScan& rows, std::span<const Key> keys, TableReader& table,
              Workspace& workspace)
       : rows_(rows), keys_(keys), table_(table), workspace_(workspace), waiting_(&workspace) {}
 
-  // Filters and row-level security come after the scan, so no row may fail here. One whose distance
-  // is an error comes out at once. If it passes the filters, it fails where it would in any plan:
-  // when its sort key is computed.
+  // Filters and row-level security are applied after the scan, so no row may raise an error here. A
+  // row whose distance cannot be computed is returned at once, out of order. If that row passes the
+  // filters, it raises its error where it would in any plan: when its sort key is computed.
   std::optional<index::Address> next();
 
  private:
@@ -38,7 +38,8 @@ class ExactOrder {
   };
 
   [[nodiscard]] bool nearest_is_settled() const;
-  // False if a distance is an error.
+  // Fetches the row and, if it is visible, computes its distances and adds it to `waiting_`.
+  // Returns false if computing a distance throws.
   bool measure(const index::FoundRow& candidate);
 
   index::NearestScan& rows_;

@@ -13,7 +13,8 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// Looks where the heap does: the page used last, the free space map, the last page, a new page.
+// Finds a page with room for the quantised series. Like a heap insert, it tries the page used last,
+// the free space map, the last page, and then a new page.
 PageBuffer lock_page_for_quantised(Relation index, const NewEntry& entry) {
   const size_t needed = MAXALIGN(entry.quantised_size);
   BlockNumber block = RelationGetTargetBlock(index);
@@ -52,7 +53,8 @@ std::optional<int> find_free_slot(Page page) {
   return std::nullopt;
 }
 
-// The one place that holds two page locks. Whoever else has the new page waits for nothing.
+// Appends a summary page to the chain. This is the only place that holds two page locks. It cannot
+// deadlock: any other backend that has locked the new page waits for no other lock.
 void extend_chain(Relation index, PageBuffer last) {
   const PageBuffer added = lock_new_page(index);
   GenericXLogState* change = GenericXLogStart(index);
@@ -63,7 +65,8 @@ void extend_chain(Relation index, PageBuffer last) {
   UnlockReleaseBuffer(added);
 }
 
-// Returns the block that took it.
+// Stores the summary in the first free slot of the chain, from `block` on. Returns the block that
+// holds that slot.
 BlockNumber insert_summary(Relation index, BlockNumber block, const NewEntry& entry,
                            index::Address quantised) {
   for (;;) {
@@ -85,8 +88,9 @@ BlockNumber insert_summary(Relation index, BlockNumber block, const NewEntry& en
 
 }  // namespace
 
-// The quantised series goes first, so a scan that sees the summary finds it. If the summary never
-// follows, the row is dead, and VACUUM removes the quantised series with it.
+// The quantised series is inserted first, so that a scan that sees the summary also finds the
+// quantised series. If an error or a crash comes before the summary is inserted, the table row is
+// dead, and VACUUM removes its quantised series.
 bool tw_insert(Relation index, Datum* values, bool* nulls, ItemPointer tid, Relation /*heap*/,
                IndexUniqueCheck /*unique*/, bool /*unchanged*/, IndexInfo* /*info*/) {
   NewEntry entry(index, values[0], nulls[0], *tid);

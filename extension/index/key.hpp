@@ -7,20 +7,21 @@
 #include "extension/arguments/comparison_reader.hpp"
 
 // The type timewarp_key. An index scan needs an operator, so the planner rewrites a call of dtw,
-// ged or their _within functions as one, with the other arguments in a key on its right. This is
-// C++.
+// ged or their _within functions as `column operator key`, where the key holds the call's other
+// arguments. This is C++ code: it may throw.
 namespace timewarp::pg {
 
-// As the install script numbers the operators.
+// These must match the operators' strategy numbers in the install script.
 enum Strategy : uint16_t { kOrderByQuery = 1, kOrderByKey = 2, kWithinKey = 3 };
 inline constexpr int kStrategyCount = 3;
 
-// As the install script orders the fields.
+// These must match the order of timewarp_key's fields in the install script.
 enum KeyField : uint8_t {
   kKeyQuery,
   // Whether the query was the call's first argument.
   kKeyQueryIsA,
-  // The measure's number in the registry, as a boolean, and its argument if it has one.
+  // The measure's number in the registry (0 or 1, stored as a boolean), and then the measure's
+  // argument if it has one.
   kKeyMeasure,
   kKeyArgument,
   kKeyMaxDistance,
@@ -32,21 +33,23 @@ enum KeyField : uint8_t {
   kKeyFieldCount,
 };
 
-// A key can name only the first so many measures. The others reach the index through <~>.
+// Since that field is a boolean, a key can name only the first two measures of the registry. The
+// other measures use the index through <~>.
 inline constexpr int kKeyMeasureCount = 2;
 
-// As in any query, its comparison takes the row first.
+// A decoded timewarp_key. As in any Query, `comparison` takes the row's series as `a` and the query
+// as `b`, so it is transposed if the call had the query first.
 struct Key : Query {
   bool query_is_a = false;
   double max_distance = kInfinity;
   int32_t expected_rows = 0;
 
-  // Of the call that a row's series and this key stand for.
+  // The grid of the original call for this row, with the two series in the call's order.
   [[nodiscard]] Grid grid(Call& call, Datum row) const;
 };
 
-// It raises the errors that the call would. The key lasts as long as `call`, or until `reader`
-// reads again. There is none if a field is NULL.
+// Decodes a timewarp_key, and throws the errors that the original call would. The result is valid
+// until `call` ends or `reader` reads again. Returns nothing if a field is NULL.
 std::optional<Key> read_key(Call& call, Datum datum, ComparisonReader& reader);
 
 }  // namespace timewarp::pg

@@ -11,8 +11,9 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// VACUUM may have removed the quantised series since the summary was read, and an insert may have
-// taken its place. Either way the scan's snapshot cannot see the row.
+// Returns the entry's quantised series, or null if it is gone. VACUUM may have removed it since the
+// summary was read, and an insert may have reused its offset. In both cases the scan's snapshot
+// cannot see the row.
 const uint32_t* find_quantised(Page page, const index::Entry& entry) {
   const OffsetNumber offset = offset_of(entry.quantised);
   if (!is_kind(page, PageKind::kQuantised) || offset < FirstOffsetNumber ||
@@ -36,7 +37,9 @@ size_t count_on_first_page(std::span<const index::Entry> entries) {
   return count;
 }
 
-// Without a lock, it can only guess where the items lie. It is right if they have one size.
+// Pins the entries' page and prefetches their items. The page is not locked, so this cannot read
+// the line pointers and must guess where the items are. The guess is right if all items on the page
+// have the same size.
 PageBuffer pin_and_prefetch(Relation index, std::span<const index::Entry> entries) {
   constexpr size_t kLine = 64;
   constexpr size_t kMostBytes = 6 * kLine;
@@ -68,7 +71,8 @@ int64_t PageStore::skip_groups() {
   return kGroupsPerPage;
 }
 
-// Each page is pinned one step ahead, so that its cache misses overlap with the next look-up.
+// Each page is pinned and prefetched one iteration before it is read, so that its cache misses
+// overlap with the buffer look-up of the next page.
 void PageStore::read_quantised(std::span<index::Entry> entries, uint32_t* words) {
   call_server([&] {
     PageBuffer pinned = InvalidBuffer;

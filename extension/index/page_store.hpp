@@ -7,8 +7,9 @@
 
 namespace timewarp::pg {
 
-// An index as the core reads it. It copies what it reads, so it holds no pin or lock between calls,
-// nor while the core computes. Its overrides are C++.
+// Gives the core access to the pages of an index. It copies what it reads, so it holds no pin or
+// lock between calls, nor while the core computes. The overriding methods are C++ code: they may
+// throw.
 class PageStore final : public index::Store {
  public:
   PageStore(Relation index, Snapshot snapshot) : index_(index), snapshot_(snapshot) {}

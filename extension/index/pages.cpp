@@ -9,12 +9,13 @@ namespace timewarp::pg {
 namespace {
 
 constexpr uint32_t kMagic = 0x54574958;
-// Tells tools such as pg_filedump whose page this is.
+// Identifies the page as a timewarp index page to tools such as pg_filedump.
 constexpr uint16_t kPageId = 0xFF7A;
 
 Meta& meta_of(Page page) { return *reinterpret_cast<Meta*>(PageGetContents(page)); }
 
-// WAL leaves out whatever lies between pd_lower and pd_upper.
+// Moves pd_lower past the page's contents, because WAL leaves out whatever lies between pd_lower
+// and pd_upper.
 void claim_contents(Page page, size_t bytes) {
   reinterpret_cast<PageHeader>(page)->pd_lower += bytes;
 }
@@ -89,7 +90,8 @@ void move_insert_block(Relation index, BlockNumber expected, BlockNumber block) 
 size_t room_for_quantised(Page page) {
   if (PageIsNew(page)) return kPageCapacity - sizeof(ItemIdData);
   if (!is_kind(page, PageKind::kQuantised)) return 0;
-  // The server's flag is only a hint.
+  // If a line pointer can be reused, a new item needs no room for one. PageHasFreeLinePointers is
+  // only a hint, so look for an unused line pointer.
   const OffsetNumber last = PageHasFreeLinePointers(page) ? PageGetMaxOffsetNumber(page) : 0;
   for (OffsetNumber offset = FirstOffsetNumber; offset <= last; ++offset) {
     if (!ItemIdIsUsed(PageGetItemId(page, offset))) return PageGetExactFreeSpace(page);

@@ -15,12 +15,9 @@ extern "C" {
 }
 
 // The pages of an index, which docs/internals/formats.md describes. This is a stored format.
-//
-// Code in this folder is written in the server's manner unless it says otherwise: it may ereport,
-// holds nothing with a destructor, and reaches the core through call_cpp.
 namespace timewarp::pg {
 
-// The core has a Buffer too.
+// The server's Buffer, which timewarp::Buffer hides in this namespace.
 using PageBuffer = ::Buffer;
 
 inline constexpr uint32_t kFormatVersion = 1;
@@ -31,7 +28,8 @@ enum class PageKind : uint16_t { kMeta = 1, kSummaries = 2, kQuantised = 3 };
 
 // The special space of every page.
 struct PageTrailer {
-  // Summary pages form a chain in ascending order, and never leave it.
+  // The next summary page. Summary pages form a chain in ascending block order, and no page is ever
+  // removed from the chain.
   BlockNumber next;
   PageKind kind;
   uint16_t page_id;
@@ -49,7 +47,7 @@ inline constexpr int kGroupsPerPage = kPageCapacity / sizeof(index::SummaryGroup
 inline constexpr int kSlotsPerPage = kGroupsPerPage * index::kGroupSize;
 
 // The start of an item on a quantised page. A scan reads a quantised series some time after its
-// summary, and by this it tells whether the item is still that row's.
+// summary, and uses this header to check that the item still belongs to the same row.
 struct QuantisedHeader {
   ItemPointerData row;
   uint16_t coordinates;
@@ -99,15 +97,18 @@ void init_page(Page page, PageKind kind);
 
 // Extends the index. The page is all zeros, and locked exclusively.
 PageBuffer lock_new_page(Relation index);
-// Refuses a page of another kind as corrupt.
+// Reports the index as corrupt if the block is not a summary page.
 PageBuffer lock_summary_page(Relation index, BlockNumber block, int mode);
 
-// Refuses an index of another format version. Every operation but a build starts here.
+// Raises an error if the index has another format version. Every operation except a build calls
+// this first.
 Meta read_meta(Relation index);
-// Does nothing unless the hint is `expected`, or that is InvalidBlockNumber.
+// Sets Meta::insert_block to `block` if its current value is `expected`. If `expected` is
+// InvalidBlockNumber, sets it unconditionally.
 void move_insert_block(Relation index, BlockNumber expected, BlockNumber block);
 
-// The largest item that fits on a quantised page, or on a page of zeros.
+// The size of the largest item that fits on a quantised page or an all-zero page; 0 for any other
+// page.
 size_t room_for_quantised(Page page);
 
 }  // namespace timewarp::pg

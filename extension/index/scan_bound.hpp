@@ -6,22 +6,24 @@
 
 namespace timewarp::pg {
 
-// What a plan node tells the index scans below it, so that they skip the rows that are far from its
-// query. The access method's own interface has no word for a LIMIT, or for which rows passed the
-// filters. Such a scan has no key, and returns every row if no node bounds it.
+// Passes a plan node's query and current threshold to the index scans below it, so that they can
+// skip rows that are too far from the query. The server's access method interface cannot tell a
+// scan about a LIMIT, or about which rows passed the filters. Such a scan has no scan key, so it
+// returns every row if no node bounds it.
 class ScanBound {
  public:
-  // Whether this is one of the node's own scans. The same scan is asked about after each rescan.
+  // Whether `scan` is one of this node's own index scans. A scan asks again after each rescan.
   virtual bool applies_to(IndexScanDesc scan) = 0;
-  // Null while every row is wanted. Once there is one, it lasts until the next rescan.
+  // Null as long as the node wants every row. Once it is not null, the query stays valid until the
+  // next rescan.
   [[nodiscard]] virtual const Query* query() const = 0;
-  // How many of the nearest rows a scan should guess and return first, so that the threshold falls
-  // soon.
+  // How many rows a scan should return first, choosing those likely to be nearest, so that the
+  // threshold falls early.
   [[nodiscard]] virtual int64_t rows_to_guess() const = 0;
-  // A row that is farther is of no use.
+  // The node does not need any row whose distance is greater than this.
   [[nodiscard]] virtual double threshold() const = 0;
 
-  // The node that is waiting for a row from its child, if there is one.
+  // The bound of the node that is currently fetching a row from its child plan, or null.
   static ScanBound* active;
 
   index::EntryCounts entries;

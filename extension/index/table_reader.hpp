@@ -16,10 +16,11 @@ namespace timewarp::pg {
 // it.
 class TableReader {
  public:
-  // What it keeps goes into the current memory context.
+  // Allocates its state in the current memory context.
   explicit TableReader(IndexScanDesc scan);
 
-  // There is none for a row that is not visible. It lasts until `release`, which must come next.
+  // Returns nothing if the row is not visible. The caller must call `release` before the next read,
+  // and the datum is valid until then.
   std::optional<NullableDatum> read(ItemPointerData tid);
   // Drops the pin on the row's page.
   void release();
@@ -28,7 +29,7 @@ class TableReader {
  private:
   Snapshot snapshot_;
   IndexInfo* index_;
-  // For an index on an expression.
+  // Evaluates the indexed expression, if the index is on an expression.
   EState* executor_;
   IndexFetchTableData* fetch_;
   TupleTableSlot* slot_;

@@ -12,9 +12,9 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// One pass over the index, in the order of its blocks. A summary and its quantised series each name
-// their row, so each goes on its own, and a pass that is cut short leaves nothing that the next
-// will not find.
+// One pass over the index, in block order. A summary and its quantised series each store their
+// row's TID, so they are removed independently. If a pass is interrupted, the next pass finds
+// whatever is left.
 class Pass {
  public:
   // Without `is_dead` it only counts rows and finds free space.
@@ -80,7 +80,7 @@ class Pass {
     }
   }
 
-  // Summaries point at the other items, which therefore keep their offsets.
+  // Deletes dead items without renumbering the others, because summaries refer to items by offset.
   void clean_quantised(Page page) {
     for (OffsetNumber offset = PageGetMaxOffsetNumber(page); offset >= FirstOffsetNumber;
          --offset) {
@@ -94,7 +94,8 @@ class Pass {
     if (change_ != nullptr) drop_unused_tail(changed_page());
   }
 
-  // Or a page that once held many small quantised series could never take a large one.
+  // Removes the unused line pointers at the end of the array. Otherwise a page that once held many
+  // small quantised series could never take a large one.
   static void drop_unused_tail(Page page) {
     while (!PageIsEmpty(page) && !ItemIdIsUsed(PageGetItemId(page, PageGetMaxOffsetNumber(page)))) {
       reinterpret_cast<PageHeader>(page)->pd_lower -= sizeof(ItemIdData);
@@ -105,7 +106,8 @@ class Pass {
     return is_dead_ != nullptr && is_dead_(&tid, state_);
   }
 
-  // Starts a WAL record at the first change, so that a clean page costs none.
+  // Returns the copy of the page to modify. The WAL record is started at the first change, so that
+  // an unchanged page writes no WAL.
   Page changed_page() {
     if (change_ == nullptr) {
       change_ = GenericXLogStart(index_);
