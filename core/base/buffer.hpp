@@ -12,8 +12,8 @@
 
 namespace timewarp {
 
-// A fixed array, aligned for any vector and left uninitialised: std::pmr::vector is neither, and
-// could not be cancelled while it zeroes a gigabyte.
+// A fixed-size array, aligned for any SIMD vector and left uninitialised. std::pmr::vector is
+// neither, and could not be cancelled while it zeroes a gigabyte.
 template <class T>
 class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);
@@ -37,7 +37,7 @@ class Buffer {
     if (data_ != nullptr) workspace_->deallocate(data_, bytes(), kAlignment);
   }
 
-  // For scratch space: makes sure of `size` elements, and may lose the contents.
+  // For scratch space: grows to at least `size` elements, and may lose the contents.
   T* reserve(int64_t size, Workspace& workspace) {
     if (size_ < size) {
       *this = {};

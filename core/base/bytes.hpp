@@ -35,7 +35,7 @@ void copy_in_network_order(const void* from, void* to, size_t count, Workspace& 
   });
 }
 
-// The caller has made room for all that it writes.
+// Does not check bounds: the caller must allocate room for all that is written.
 class ByteWriter {
  public:
   explicit ByteWriter(char* out) : out_(out) {}

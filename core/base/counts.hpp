@@ -6,7 +6,7 @@
 
 namespace timewarp {
 
-// What a call did, counted as it ran.
+// Statistics of one call, counted as it runs.
 class Counts {
  public:
   struct Entry {

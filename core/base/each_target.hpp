@@ -1,6 +1,6 @@
-// A file that includes this is compiled once for each instruction set, and so it has no guard.
-// Highway does that by including the translation unit again. Kernels go into HWY_NAMESPACE, and the
-// rest of the file under HWY_ONCE.
+// A file that includes this header is compiled once for each instruction set. Highway does that by
+// including the translation unit again, so there is no include guard. Kernels go into
+// HWY_NAMESPACE, and the rest of the file under HWY_ONCE.
 
 #ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE __BASE_FILE__

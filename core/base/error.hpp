@@ -18,8 +18,8 @@ enum class ErrorKind {
   kMemoryLimit,
 };
 
-// A message for the user. It never quotes a series' values: a scan can see rows that a policy
-// hides. The text lives inside the object, so that reporting it cannot run out of memory.
+// A message for the user. It never quotes a series' values, since a scan can see rows that
+// row-level security hides. The text is stored inline, so reporting it cannot run out of memory.
 class Error : public std::exception {
  public:
   using Text = std::array<char, 320>;

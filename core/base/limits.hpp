@@ -11,7 +11,7 @@ namespace timewarp {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// These two keep one vector of cells short enough to cancel between vectors.
+// These limits keep the work on one SIMD vector of cells short, so that a cancel is seen promptly.
 inline constexpr int64_t kMaxCoordinates = 4096;
 inline constexpr int64_t kMaxFacets = 1024;
 

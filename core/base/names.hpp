@@ -8,7 +8,7 @@
 
 namespace timewarp {
 
-// In any letter case, and whatever the locale.
+// Compares ignoring ASCII case, whatever the locale.
 inline bool is_name(std::string_view name, std::string_view text) {
   const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 0x20) : c; };
   return std::ranges::equal(text, name, {}, lower, lower);

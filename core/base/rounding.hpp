@@ -6,7 +6,7 @@
 
 #include "core/base/limits.hpp"
 
-// From wider numbers to the float4 values of a series.
+// Rounding of float8 input to the float4 values of a series.
 namespace timewarp {
 
 [[noreturn]] inline void refuse_too_large_for_real(const char* what) {
@@ -14,16 +14,16 @@ namespace timewarp {
       .with_hint("A series holds magnitudes up to 3.4e38. Scale the values down first.");
 }
 
-// NaN and infinity stay what they are, to be refused where their place in the series is known.
+// NaN and infinity pass through, to be refused later, when their position in the series is known.
 inline float nearest_real(double value, const char* what) {
-  // One NaN for all, so that its sign cannot decide its place among ties.
+  // Use one canonical NaN, so that its sign cannot affect the sort order of tied rows.
   if (std::isnan(value)) return std::numeric_limits<float>::quiet_NaN();
   const auto rounded = static_cast<float>(value);
   if (std::isinf(rounded) && !std::isinf(value)) refuse_too_large_for_real(what);
   return rounded;
 }
 
-// What rounding has done to one coordinate.
+// The range of one coordinate's values, and the largest error from rounding them to float4.
 struct RoundingLoss {
   double least = kInfinity;
   double most = -kInfinity;

@@ -8,7 +8,7 @@
 
 namespace timewarp {
 
-// A view of points, one after another. An empty series goes with any number of coordinates.
+// A view of consecutive points. An empty series is compatible with any number of coordinates.
 struct Series {
   const float* values = nullptr;
   int64_t length = 0;

@@ -1,5 +1,8 @@
 #pragma once
 
+// core/base: series views, errors, buffers, memory limits, cancellation and SIMD dispatch. It
+// includes no other folder.
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -20,7 +23,7 @@ class Host {
   ~Host() = default;
 };
 
-// All that one call may use: capped memory, and a way to be cancelled.
+// The resources of one call: an allocator with a memory limit, and polling for cancellation.
 class Workspace final : public std::pmr::memory_resource {
  public:
   static constexpr size_t kNoLimit = std::numeric_limits<size_t>::max();
@@ -34,7 +37,7 @@ class Workspace final : public std::pmr::memory_resource {
   Workspace(const Workspace&) = delete;
   Workspace& operator=(const Workspace&) = delete;
 
-  // Every loop whose length the input decides calls this. A unit is a few nanoseconds' work.
+  // Call it in every loop whose length depends on the input. A unit of `work` is a few nanoseconds.
   void check_interrupts(int64_t work) {
     work_since_poll_ += work;
     if (work_since_poll_ >= poll_interval_) poll();
@@ -44,8 +47,8 @@ class Workspace final : public std::pmr::memory_resource {
   }
 
   [[nodiscard]] size_t available_bytes() const { return limit_ - used_; }
-  // Whether a quicker way may take `bytes`, if it is to leave all but one of so many `parts`. A few
-  // kilobytes it always may, since the sweep of one pair would take as much in its place.
+  // Whether an optional speed-up may allocate `bytes`: at most 1/`parts` of the available memory. A
+  // few kilobytes are always allowed, since computing one distance instead would need as much.
   [[nodiscard]] bool can_spare(size_t bytes, size_t parts) const {
     return bytes <= 4096 || bytes <= available_bytes() / parts;
   }
@@ -69,7 +72,7 @@ class Workspace final : public std::pmr::memory_resource {
   size_t peak_ = 0;
 };
 
-// Calls `body(first, count)` on consecutive pieces of [0, total), and looks for a cancel between.
+// Calls `body(first, count)` on consecutive pieces of [0, total), checking for interrupts between.
 template <int64_t kPiece = 1 << 14, class Body>
 [[gnu::always_inline]] inline void in_pieces(int64_t total, Workspace& workspace, Body body) {
   for (int64_t first = 0; first < total; first += kPiece) {
