@@ -15,7 +15,7 @@ Walk::Walk(const Grid& grid, Workspace& workspace)
 
 void Walk::step_back(const Ways& predecessors) {
   Ways totals = grid_.ways_into(i_, j_, predecessors);
-  // A sweep may compute gaps beyond the corridor, which the textbook never sees.
+  // A SIMD sweep may compute gap cells outside the corridor. Ignore them, as the textbook does.
   if (!grid_.corridor().contains(i_ - 1, j_)) totals.along_a = kInfinity;
   if (!grid_.corridor().contains(i_, j_ - 1)) totals.along_b = kInfinity;
   if (count_ == 0) require_finite_distance(distance_ = totals.least());
@@ -36,7 +36,7 @@ bool PathEnd::has_path(const Grid& grid) const {
   return value < kInfinity;
 }
 
-// The corridor makes equal gaps zigzag, where the rule for ties steps back in a first.
+// The corridor forces equal-cost gaps to zigzag. Restore the tie rule's order: back along a first.
 void Walk::put_gaps_in_order() {
   int64_t next_along_a = 0;
   for (int64_t k = 0; k < count_; ++k) {

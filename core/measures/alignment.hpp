@@ -8,7 +8,7 @@
 
 namespace timewarp {
 
-// Positions count from 1; 0 marks the side that an unmatched point lacks.
+// Positions count from 1. For an unmatched point, the position in the other series is 0.
 struct Step {
   int32_t i;
   int32_t j;
@@ -22,8 +22,8 @@ struct Alignment {
   Buffer<Step> steps;
 };
 
-// The cell where the best path ends, of those offered. Among equals it is the one that leaves out
-// the fewest points, and then the one in the last column.
+// The best of the end cells offered so far. Ties go to the cell that leaves out the fewest points,
+// and then to the cell in the last column.
 struct PathEnd {
   double value = kInfinity;
   int64_t i = 0;
@@ -35,11 +35,11 @@ struct PathEnd {
     };
     if (rank(other) < rank(*this)) *this = other;
   }
-  // False if a step pattern leaves no path. It refuses a sum that overflowed.
+  // False if the step pattern allows no path. Throws if the sum overflowed.
   [[nodiscard]] bool has_path(const Grid& grid) const;
 };
 
-// A walk from the end of a path back to its start.
+// The traceback: walks from the end of a path back to its start.
 class Walk {
  public:
   // From the last cell.
@@ -49,7 +49,7 @@ class Walk {
     j_ = end.j;
   }
 
-  // Whether it is in the first row or column, from where `finish` knows the way.
+  // Whether the walk has reached the first row or column, from where `finish` can complete it.
   [[nodiscard]] bool is_at_border() const { return std::min(i_, j_) == grid_.origin(); }
 
   [[nodiscard]] int64_t i() const { return i_; }
@@ -61,12 +61,12 @@ class Walk {
     i_ -= rows_of(move);
     j_ -= columns_of(move);
   }
-  // By one of the step pattern's strides.
+  // Steps back by the step pattern's stride with this index.
   void stride_back(int stride);
 
   // Takes the best edge, given the values of the three cells that lead here.
   void step_back(const Ways& predecessors);
-  // The value of the last cell, as that found it.
+  // The value of the path's last cell, as computed by the first `step_back(predecessors)`.
   [[nodiscard]] double distance() const { return distance_; }
 
   // Runs along the first row or column to the start, and lists the steps from there. Their costs,
@@ -85,10 +85,10 @@ class Walk {
   int64_t j_;
 };
 
-// A sum that overflowed ties with the edges that do not exist, so no walk can follow it.
+// An overflowed sum is infinite, like a missing edge, so the traceback could not tell them apart.
 void require_finite_distance(double distance);
 
-// For a grid with an empty series, which leaves nothing to choose.
+// For a grid with an empty series, where at most one alignment is possible.
 double forced_distance(const Grid& grid, Workspace& workspace);
 Alignment forced_alignment(const Grid& grid, Workspace& workspace);
 

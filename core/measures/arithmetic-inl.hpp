@@ -1,5 +1,5 @@
 // The numbers that a measure's rule computes with: a vector of float8, of float4 or of 16-bit
-// integers. Highway's guard toggles, so that each instruction set gets its own.
+// integers. The include guard toggles, so that Highway compiles this once per instruction set.
 #if defined(TIMEWARP_MEASURES_ARITHMETIC_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TIMEWARP_MEASURES_ARITHMETIC_INL
 #undef TIMEWARP_MEASURES_ARITHMETIC_INL
@@ -17,17 +17,18 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// A rule belongs to no instruction set, so these must not be inlined into it until it lies in a
-// kernel. They are therefore plain `inline`, take references, and kernels are HWY_FLATTEN.
+// A measure's rule is compiled for no particular instruction set, so these functions can be inlined
+// into it only after it is inlined into a kernel. Hence they are plain `inline` and take
+// references, and kernels are HWY_FLATTEN.
 //
-// float8 is exact. The others serve bounds, and are never negative.
+// Exact distances use float8. The other types are for lower bounds, and are never negative.
 template <class D>
 struct Number {
   using T = hn::TFromD<D>;
   hn::Vec<D> lanes;
 
   static Number constant(T value) { return {hn::Set(D(), value)}; }
-  // Integer sums saturate there.
+  // For integers this is the largest value, at which sums saturate.
   static Number infinity() {
     using Limits = std::numeric_limits<T>;
     return {hn::Set(D(), Limits::has_infinity ? Limits::infinity() : Limits::max())};
@@ -83,16 +84,16 @@ template <class D>
 inline Number<D> add_where_over(const Number<D>& tested, const Number<D>& limit,
                                 const Number<D>& base, const Number<D>& extra) {
   const auto is_over = hn::Gt(tested.lanes, limit.lanes);
-  // AVX-512 masks the sum for free. Elsewhere a blend is dearer than adding a zero.
+  // AVX-512 masks the sum for free. Elsewhere a blend is slower than adding a zero.
   if (HWY_TARGET == HWY_AVX3) return {hn::IfThenElse(is_over, (base + extra).lanes, base.lanes)};
   return base + Number<D>{hn::IfThenElseZero(is_over, extra.lanes)};
 }
 
-// A distance inside the window.
+// A distance known to be finite, because its cell is inside the window.
 template <class D>
 struct Finite : Number<D> {};
 
-// For a rule that does not add the distance: `value`, or infinity where that is.
+// For a rule that does not add the distance: `value`, or infinity where `distance` is infinite.
 template <class D>
 inline Number<D> unless_barred(const Number<D>& distance, const Number<D>& value) {
   return {hn::IfThenElse(hn::Lt(distance.lanes, Number<D>::infinity().lanes), value.lanes,
@@ -104,7 +105,7 @@ inline Number<D> unless_barred(const Finite<D>& /*distance*/, const Number<D>& v
   return value;
 }
 
-// A bound may fuse a square with a sum, since that only rounds less.
+// A squared difference. Lower bounds may add it with a fused multiply-add, which only rounds less.
 template <class D>
 struct Square : Number<D> {
   hn::Vec<D> root;
@@ -115,7 +116,7 @@ inline Number<D> operator+(const Number<D>& sum, const Square<D>& square) {
   return {hn::MulAdd(square.root, square.root, sum.lanes)};
 }
 
-// A rule with its measure's numbers in every lane.
+// A rule, with the measure's parameters broadcast to every lane.
 template <class R, class D>
 class VectorRule {
  public:

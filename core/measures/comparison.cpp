@@ -77,8 +77,8 @@ Comparison Comparison::transposed() const {
   return other;
 }
 
-// A parallelogram and a symmetric pattern only take paths away. The asymmetric one adds some that
-// pass points over, so no bound of the usual steps holds for it.
+// A parallelogram or a symmetric pattern only removes paths, so dropping it cannot raise the
+// distance. The asymmetric pattern adds paths that skip points, so no bound holds for it.
 Comparison Comparison::bounding() const {
   if (is_its_own_bounding()) return *this;
   Comparison simpler{measure.bounding(), metric, radius, {.relax = paths.relax}, normalize};

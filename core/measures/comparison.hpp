@@ -34,7 +34,7 @@ struct PathRules {
     return step_pattern == StepPattern::kAsymmetric ||
            step_pattern == StepPattern::kAsymmetricTransposed;
   }
-  // For a message: one of those that are not usual.
+  // For error messages: the name of an option that is not at its default.
   [[nodiscard]] const char* option_in_use() const;
   bool operator==(const PathRules&) const = default;
 };
@@ -55,16 +55,16 @@ struct Comparison {
   }
   void constrain(Window& window) const;
 
-  // It gives the same distance for the other order of the series.
+  // The comparison that gives the same distance when a and b are swapped.
   [[nodiscard]] Comparison transposed() const;
 
-  // One whose distance is never greater, with a band and with the usual steps. Bounds go by it.
+  // For lower bounds: a comparison with a plain band and plain steps whose distance is no greater.
   [[nodiscard]] Comparison bounding() const;
   [[nodiscard]] bool is_its_own_bounding() const {
     return paths.is_usual() && !measure.reads_neighbours();
   }
 
-  // The distance, from the value of the best path. It never falls as that grows.
+  // Converts the best path's value to the distance, which never falls as the value grows.
   [[nodiscard]] double result(double value, int64_t n, int64_t m) const {
     return result_is_value() ? value : read_out(value, n, m);
   }
@@ -77,7 +77,7 @@ struct Comparison {
   };
   [[nodiscard]] Readout readout(int64_t n, int64_t m) const;
 
-  // To the bit, since 0 and -0 may give different results.
+  // Compares bit patterns, since 0 and -0 may give different results.
   bool operator==(const Comparison& other) const;
 };
 
@@ -85,8 +85,8 @@ struct Comparison {
 void validate(const Comparison& comparison);
 [[noreturn]] void refuse_option(const char* option, const MeasureType& type);
 
-// Sets the pattern, and the measure's diagonal weight with it. It refuses a weight that was given
-// and differs.
+// Sets the step pattern and the diagonal weight that it implies. Throws if the user gave a
+// different weight.
 void set_step_pattern(std::string_view text, const MeasureType& type, bool has_weight,
                       Parameters& parameters, PathRules& paths);
 

@@ -7,8 +7,8 @@
 
 namespace timewarp {
 
-// Writes the slope at each point, as Keogh and Pazzani (2001) estimate it for derivative DTW. An
-// end takes its neighbour's.
+// Writes the slope at each point, as Keogh and Pazzani (2001) estimate it for derivative DTW. The
+// first and last points take their neighbour's slope.
 inline void derivative(const Series& series, float* out, Workspace& workspace) {
   const int64_t stride = series.coordinates;
   for (int64_t i = 0; i < series.length; ++i) {

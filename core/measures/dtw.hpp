@@ -23,7 +23,7 @@ struct Dtw {
     return {before.diagonal + weight * pair.distance, before.along_a + side, before.along_b + side};
   }
 
-  // Rounding is monotone, so a cost that several ways share may be added after their minimum.
+  // Rounding is monotone, so a cost shared by several moves may be added after their minimum.
   struct Plain : Rule {
     static constexpr bool kFitsIntegers = true;
     static constexpr bool kInlinesDistances = true;

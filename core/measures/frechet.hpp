@@ -22,7 +22,7 @@ struct Frechet {
   };
   static auto with_rule(const Parameters& /*given*/, auto use) { return use(Only()); }
 
-  // It is no sum, so LB_Keogh does not hold.
+  // The value is a maximum and not a sum, so LB_Keogh does not hold.
   static Properties properties(const Parameters& /*given*/) {
     return {.never_falls = true, .monotone = true, .bounds_rows = true};
   }

@@ -5,10 +5,10 @@
 namespace timewarp {
 namespace {
 
-// A path may leave the window through gaps. When all gaps cost the same, their order between two
-// matches does not matter: one more diagonal lets them zigzag, and a second keeps the choice among
-// ties that the whole grid would make. Otherwise each order of gaps rounds differently, so only the
-// whole grid gives the definition's own bits.
+// A path may leave the window through gaps. If all gaps cost the same, their order between two
+// matches does not matter: one extra diagonal lets them zigzag along the window's edge, and a
+// second makes ties break as in the whole grid. If gap costs vary, each order rounds differently,
+// so only the whole grid reproduces the definition bit for bit.
 //
 // ERP is defined to keep within one diagonal of the band, which changes only how it rounds.
 Window corridor_around(Window window, const Measure& measure) {

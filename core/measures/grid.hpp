@@ -8,17 +8,17 @@
 
 namespace timewarp {
 
-// For a rho so large that sums leave float8.
+// Throws the error for a rho so large that sums overflow float8.
 [[noreturn, gnu::cold]] void refuse_overflow();
 
-// One comparison of two validated series. Rows follow a and columns follow b, as in Window. A
-// cell's value is the least of the ways into it, in float8.
+// The dynamic programming matrix of two validated series. Rows follow a and columns follow b, as in
+// Window. A cell's value is the least total of the moves into it, in float8.
 class Grid {
  public:
   // Refuses series and options whose coordinates differ.
   Grid(const Series& a, const Series& b, const Comparison& comparison)
       : Grid(a, b, comparison, comparison.window(a.length, b.length)) {}
-  // Errors call the series by `names`.
+  // `names` are what error messages call the two series.
   Grid(const Series& a, const Series& b, const Comparison& comparison, const Window& window,
        std::array<const char*, 2> names = {"a", "b"});
 
@@ -35,13 +35,13 @@ class Grid {
 
   // The cells whose points may be paired.
   [[nodiscard]] const Window& window() const { return window_; }
-  // The cells that a path need visit.
+  // The cells that must be computed: the window, widened for measures with gaps.
   [[nodiscard]] const Window& corridor() const { return corridor_; }
   [[nodiscard]] Columns corridor_columns(int64_t i) const {
     return corridor_.columns_in(i, origin());
   }
 
-  // Whether it takes the sweep by anti-diagonals, since strips and bands cannot keep to its paths.
+  // Whether only the anti-diagonal sweep, and neither the strip nor the band kernel, supports it.
   [[nodiscard]] bool needs_diagonals() const {
     return !comparison_.paths.is_usual() ||
            (measure().gaps_vary() && corridor_.width() <= rows() + columns()) ||
@@ -65,7 +65,7 @@ class Grid {
   [[nodiscard]] double result(double value) const {
     return comparison_.result(value, rows(), columns());
   }
-  // By the measure's definition, from the values of the three cells that lead to this one.
+  // The total of each move into a cell, from its predecessors' values and the measure's definition.
   [[nodiscard]] Ways ways_into(int64_t i, int64_t j, const Ways& before) const;
   // The same, for a loop that knows the measure's type.
   template <class M>
@@ -76,7 +76,7 @@ class Grid {
                          window_.contains(i, j) ? pair_distance(i, j) : kInfinity, std::abs(i - j)};
     return M::definition(measure().parameters, before, pair);
   }
-  // What a path reports for its step into a cell.
+  // The cost that an alignment reports for this step into a cell.
   [[nodiscard]] double step_cost(int64_t i, int64_t j, Move move) const {
     // Adding to a negative zero changes no bit.
     return ways_into(i, j, {-0.0, -0.0, -0.0})[move];
@@ -84,7 +84,7 @@ class Grid {
 
   struct Choice {
     double value;
-    // Its place among the step pattern's strides.
+    // An index into the step pattern's strides.
     int stride;
   };
   // The best way into a cell, given `value(i, j)` of those before it.

@@ -130,7 +130,7 @@ void validate(const Metric& metric, Workspace& workspace) {
   }
   require_facet_count(metric.facet_count);
   for (const double value : metric.facets) require_option_magnitude(value, "facets");
-  // A set that spans is refused only if all three primes divide every minor.
+  // Valid facets are wrongly refused only if all three primes divide every maximal minor.
   if (metric.facets.empty() || metric.facet_count < metric.facet_coordinates() ||
       !(spans_modulo<2038074743>(metric, workspace) ||
         spans_modulo<1824261409>(metric, workspace) ||

@@ -11,7 +11,7 @@
 
 namespace timewarp {
 
-// Their order is a stored format: add at the end.
+// The order is part of a stored format: add new metrics at the end.
 enum class MetricKind { kL1, kL2, kLinf, kSquaredEuclidean, kPolyhedral, kHaversine, kCosine };
 inline constexpr int kMetricCount = 7;
 
@@ -35,7 +35,7 @@ struct Metric {
   [[nodiscard]] int64_t work(int64_t coordinates) const {
     return coordinates * std::max<int64_t>(facet_count, is_spherical(kind) ? 8 : 1);
   }
-  // Whether a box around points bounds their distances, which most bounds rely on.
+  // Whether a bounding box of points gives a lower bound on distances to them, as most bounds need.
   [[nodiscard]] bool has_boxes() const { return !is_spherical(kind); }
   // Whether the distance is the absolute or the squared difference of two numbers.
   [[nodiscard]] bool is_univariate(int64_t coordinates) const {
@@ -45,7 +45,7 @@ struct Metric {
     return is_univariate(coordinates) && kind != MetricKind::kSquaredEuclidean;
   }
 
-  // Kernels take a point as so many float8 channels: its coordinates, or its place on a sphere.
+  // The float8 values, or channels, that kernels take per point: coordinates, or a unit vector.
   [[nodiscard]] int64_t channels(int64_t coordinates) const {
     return coordinates + (is_spherical(kind) ? 1 : 0);
   }
@@ -56,11 +56,11 @@ struct Metric {
 // Refuses facets that are missing, misplaced, too many, or short of spanning their space.
 void validate(const Metric& metric, Workspace& workspace);
 
-// Refuses what is no {longitude, latitude}. A series with no values has only its shape checked.
+// Refuses points that are not {longitude, latitude}. If `values` is null, only checks the shape.
 void require_places(const Series& series, const char* argument);
 
-// The reference arithmetic: widen to float8, and sum the coordinates in order. A point is anything
-// with subscripts.
+// The reference arithmetic: widen to float8, and sum the coordinates in order. P and Q need only
+// operator[].
 template <MetricKind kKind, class P, class Q>
 double point_distance(const Metric& metric, const P& p, const Q& q, int64_t coordinates) {
   const auto difference = [&](int64_t c) { return double{p[c]} - double{q[c]}; };

@@ -18,7 +18,7 @@ struct Msm {
                                      .grows_with_length = true,
                                      .needs_line = true};
 
-  // The rule reads each point's rise.
+  // MSM has no gaps. The rule uses this channel for the difference from the previous point.
   static double gap(const Parameters& /*given*/, const Point& point) {
     return double{*point.at} - *point.before;
   }
@@ -50,7 +50,7 @@ struct Msm {
   static auto with_rule(const Parameters& /*given*/, auto use) { return use(Only()); }
 
   static Properties properties(const Parameters& /*given*/) { return {.never_falls = true}; }
-  // Each of its paths is one of GED's, and no step costs less.
+  // Every MSM path is also a GED path with rho = cost, and none of its steps costs more in GED.
   static Measure bounding(const Parameters& given) { return {Ged::kType, {{given.numbers[0]}}}; }
 };
 

@@ -9,7 +9,7 @@
 #include "core/measures/msm.hpp"
 #include "core/measures/twe.hpp"
 
-// Every measure, by its name in SQL and its class. Their order is a stored format: add at the end.
+// Every measure's SQL name and class. The order is part of a stored format: add at the end.
 // clang-format off
 #define TIMEWARP_MEASURES(ENTRY) \
   ENTRY(dtw, Dtw) \

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <numbers>
 
-// The metrics haversine and cosine both put points on a unit sphere, and go by the chord between
-// them. A chord loses no digits between near points, and is exactly 0 between equal ones.
+// The metrics haversine and cosine both map points onto a sphere, and derive the distance from the
+// chord between them. A chord loses no digits for near points, and is exactly 0 for equal ones.
 //
 // The C library's trigonometry differs among machines in the last bit. These polynomials use only
 // operations that IEEE 754 defines exactly, and the kernels repeat them in the same order.
@@ -36,7 +36,7 @@ struct Direction {
   double sine;
 };
 
-// Whole quarter turns come off exactly.
+// Reduces the angle by multiples of 90 degrees first, which is exact.
 inline Direction direction_of(double degrees) {
   constexpr auto kCosine = alternating_series(0);
   constexpr auto kSine = alternating_series(1);
@@ -73,7 +73,7 @@ double arcsine(const std::array<double, kCount>& coefficients, double square) {
   return sine + sine * square * polynomial(coefficients, square);
 }
 
-// From the squared chord between two of those places.
+// The great-circle distance, from the squared chord between two results of place_of.
 inline double metres(double square) {
   if (square < kNearChord) return 2 * kRadius * arcsine(kNearArcsine, square);
   if (square <= kMiddlingChord) return 2 * kRadius * arcsine(kArcsine, square);
@@ -81,8 +81,8 @@ inline double metres(double square) {
   return 2 * kRadius * (std::numbers::pi / 2 - 2 * arcsine(kArcsine, rest));
 }
 
-// A point as a unit vector, with one coordinate more. That is 0, except for the zero point, which
-// it takes farther from the others than any chord reaches.
+// A point as a unit vector with one extra coordinate. That is kAway for the zero vector and 0 for
+// all others, so the zero vector is recognised by a chord longer than any on the sphere.
 template <class Point>
 class UnitVector {
  public:
@@ -106,7 +106,7 @@ class UnitVector {
 
 inline constexpr double kBeyondAnyChord = 8;
 
-// From the squared chord between two of those vectors.
+// The cosine distance, from the squared chord between two UnitVectors.
 inline double one_minus_cosine(double square) {
   return square > kBeyondAnyChord ? 1 : std::min(square * 0.5, 2.0);
 }

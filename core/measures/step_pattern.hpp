@@ -9,9 +9,9 @@
 
 namespace timewarp {
 
-// The slope constraints of Sakoe and Chiba (1978), by their names in Giorgino's dtw. Their order is
-// a stored format. symmetric2 is symmetric1 with a diagonal weight of 2. The last is asymmetric for
-// the other order of the series, and is never stored.
+// The slope constraints of Sakoe and Chiba (1978), named as in Giorgino's dtw package. The order is
+// part of a stored format. symmetric2 is symmetric1 with a diagonal weight of 2. The last entry is
+// `asymmetric` with the series swapped, and is never stored.
 enum class StepPattern : uint8_t {
   kSymmetric1,
   kAsymmetric,
@@ -43,7 +43,7 @@ class Stride {
   size_t count_ = 0;
 };
 
-// No stride goes back farther.
+// The most rows, and the most anti-diagonals, that any stride spans.
 inline constexpr int kMostStrideRows = 3;
 inline constexpr int kMostStrideSteps = 5;
 

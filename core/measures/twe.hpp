@@ -4,9 +4,9 @@
 
 namespace timewarp {
 
-// Time Warp Edit distance (Marteau, 2009), with positions as times. A match also pays for the
-// points before, and nu for each place that either pair lies apart. A deletion pays the step from
-// the point before, nu and lambda.
+// Time Warp Edit distance (Marteau, 2009), with positions as times. A match costs the distance of
+// its pair, that of the previous pair, and 2 * nu * |i - j|. A deletion costs the distance to the
+// previous point, plus nu and lambda.
 struct Twe {
   static constexpr std::array<Parameter, 2> kNumbers{{
       {"nu", Parameter::Source::kArgument, Parameter::Unit::kCost, 0.001},
@@ -43,7 +43,7 @@ struct Twe {
   static auto with_rule(const Parameters& /*given*/, auto use) { return use(Only()); }
 
   static Properties properties(const Parameters& /*given*/) { return {.never_falls = true}; }
-  // Each of its paths is one of GED's, and no step costs less.
+  // Every TWE path is also a GED path with rho = nu + lambda, and no step costs more in GED.
   static Measure bounding(const Parameters& given) {
     return {Ged::kType, {{given.numbers[0] + given.numbers[1]}}};
   }

@@ -22,7 +22,7 @@ class Parallelogram {
     return is_ahead((i - 1) * row_, (j - 1) * column_);
   }
 
-  // Within a column or two, if the grid has several rows.
+  // The columns of row i, accurate to a column or two. The grid must have several rows.
   [[nodiscard]] Columns roughly(int64_t i) const {
     const auto down = static_cast<double>((i - 1) * row_);
     const auto side = static_cast<double>(side_);
@@ -45,7 +45,7 @@ class Parallelogram {
            (is_steep(one, other) || is_steep(side_ - other, side_ - one));
   }
 
-  // The length of one row and of one column, and of the whole.
+  // In stretched units: the size of one row, of one column, and of a whole side of the grid.
   int64_t row_;
   int64_t column_;
   int64_t side_;

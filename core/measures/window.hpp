@@ -7,7 +7,7 @@
 
 namespace timewarp {
 
-// Both ends count.
+// A range of columns that includes both ends.
 struct Columns {
   int64_t first;
   int64_t last;
@@ -20,20 +20,20 @@ struct Columns {
   }
 };
 
-// The cells of a grid that are in play. Rows and columns count points from 1, and 0 stands before
-// the first point.
+// The warping window: the cells of a grid whose points may be paired. Rows and columns count points
+// from 1, and 0 stands before the first point.
 //
-// Each row has one run of columns, and neither end of it ever moves left. Whoever needs the very
-// cells asks `contains` or `columns_in`. Kernels lay out their work by `lowest` and `highest`, and
-// bounds need no more than those, since more cells can only give a shorter path.
+// Each row has one range of columns, and neither end moves left from row to row. `contains` and
+// `columns_in` give the exact cells. Kernels lay out their work by the enclosing band, `lowest` to
+// `highest`. Lower bounds need only that band, since more cells can only give a shorter path.
 struct Window {
   int64_t rows = 0;
   int64_t columns = 0;
   // Every cell (i, j) has lowest <= j - i <= highest.
   int64_t lowest = 0;
   int64_t highest = 0;
-  // A path starts in the first row, no later than this column, and ends in the last row, no earlier
-  // than that one.
+  // A path starts in the first row, at column `last_start` or before, and ends in the last row, at
+  // column `first_end` or after.
   int64_t last_start = 1;
   int64_t first_end = columns;
   // Or it starts in the first column or ends in the last, within these rows.
@@ -55,7 +55,7 @@ struct Window {
   [[nodiscard]] Columns columns_in(int64_t i, int64_t from = 1) const {
     return max_slope == kInfinity ? band_in(i, from) : band_in(i, from).within(within_slope(i));
   }
-  // The same if there is no parallelogram.
+  // As columns_in, but ignores the parallelogram.
   [[nodiscard]] Columns band_in(int64_t i, int64_t from = 1) const {
     return Columns{i + lowest, i + highest}.within({from, columns});
   }
@@ -63,7 +63,7 @@ struct Window {
     return (i == 1 && j <= last_start) || (j == 1 && i <= last_start_row);
   }
   [[nodiscard]] int64_t width() const { return highest - lowest + 1; }
-  // Of the band alone.
+  // Counts the band's cells, ignoring the parallelogram.
   [[nodiscard]] int64_t cell_count() const;
   bool operator==(const Window&) const = default;
 

@@ -24,8 +24,8 @@ template <class T>
     for_each([&](int64_t at) { largest = std::max(largest, std::abs(in[at])); });
     scale = std::ldexp(1.0, -std::ilogb(largest));
   }
-  // Offsets from the first value are exact zeros for a constant, and keep a large level from
-  // swamping the sums.
+  // Subtracting the first value gives exact zeros for a constant series, and keeps a large offset
+  // from costing the sums their precision.
   const double level = in[0] * scale;
   double sum = 0;
   for_each([&](int64_t at) { sum += in[at] * scale - level; });

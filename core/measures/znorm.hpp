@@ -10,7 +10,7 @@ namespace timewarp {
 // to float4.
 void znorm(const Series& series, float* out, Workspace& workspace);
 
-// The same for finite values that have yet to be rounded.
+// The same for finite float8 values.
 void znorm(const double* values, int64_t length, int64_t coordinates, float* out,
            Workspace& workspace);
 
