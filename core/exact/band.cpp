@@ -14,11 +14,11 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::sweep::HWY_NAMESPACE {
 namespace {
 
-// Each size is compiled for each rule and kind of distance, so the scalar target makes do with
-// fewer.
+// Each vector count is compiled for each rule and kind of distance. To save build time, the scalar
+// target has fewer counts.
 constexpr int64_t kFewestVectors = kLanes == 1 ? 4 : 1;
 constexpr int64_t kMostVectors = 8;
-// The rounds between two looks at the limit.
+// The rounds between two checks for early abandoning.
 constexpr int64_t kRoundsAtOnce = 16;
 
 // Slot q of the even vectors holds diagonal 2 * (first_pair + q), and of the odd vectors the next.
@@ -58,7 +58,7 @@ class BandSweep {
   }
 
   double distance(double limit) {
-    // With no limit to look at, the cells can stay in their registers.
+    // With no threshold to check, the cells can stay in registers for a whole chunk.
     const int64_t at_once = limit < kInfinity || tape_size_ > 0 ? kRoundsAtOnce : kChunkRounds;
     const auto goes_on = [&]() HWY_ATTR { return limit == kInfinity || !all_above(limit); };
     for (int64_t chunk = 0; chunk < chunk_count(); ++chunk) {
@@ -67,7 +67,7 @@ class BandSweep {
     return cells_[place(grid_.columns() - grid_.rows())];
   }
 
-  // Keeps the cells that each chunk starts from, and runs a chunk again for the walk.
+  // Saves the cells at the start of each chunk, and recomputes each chunk during the traceback.
   Alignment align() {
     const int64_t size = 2 * slots_;
     Buffer<double> starts(chunk_count() * size, workspace_);
@@ -150,7 +150,7 @@ class BandSweep {
     const int64_t chunk_rounds = std::min(kChunkRounds, round_count() - chunk * kChunkRounds);
     load_chunks(grid_.origin() + chunk * kChunkRounds, chunk_rounds);
     workspace_.check_interrupts(chunk_rounds * (vectors_ + grid_.work_per_cell()));
-    // A walk goes back over the chunks a round at a time, which is no progress of the sweep.
+    // The traceback reruns chunks with at_once == 1, which must not count as progress.
     if (chunk % 64 == 63 && at_once > 1) {
       workspace_.report_progress("sweeping",
                                  static_cast<double>(chunk) / static_cast<double>(chunk_count()));
@@ -259,7 +259,7 @@ class BandSweep {
   int64_t stride_;
   Kernel kernel_;
   int64_t tape_size_;
-  // Rounds of the chunk behind us, and rounds to run now.
+  // Rounds already done in this chunk, and rounds to run now.
   int64_t done_ = 0;
   int64_t rounds_ = 0;
   Buffer<double> storage_;

@@ -3,19 +3,19 @@
 #include "core/base/workspace.hpp"
 #include "core/measures/alignment.hpp"
 
-// A corridor narrow enough to hold in registers, swept one anti-diagonal at a time (Wozniak, 1997).
-// A strip would check_interrupts most of its lanes outside it.
+// The kernel for a corridor narrow enough to hold in registers, swept one anti-diagonal at a time
+// (Wozniak, 1997). A Strip would waste most of its lanes outside such a corridor.
 //
 //     . o e . .      A lane stays on one diagonal. An anti-diagonal meets every other diagonal,
-//     o e . . .      so two sets of vectors, even and odd, take turns. A new cell follows the last
-//     e . . . .      of its own lane, and the other set's in the same lane and the next.
+//     o e . . .      so two sets of vectors, even and odd, take turns. A cell depends on the last
+//     e . . . .      cell of its lane, and on the other set's cells in this lane and the next.
 //
-// Nothing touches memory but the points, so the speed is the latency of a shift, a min and an add.
+// Only the points are read from memory, so a step takes the latency of a shift, a min and an add.
 namespace timewarp::sweep {
 
 struct BandKernel {
-  // It may give up and return infinity once every open path costs more than `limit`, so a finite
-  // limit needs values that never fall.
+  // May abandon early and return infinity once every partial path costs more than `limit`. So a
+  // finite `limit` requires that no step lowers a path's value.
   double (*distance)(const Grid& grid, double limit, Workspace& workspace);
   Alignment (*align)(const Grid& grid, Workspace& workspace);
 };

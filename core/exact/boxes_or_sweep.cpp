@@ -13,7 +13,7 @@
 namespace timewarp {
 namespace {
 
-// Under these lengths of the shorter series, boxes cannot win by enough to pay for a look.
+// If the shorter series is under these lengths, boxes cannot save enough to pay for the tests here.
 constexpr int64_t kBoxesFrom = 1024;
 constexpr int64_t kShortRunsFrom = 8192;
 constexpr int64_t kBoxesWithoutRunsFrom = 32768;
@@ -27,19 +27,19 @@ static_assert(kSamples * kLeastBoxSide <= kBoxesWithoutRunsFrom);
 // instruction set only adds to what boxes win.
 constexpr double kSweptCellTime = 0.22;
 constexpr double kTimeToConvertPoint = 10;
-// A sweep that takes less a point leaves boxes of one sign too little to win.
+// If the sweep takes less time per point than this, boxes of one sign gain too little.
 constexpr double kLeastPointTimeWithoutRuns = 1500;
 // The share of the sweep's time that boxes may take, since both are estimates.
 constexpr double kBoxesMargin = 0.7;
-// However much the sweep prunes, it takes this long a point, and this share of its whole time.
+// However much the sweep prunes, it takes this long per point, and this share of its unpruned time.
 constexpr double kLeastSweptPointTime = 40;
 constexpr double kLeastSweptShare = 1.0 / 128;
-// In cells a row.
+// The cells per row that a strip computes beyond the live ones.
 constexpr double kStripOverhang = 96;
 
 constexpr gold_sharir::Tuning kWithoutFirstStage{.fixed_boxes_from = gold_sharir::kNoFixedBoxes};
 
-// All that a comparison must be for boxes to compute it.
+// Whether boxes support the measure, the metric and the options.
 bool boxes_cover(const Grid& grid) {
   const MetricKind metric = grid.metric().kind;
   return grid.measure().properties.linear &&
@@ -49,14 +49,14 @@ bool boxes_cover(const Grid& grid) {
          grid.window() == Window::whole(grid.rows(), grid.columns());
 }
 
-// The sweep needs less, and must not give way to a method that runs out.
+// The sweep needs less memory, so boxes must not replace it where they might run out.
 bool boxes_fit(const Grid& grid, const Workspace& workspace) {
   const int64_t numbers = gold_sharir::TermLayout(grid).size() + 8;
   return workspace.available_bytes() / 2 / sizeof(int64_t) >=
          static_cast<size_t>(numbers * (grid.rows() + grid.columns()));
 }
 
-// By a sample, whether its runs have this many points on average.
+// Estimates from a sample whether runs of equal points average `mean_run` points or more.
 bool seems_to_have_runs(const Series& series, int64_t mean_run, Workspace& workspace) {
   int64_t changes_left = kSamples * (kSamples - 1) / mean_run;
   for (int64_t k = 0; k < kSamples && changes_left >= 0; ++k) {
@@ -68,15 +68,15 @@ bool seems_to_have_runs(const Series& series, int64_t mean_run, Workspace& works
   return changes_left >= 0;
 }
 
-// A look that fails must stay a small share of the sweep. So short series need runs that are
-// all but sure to win.
+// Testing for boxes must cost a small share of the sweep even when they are rejected. So short
+// series need runs so long that boxes almost surely win.
 int64_t least_mean_run(const Grid& grid) {
   if (std::min(grid.rows(), grid.columns()) >= kShortRunsFrom) return 16;
   return gold_sharir::is_plain_dtw(grid) ? 48 : 160;
 }
 
-// By a sample, whether points at the same place in the two series are far nearer than others.
-// Pruning then leaves the sweep so little that even a look at boxes would show in its time.
+// Estimates from a sample whether points at the same relative position are far nearer than others.
+// Pruning then makes the sweep so quick that even testing for boxes would slow it noticeably.
 bool seem_alike(const Grid& grid) {
   const auto distance = [&](int64_t in_a, int64_t in_b) {
     return grid.pair_distance(1 + in_a * grid.rows() / kSamples,
@@ -91,8 +91,8 @@ bool seem_alike(const Grid& grid) {
   return 8 * in_step <= out_of_step;
 }
 
-// By a sample, whether most blocks of one series lie clear of the other's values. If not, too many
-// cells are left between boxes of one sign, and indexing all the blocks would be wasted.
+// Estimates from a sample whether most blocks of a and of b have disjoint ranges of values. If not,
+// too many cells are left between boxes of one sign, and indexing all the blocks would be wasted.
 bool seem_apart(const Grid& grid) {
   const LinearCosts& costs = gold_sharir::costs_of(grid);
   const bool has_gaps = grid.measure().has_gaps();
@@ -125,8 +125,8 @@ bool seem_apart(const Grid& grid) {
   return 2 * apart >= kSamples * kSamples;
 }
 
-// Every distance and every path's value is then a whole multiple of one power of two, with no more
-// digits than float8 has.
+// No sum rounds if every distance and every path's value is a whole multiple of one power of two,
+// with no more digits than float8 has.
 bool sums_are_exact(const Grid& grid, Workspace& workspace) {
   using Float = std::numeric_limits<double>;
   const gold_sharir::Scale scale = gold_sharir::find_scale(grid, workspace);
@@ -158,7 +158,7 @@ double swept_share(const Grid& grid, Workspace& workspace) {
   const double distance = sweep::distance(thinned, {.straight_bound_from = 1}, workspace, unused);
   Counts pruned;
   sweep::distance_within(thinned, distance, {}, workspace, pruned);
-  // Strips overhang what is live, which is a far larger share of this grid than of the real one.
+  // Discount the dead cells that strips compute, a far larger share here than in the real grid.
   const auto all = static_cast<double>(thinned.window().cell_count());
   const double overhang = std::min(all / 2, kStripOverhang * static_cast<double>(thinned.rows()));
   return (static_cast<double>(pruned.cells) - overhang) / (all - overhang);
@@ -180,7 +180,7 @@ bool boxes_beat_sweep(const Grid& grid, Workspace& workspace) {
   const auto work = static_cast<double>(grid.work_per_cell());
   const double points = work * static_cast<double>(whole.rows + whole.columns);
   double allowed = kBoxesMargin * kSweptCellTime * work * static_cast<double>(whole.area());
-  // Runs are quicker to look at than pruning is, and other series slower.
+  // With runs, estimating the pruning costs more than the partition does, so it is left for last.
   if (!has_runs) allowed *= swept_share(grid, workspace);
   if (!has_runs && allowed < kLeastPointTimeWithoutRuns * points) return false;
   if (!sums_are_exact(grid, workspace)) return false;

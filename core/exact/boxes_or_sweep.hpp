@@ -4,14 +4,14 @@
 #include "core/base/workspace.hpp"
 #include "core/measures/grid.hpp"
 
-// When the method `auto` crosses boxes that grow, and not the sweep's cells. Boxes reorder sums, so
-// they give the reference's bits only where no sum rounds.
+// Decides when the method `auto` uses Gold-Sharir's growing boxes instead of the SIMD sweep. Boxes
+// reorder sums, so they match the textbook method bit for bit only where no sum rounds.
 namespace timewarp {
 
-// Whether boxes would give the reference's bits, and in less time than the sweep.
+// Whether boxes would give exactly the textbook's result, and in less time than the sweep.
 bool boxes_beat_sweep(const Grid& grid, Workspace& workspace);
 
-// Only for a grid of which that is true.
+// Requires boxes_beat_sweep(grid).
 double distance_by_boxes(const Grid& grid, Workspace& workspace, Counts& counts);
 
 }  // namespace timewarp

@@ -82,8 +82,8 @@ class ExactRule {
   timewarp::HWY_NAMESPACE::VectorRule<R, Tag> rule_;
 };
 
-// On the line, l1, l2 and linf agree to the bit, and are cheap enough to compute in the recurrence.
-// Every other distance goes through a small buffer, the tape.
+// For univariate series l1, l2 and linf are identical, and cheap enough to compute inline in the
+// recurrence. Other distances are first written to a small buffer, the tape.
 enum class Distances { kAbsolute, kSquared, kOnTape };
 
 // Returns `Kernels::choose<R, kDistances>(arguments...)` for the rule and metric of a grid that
@@ -159,9 +159,9 @@ HWY_INLINE Vector fold_term(Vector term, Vector total) {
   return kKind == MetricKind::kLinf ? hn::Max(term, total) : hn::Add(term, total);
 }
 
-// The same bits as hn::Sqrt. AVX-512's divider takes as long as some 40 other operations, so most
-// of the vectors go by Newton's method meanwhile. The true root lies between its result and that
-// plus a correction made a little too large. If both round alike, the result is the rounded root.
+// Bit-identical to hn::Sqrt. On AVX-512 that takes as long as some 40 other operations, so most
+// vectors use Newton's method meanwhile. The true root lies between Newton's result and that result
+// plus a slightly oversized correction. If both round alike, the result is correctly rounded.
 template <int kCount>
 HWY_INLINE Vectors<kCount> square_roots(const Vectors<kCount>& x) {
   constexpr int kByNewton = HWY_TARGET == HWY_AVX3 ? kCount * 3 / 4 : 0;
@@ -199,7 +199,7 @@ HWY_INLINE Vectors<kCount> square_roots(const Vectors<kCount>& x) {
   return root;
 }
 
-// sphere::arcsine. Each step waits for the one before, so several vectors take theirs together.
+// sphere::arcsine on SIMD. Each step waits for the last, so several vectors are interleaved.
 template <int kCount, size_t kTerms>
 HWY_INLINE Vectors<kCount> arcsines(const std::array<double, kTerms>& coefficients,
                                     const Vectors<kCount>& square, const Vectors<kCount>& sine) {
@@ -216,7 +216,7 @@ HWY_INLINE Vectors<kCount> arcsines(const std::array<double, kTerms>& coefficien
   return sum;
 }
 
-// The angles of sphere::metres, where some chord is beyond the first two cases.
+// The angles of sphere::metres, for a vector in which some chord may exceed kMiddlingChord.
 HWY_NOINLINE inline Vector any_angles(Vector square, Vector root) {
   const Vector sine = hn::Min(root, hn::Set(kTag, 1));
   const auto is_near = hn::Lt(square, hn::Set(kTag, sphere::kNearChord));
@@ -294,7 +294,7 @@ HWY_INLINE Vectors<kCount> point_distances(const Grid& grid, const Points<kCount
   }
 }
 
-// Workspace::check_interrupts's units in so many vectors of cells.
+// The work of computing `vectors` vectors of cells, for Workspace::check_interrupts.
 inline int64_t work_of_vectors(const Grid& grid, int64_t vectors) {
   return vectors * grid.work_per_cell() / 2;
 }

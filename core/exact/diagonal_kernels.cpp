@@ -29,12 +29,12 @@ class History {
   int64_t newest_ = 0;
 };
 
-// One step. Kernels take whole vectors, and what they write beside the slots wanted is never read.
+// The inputs of one step. Kernels write whole vectors; slots outside the range are never read.
 struct AntiDiagonal {
   const DiagonalRun& run;
   History cells;
   History distances;
-  // By slot, like the rows' points.
+  // The points of b, indexed by slot like DiagonalRun::row_points.
   const double* column_points;
   // i - j at slot 0.
   int64_t offset;
@@ -62,8 +62,8 @@ void measure_points(const AntiDiagonal& step, int64_t first, int64_t last) {
   }
 }
 
-// Loads that the rule does not read are compiled away. With kInPlace, every cell is in the window
-// and on the line, and its distance is an absolute difference that needs no pass of its own.
+// Loads that the rule does not read are compiled away. kInPlace means that the series are
+// univariate and every cell is in the window, so absolute differences are computed inline.
 template <class R, bool kInPlace>
 HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t last) {
   const DiagonalRun& run = step.run;
@@ -92,7 +92,7 @@ HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t las
   }
 }
 
-// A step pattern as a list of loads, which a few vectors go through together.
+// A step pattern flattened into a list of loads, applied to a few vectors at a time.
 class PatternKernel {
  public:
   explicit PatternKernel(const Grid& grid) {
@@ -121,8 +121,8 @@ class PatternKernel {
   static constexpr int kTogether = 6;
   static_assert(kTogether * kLanes <= DiagonalRun::kSlack);
 
-  // The cell that a stride leaves, which has no weight, and then each pair on its way. The last is
-  // the cell's own.
+  // Each stride is one Term of weight 0 for the cell that it starts from, and then one for each
+  // pair that it passes. The last of those is the cell being computed.
   struct Term {
     int steps_back;
     int rows_back;
@@ -185,7 +185,7 @@ struct SlotRange {
     return first <= slot && slot <= last;
   }
 
-  // Makes the rest of `wider` infinite, and as far beyond as later steps look.
+  // Sets the rest of `wider` to infinity, and also the slots beyond it that later steps read.
   HWY_INLINE void fence(double* values, SlotRange wider) const {
     const Vector infinity = hn::Set(kTag, kInfinity);
     for (int64_t s = first; s > std::min(first, wider.first) - kMostStrideRows; s -= kLanes)

@@ -11,9 +11,9 @@ namespace {
 
 constexpr int64_t kFirstSlot = DiagonalRun::kFirstSlot;
 constexpr int64_t kSlack = DiagonalRun::kSlack;
-// Halving more leaves runs that are as deep as any edge.
+// Halving any more rows than this leaves runs at least as deep as an Edge.
 constexpr int64_t kFewestRows = 8;
-// Between two looks at a limit, and in the runs that a path records.
+// The rows between two checks for early abandoning. It also sizes the traceback's recorded runs.
 constexpr int64_t kShortRun = 64;
 
 int64_t reach_of(const Grid& grid, int64_t (*measure)(const Stride&)) {
@@ -58,11 +58,11 @@ class DiagonalSweep {
   }
 
   [[nodiscard]] int64_t height() const { return height_; }
-  // The best so far in the last column.
+  // The best path end so far in the last column.
   [[nodiscard]] const PathEnd& end() const { return end_; }
 
-  // From below `top` down to `row`, in runs of about one height. It stops at the first edge for
-  // which `goes_on` is false.
+  // Sweeps from below `top` down to `row`, in runs of about height() rows. It stops at the first
+  // edge for which `goes_on` is false.
   template <class GoesOn>
   Edge descend(const Edge& top, int64_t row, int64_t last_column, GoesOn goes_on) {
     Edge edge(grid_);
@@ -75,8 +75,8 @@ class DiagonalSweep {
     return edge;
   }
 
-  // It starts early, so that the edge above and the fences around it fill the history before the
-  // first cell.
+  // A run starts `history_` steps early, so that the history holds the edge above and the infinite
+  // padding around it before the first cell is computed.
   [[nodiscard]] Columns steps_of(const Edge& above, int64_t row, int64_t last_column) const {
     const int64_t top = above.row() + 1;
     return {top + grid_.corridor_columns(top).first - history_,
@@ -142,7 +142,7 @@ PathEnd best_end(const Grid& grid, DiagonalSweep& sweep, double limit, Workspace
   return end;
 }
 
-// Halves the rows above the walk until all their cells fit in memory. Each level keeps one edge.
+// The traceback. Halves the remaining rows until their cells fit in memory, one Edge per level.
 class DiagonalTracer {
  public:
   DiagonalTracer(const Grid& grid, DiagonalSweep& sweep, const PathEnd& end, size_t record_bytes,

@@ -4,17 +4,17 @@
 
 #include "core/exact/sweep.hpp"
 
-// The sweep for what strips and bands cannot do: step patterns, parallelograms, relaxed ends, and
-// a radius for gaps that vary. It keeps the last few anti-diagonals of a run of rows in the
-// first-level cache, where any neighbour is an unaligned load and any window is a range.
+// The sweep for what the strip and band kernels cannot do: step patterns, parallelograms, relaxed
+// ends, and a radius with varying gap costs. It keeps the last few anti-diagonals of a run of rows
+// in the L1 cache, so any neighbour is an unaligned load and any window is a range of slots.
 //
 //     the edge above   . . . . . 2 1 0
 //     the run's rows   . . . . 2 1 0 .
 //                      . . . 2 1 0 . .
 //     the edge below   . . 2 1 0 . . .
 //
-// A step computes the cells 0, whose i + j is its number. Their diagonal neighbours lie on 2, and
-// the others on 1. A stride goes back to 5 at most.
+// Step t computes the cells with i + j = t, marked 0. Their diagonal neighbours are marked 2, and
+// their side neighbours 1. A stride reaches back 5 anti-diagonals at most.
 //
 // For plain DTW it would take twice as long as a strip, and it prunes no cell.
 namespace timewarp::sweep {
@@ -22,7 +22,7 @@ namespace timewarp::sweep {
 // The last rows of a run, as many as a stride can cross.
 class Edge {
  public:
-  // Above the first row.
+  // The empty edge above the first row.
   explicit Edge(const Grid& grid) : row_(grid.origin() - 1) {}
   // All infinite, and with no column past `last_column`.
   Edge(const Grid& grid, int64_t row, int64_t last_column, Workspace& workspace);
@@ -48,8 +48,8 @@ class Edge {
   Buffer<double> values_;
 };
 
-// It may give up and return infinity once every open path costs more than `limit`, so a finite
-// limit needs values that never fall.
+// May abandon early and return infinity once every partial path costs more than `limit`. So a
+// finite `limit` requires that no step lowers a path's value.
 double diagonal_distance(const Grid& grid, double limit, const Tuning& tuning, Workspace& workspace,
                          Counts& counts);
 Alignment diagonal_alignment(const Grid& grid, const Tuning& tuning, Workspace& workspace,
@@ -67,13 +67,13 @@ struct DiagonalRun {
   const Edge& above;
   Edge& below;
   Columns steps;
-  // For each slot, the steps at which its row is in the corridor, and in the window. The second
-  // also has the slots from `first_paired` on, for rows of the edge above.
+  // For each slot, the steps at which its row is in the corridor, and in the window. `in_window`
+  // starts earlier, at slot `first_paired`, to cover rows of the edge above.
   const Columns* in_corridor;
   const Columns* in_window;
   int64_t first_paired;
   int64_t slots;
-  // Room for so many steps of cells, and then of distances.
+  // `rings` holds the cells of the last `history` steps, and then their point distances.
   int64_t history;
   double* rings;
   // Each channel has `slots` values.
@@ -83,7 +83,7 @@ struct DiagonalRun {
   int64_t column_stride;
   // If not null, it receives every cell: a value for each of the run's rows, step after step.
   double* record;
-  // It is offered the ends in the last column.
+  // Receives the candidate path ends in the last column.
   PathEnd& end;
 };
 

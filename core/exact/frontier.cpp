@@ -32,8 +32,7 @@ void Frontier::start(const Target& target) {
   const int64_t piece = Workspace::kPollInterval / grid_.work_per_cell() + 1;
   int64_t j = row_;
   values_[j] = grid_.origin_value();
-  // Along this row, a value plus its forced side steps never falls. So after one cell is dead, all
-  // are.
+  // Along this row, a value plus its forced side steps never falls. So the first dead cell ends it.
   while (j < last && target.is_live(row_, j, values_[j])) {
     const int64_t count = std::min({piece, last - j, j + 32});
     extend_first_row(j + 1, j + count);
@@ -55,7 +54,7 @@ void Frontier::extend_first_row(int64_t first, int64_t last) {
         values_[j] = point_distance<kKind>(grid_.metric(), p, b.point(j - 1), b.coordinates);
       }
     });
-    // Where a path may start, doing so beats coming from the left.
+    // In columns where a path may start, starting there is no worse than coming from the left.
     first = std::max(first, grid_.window().last_start + 1);
   }
   if (first > last) return;

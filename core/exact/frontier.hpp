@@ -10,14 +10,14 @@
 
 namespace timewarp::sweep {
 
-// The live part of one row, put by so that a sweep can start again from it.
+// The live part of one row (see Target), saved so that a sweep can restart from it.
 struct Checkpoint {
   int64_t row = 0;
   Columns live{0, -1};
   Buffer<double> values;
 };
 
-// One row of the grid, moved down a strip at a time. Only its live columns hold values.
+// The current row of a sweep, moved down a strip at a time. Only its live columns hold values.
 class Frontier {
  public:
   Frontier(const Grid& grid, Workspace& workspace, Counts& counts);
@@ -32,11 +32,11 @@ class Frontier {
   }
   [[nodiscard]] Strip& strip() { return strip_; }
 
-  // The first row.
+  // Computes the first row.
   void start(const Target& target);
 
-  // Moves down one strip, but not past the target's row, and keeps to `route`. Of the target's row
-  // it keeps the target, and the columns where a path may end.
+  // Moves down one strip, but not past the target's row, and only within the columns `route`. In
+  // the target's row it keeps only the target cell and the columns where a path may end.
   void advance(const Target& target, Columns route);
   void advance(const Target& target) { advance(target, {0, target.column()}); }
 
@@ -51,7 +51,7 @@ class Frontier {
   // The row as Strip::run reads it, for `steps` steps from `first`.
   const double* above(int64_t first, int64_t steps);
 
-  // Adds the cells of the corridor that `rows` rows below this one cover in those steps.
+  // Adds to Counts::cells the corridor cells that the next `rows` rows cover in these steps.
   void count_cells(int64_t rows, int64_t first, int64_t steps);
 
  private:

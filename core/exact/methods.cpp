@@ -27,7 +27,7 @@ void require_usual_paths(const Grid& grid) {
       .with_hint("Leave the option out, or use another method.");
 }
 
-// No path of a greater value has a result within the limit.
+// Converts a threshold on the distance to one on the path's value, rounding up to be safe.
 double limit_of_value(const Grid& grid, double limit) {
   if (grid.comparison().result_is_value() || std::isinf(limit)) return limit;
   const auto [scale, shift] = grid.comparison().readout(grid.rows(), grid.columns());

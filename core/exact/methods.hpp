@@ -1,5 +1,8 @@
 #pragma once
 
+// core/exact: the exact distance or alignment of one pair of series, by the textbook loop, a SIMD
+// sweep or Gold-Sharir. It may include core/base, core/measures and core/gold_sharir.
+
 #include <optional>
 #include <string_view>
 
@@ -7,7 +10,6 @@
 #include "core/measures/alignment.hpp"
 #include "core/measures/grid.hpp"
 
-// The door to the core for one pair of series: a distance or an alignment, by the method asked for.
 namespace timewarp {
 
 enum class MethodKind { kAuto, kTextbook, kWavefront, kGoldSharir };
@@ -18,15 +20,14 @@ MethodKind parse_method(std::string_view text);
 
 struct Method {
   MethodKind kind = MethodKind::kAuto;
-  // Gold-Sharir's g, or gold_sharir::kGrowingBoxes; 0 leaves the choice to it.
+  // Gold-Sharir's g, gold_sharir::kGrowingBoxes, or 0 for the default.
   int box_size = 0;
 };
 
 double distance(const Grid& grid, Method method, Workspace& workspace, Counts& counts);
 Alignment align(const Grid& grid, Method method, Workspace& workspace, Counts& counts);
 
-// The distance if it is at most `limit`, which is not NaN. The lower the limit, the less is
-// computed.
+// The distance, if it is at most `limit` (not NaN). A lower `limit` prunes more cells.
 std::optional<double> distance_within(const Grid& grid, double limit, Workspace& workspace);
 
 inline double distance(const Grid& grid, Workspace& workspace) {

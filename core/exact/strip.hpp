@@ -22,8 +22,8 @@ namespace timewarp::sweep {
 // upper neighbour is then in the same lane of the vector before, and a step needs one lane shift in
 // all. Only the row above and the last row touch memory.
 //
-// Cells beyond the grid's edges are computed too, from a filler. Those before the first column stay
-// infinite, and no path comes back from the others.
+// Cells beyond the grid's edges are computed too, from filler points. Those before the first column
+// stay infinite, and no cell of the grid depends on the others.
 class Strip {
  public:
   // Runs start and end at multiples of depth(), and this is a multiple of every depth.
@@ -37,12 +37,12 @@ class Strip {
   [[nodiscard]] int64_t round_up(int64_t step) const { return round_down(step + depth_ - 1); }
   // How far steps and columns may go beyond either edge of the grid.
   [[nodiscard]] int64_t overhang() const { return height() + depth_; }
-  // Where a row stands among the height() values of a step.
+  // The index of row r among the height() values of a step.
   [[nodiscard]] int64_t slot(int64_t r) const {
     return (r - round_down(r)) * lanes_ + blocks_in(r);
   }
 
-  // Takes the rows below `row_above`, with nothing to their left.
+  // Loads the rows below `row_above`, and sets the cells to their left to infinity.
   void begin(int64_t row_above);
 
   // Runs `steps` steps from `first`. Step first + s reads above[s], the row above at column
@@ -51,8 +51,8 @@ class Strip {
   void run(int64_t first, int64_t steps, const double* above, double* below,
            double* tape = nullptr);
 
-  // All that a run hands to the next: the cells of its last step, then the cells above them of the
-  // step before.
+  // The state carried from one run to the next: the cells of the last step, then the cells above
+  // them, from the step before.
   [[nodiscard]] std::span<double> state() { return {state_, static_cast<size_t>(2 * height())}; }
 
   // What a kernel is given.
@@ -64,7 +64,7 @@ class Strip {
     const double* above;
     double* below;
     double* tape;
-    // Whether the tape is wanted, or is only there to be used.
+    // Whether the caller reads the tape. If not, it is only scratch space.
     bool record;
     // Whether some of the cells lie outside the band.
     bool crosses_band;
@@ -72,8 +72,8 @@ class Strip {
     double* state;
     // A step's worth of values for each channel, then one for the gaps if they vary.
     const double* row_points;
-    // For each of the same, `depth` planes. Column q * depth + p is at [p * plane_stride - q], so
-    // that one unaligned load gives a vector its columns.
+    // The points of b, as `depth` planes for each channel and for the gaps. Column q * depth + p is
+    // at [p * plane_stride - q], so that one unaligned load gives a vector its columns.
     const double* column_planes;
     int64_t plane_stride;
   };
@@ -88,7 +88,7 @@ class Strip {
   [[nodiscard]] int64_t blocks_in(int64_t count) const {
     return static_cast<uint32_t>(count) / static_cast<uint32_t>(depth_);
   }
-  // What lies beyond the grid's edges. On the globe it is a place nearby, since far ones are slow.
+  // The point beyond the grid's edges. Under haversine it is near b, since long chords are slower.
   [[nodiscard]] double filler(int64_t channel) const {
     return channel < std::ssize(near_place_) ? near_place_[channel] : 0;
   }

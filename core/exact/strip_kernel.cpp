@@ -56,14 +56,14 @@ class Front {
   Vectors<kDepth> cells_above_;
 };
 
-// Of the vector whose first lane is at the given column, from -kDepth on.
+// The offset in column_planes of the vector whose first lane is at `column` (-kDepth or more).
 HWY_INLINE int64_t plane_offset(int64_t column, int64_t plane_stride) {
   const auto shifted = static_cast<uint64_t>(column + kDepth);
   return static_cast<int64_t>(shifted % kDepth) * plane_stride -
          static_cast<int64_t>(shifted / kDepth) + 1;
 }
 
-// What a rule with kReadsNeighbours needs of the rows, on the line.
+// What a rule with kReadsNeighbours needs to know of the rows. Only for univariate series.
 class RowNeighbours {
  public:
   HWY_INLINE RowNeighbours(const Strip::Run& job, int64_t first_step)
@@ -91,7 +91,7 @@ class RowNeighbours {
   Vector offset_;
 };
 
-// The common case, on the line and inside the band: five operations a vector for plain DTW.
+// The common case, univariate and inside the band: five operations a vector for plain DTW.
 class DirectKernel {
  public:
   explicit DirectKernel(const Strip::Run& job) : job_(job) {}
@@ -129,8 +129,8 @@ class DirectKernel {
     int64_t plane_stride;
     RowNeighbours neighbours;
     int step = 0;
-    // Vector k is at the columns of vector k - 1 a step before. Handing them on saves a load
-    // that straddles two cache lines, even where they have to wait on the stack.
+    // Vector k needs the points that vector k - 1 had a step before. Passing them on saves a load
+    // that straddles two cache lines, which pays even if they spill to the stack.
     Vectors<kDepth> columns = {};
     Vectors<kDepth> gaps = {};
 
@@ -166,8 +166,8 @@ class DirectKernel {
   const Strip::Run& job_;
 };
 
-// Every other case, a few steps at a time. It bars pairs outside the band, and leaves its cells on
-// the tape. Distances that are not on the line go onto the tape first.
+// Every other case, a few steps at a time. It masks pairs outside the band, and writes its cells to
+// the tape. Point distances that are not computed inline are written to the tape first.
 class TapeKernel {
  public:
   HWY_NOINLINE TapeKernel(const Strip::Run& job, int64_t done, bool inlines_distances)
@@ -292,7 +292,7 @@ class TapeKernel {
     return floors_[kFloorsBefore + step - int64_t{2} * k];
   }
 
-  // It takes so few of the strip's vectors at once that all their points stay in registers.
+  // Adds kCount coordinates to the tape's sums, for few enough vectors at once to fit in registers.
   template <MetricKind kKind, int kCount>
   HWY_NOINLINE void fold_coordinates(int64_t first) const {
     constexpr int kGroup = kHas32Registers ? 4 : 2;

@@ -10,7 +10,7 @@
 namespace timewarp::sweep {
 namespace {
 
-// The least that a side step adds to a path's value. If it is negative, a dear cell can still lie
+// The least that a side step adds to a path's value. If it is negative, a costly cell can still lie
 // on a cheap path, and nothing may be pruned.
 double least_side_cost(const Grid& grid, Workspace& workspace) {
   const Measure& measure = grid.measure();
@@ -28,7 +28,7 @@ double least_side_cost(const Grid& grid, Workspace& workspace) {
   return least;
 }
 
-// Infinity if the target is out of reach.
+// The last cell's value, or infinity if pruning leaves no path to it.
 double sweep_strips(const Grid& grid, const Target& target, Workspace& workspace, Counts& counts) {
   Frontier frontier(grid, workspace, counts);
   frontier.start(target);
@@ -58,7 +58,7 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
     counts.cells += grid.corridor().cell_count();
   } else if (prunes) {
     const double bound = upper_bound(grid, limit, side_cost, tuning, workspace, counts);
-    // A path was found that nothing can beat. A sweep would visit every other one of cost 0.
+    // A path of cost 0 is optimal. Sweeping would only visit all the other paths of cost 0.
     if (bound == 0 && limit > 0) return 0;
     found = sweep_strips(grid, {grid.rows(), grid.columns(), bound, side_cost}, workspace, counts);
   } else {

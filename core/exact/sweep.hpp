@@ -7,8 +7,8 @@
 #include "core/base/counts.hpp"
 #include "core/measures/alignment.hpp"
 
-// The recurrence on SIMD, bit for bit and path for path the textbook's. Neither series may be
-// empty. Distances and limits here are paths' values, before Grid::result.
+// The recurrence on SIMD, with exactly the textbook method's distances and paths. Neither series
+// may be empty. Distances and thresholds here are path values, before Grid::result.
 namespace timewarp::sweep {
 
 // These choose how the work is done, never its result. Tests shrink them, to reach on small inputs
@@ -16,17 +16,17 @@ namespace timewarp::sweep {
 struct Tuning {
   // Whether to look for an upper bound, and leave out the cells that exceed it.
   bool prune = true;
-  // A bound must cost a small share of the sweep that it may fail to shorten. These are the least
-  // rows and corridor columns for one from the straight path, and from a coarse alignment.
+  // Finding an upper bound must cost a small share of the sweep, since it may prune nothing. These
+  // are the least rows and corridor width for trying the straight path, and a coarse alignment.
   int64_t straight_bound_from = 2048;
   int64_t coarse_bound_from = 16384;
   // Points averaged into one for the coarse alignment.
   int64_t coarsening = 16;
-  // Sweeps under bounds that are likely too low may take one cell in this many.
+  // Speculative sweeps, under bounds that are likely too low, may compute one cell in this many.
   int64_t long_shot_share = 64;
-  // The least that a sweep for a path may keep of its rows, where memory allows.
+  // The memory for the traceback's saved rows, if the memory limit allows.
   size_t checkpoint_bytes = size_t{8} << 20;
-  // And as many whole rows as this, if that is more.
+  // It is raised to this many whole rows, if they take more.
   size_t checkpoint_rows = 16;
   // The most rows that a sweep by anti-diagonals takes at once, 8 or more.
   int64_t diagonal_rows = 336;
@@ -41,7 +41,7 @@ std::optional<double> distance_within(const Grid& grid, double limit, const Tuni
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts);
 
 // The value of some cheaply found path, or `ceiling` if that is less. Rounding is monotone, so no
-// path's value is below the distance. No side step adds less than `side_cost`.
+// path's value is below the distance. `side_cost` is the least that a side step adds.
 double upper_bound(const Grid& grid, double ceiling, double side_cost, const Tuning& tuning,
                    Workspace& workspace, Counts& counts);
 

@@ -7,9 +7,9 @@
 
 namespace timewarp::sweep {
 
-// A cell that a sweep is heading for, and the most that its value may be. Another cell is live if
-// a path through it could get there within that limit. Skipping the others is the pruning of Silva
-// and Batista (2016), with the early abandoning of Herrmann and Webb (2021).
+// The cell that a sweep must reach, and a threshold on its value. Another cell is live if a path
+// through it could reach the target within the threshold, and else dead. Skipping dead cells is the
+// pruning of Silva and Batista (2016), with the early abandoning of Herrmann and Webb (2021).
 //
 // Dropping dead cells changes no cell of an optimal path, nor the choice among ties: a predecessor
 // that attains such a cell's value is on an optimal path itself, and the others only grow.

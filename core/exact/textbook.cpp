@@ -36,8 +36,8 @@ class MoveTable {
   Buffer<uint8_t> bits_;
 };
 
-// Overwrites a stretch of `row`, and returns what its last cell held. It stays apart from its
-// caller, whose polls would make the compiler keep `left` in memory and halve the speed.
+// Overwrites a range of `row`, and returns its last cell's old value. It is not inlined, since the
+// caller's interrupt checks would make the compiler keep `left` in memory and halve the speed.
 template <class Cell>
 [[gnu::noinline]] double overwrite(double* row, Columns stretch, double diagonal, double left,
                                    Cell cell) {
@@ -93,8 +93,8 @@ double specialised_distance(const Grid& grid, Workspace& workspace) {
     const auto distance_to = [=](int64_t j) {
       return point_distance<kKind>(metric, p.at, b + (j - 1) * coordinates, coordinates);
     };
-    // No library would pay for options that are not in use. Rounding is monotone, so adding a
-    // shared cost after the minimum gives the definition's bits.
+    // As a fair baseline, it skips the options that are not in use. Rounding is monotone, so adding
+    // a shared cost after the minimum matches the definition bit for bit.
     if (std::is_same_v<M, Dtw> && given.numbers == Numbers<double>{0, 1}) {
       return advance(grid, i, row, workspace,
                      [=](int64_t j, Ways before) { return before.least() + distance_to(j); });
@@ -117,7 +117,7 @@ double specialised_distance(const Grid& grid, Workspace& workspace) {
   });
 }
 
-// For any window and step pattern. `note(i, j, stride)` learns the way into each cell but a start.
+// For any window and step pattern. Calls `note(i, j, best stride)` for each cell but a start.
 template <class Note>
 PathEnd fill_by_strides(const Grid& grid, Workspace& workspace, Counts& counts, Note note) {
   constexpr int64_t kRows = kMostStrideRows + 1;

@@ -12,7 +12,7 @@ namespace timewarp::textbook {
 // The value of the best path, before Grid::result.
 double distance(const Grid& grid, Workspace& workspace, Counts& counts);
 
-// Takes two bits a cell of the corridor, or a byte under options for paths.
+// Needs two bits per corridor cell, or a byte with a step pattern, max_slope or relax.
 Alignment align(const Grid& grid, Workspace& workspace, Counts& counts);
 
 inline double distance(const Grid& grid, Workspace& workspace) {

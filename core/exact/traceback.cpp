@@ -1,6 +1,6 @@
-// The textbook's alignment in memory near-linear in the lengths. The walk back needs the cells
-// around it, and gets them by sweeping forward again from saved rows. That repeats the very same
-// sums, where meeting a backward sweep halfway, as Hirschberg does, would round differently.
+// The textbook method's alignment, in memory near-linear in the lengths. The traceback recomputes
+// the cells that it needs by sweeping forward from saved rows. That repeats exactly the same sums,
+// whereas meeting a backward sweep halfway, as Hirschberg does, would round differently.
 
 #include <algorithm>
 #include <memory_resource>
@@ -37,7 +37,7 @@ class StripReplay {
     frontier_.count_cells(rows_, first_, last_tile * kTileSteps);
   }
 
-  // The values of the cells that lead to (i, j). The cells asked about never move down or right.
+  // The values of the three predecessors of (i, j). From call to call, i and j must not increase.
   Ways predecessors(int64_t i, int64_t j) {
     const int64_t r = i - frontier_.row() - 1;
     const int64_t step = j + r;
@@ -84,7 +84,7 @@ class StripReplay {
   int64_t tape_first_ = kNoRadius;
 };
 
-// Evenly spaced rows of one sweep. When they outgrow their budget, every other one goes.
+// Evenly spaced rows of one sweep. When they outgrow their budget, every second row is dropped.
 class Checkpoints {
  public:
   Checkpoints(size_t budget, Workspace& workspace) : budget_(budget), saved_(&workspace) {}
@@ -143,7 +143,7 @@ class Tracer {
   }
 
  private:
-  // The walk's cell. Once the walk has begun its value is known, which is the best of bounds.
+  // The traceback's current cell. After the first strip its value is known: the tightest bound.
   [[nodiscard]] Target current_target() const {
     return side_cost_ < 0 ? Target(walk_.i(), walk_.j())
                           : Target(walk_.i(), walk_.j(), bound_, side_cost_);

@@ -6,7 +6,7 @@
 namespace timewarp::sweep {
 namespace {
 
-// Spreads the side steps that the lengths force evenly among diagonal ones.
+// The value of the path that spreads the unavoidable side steps evenly among its diagonal steps.
 double straight_path_value(const Grid& grid, double ceiling, Workspace& workspace, Counts& counts) {
   int64_t i = grid.origin();
   int64_t j = i;
@@ -67,7 +67,7 @@ Buffer<int64_t> coarse_route(const Grid& grid, const Tuning& tuning, Workspace& 
   return route;
 }
 
-// The best path that keeps near a coarse alignment, or anything above the ceiling.
+// The value of the best path near a coarse alignment. If that is over `ceiling`, any such value.
 // NOLINTNEXTLINE(misc-no-recursion): see coarse_route
 double guided_path_value(const Grid& grid, int64_t size, double ceiling, const Tuning& tuning,
                          Workspace& workspace, Counts& counts) {
@@ -90,9 +90,9 @@ double guided_path_value(const Grid& grid, int64_t size, double ceiling, const T
   return frontier.at(grid.columns());
 }
 
-// A coarse alignment misses what averaging hides, such as a lone point that a whole plateau should
-// pair with. A sweep under a far lower bound finds that out, and otherwise dies young or runs out
-// of its allowance.
+// A coarse alignment misses detail that averaging hides, such as one point that a whole plateau
+// should pair with. So try sweeps under far lower bounds. If the distance is that low they find it;
+// otherwise pruning soon ends them, or they use up their allowance of cells.
 double bound_after_long_shots(const Grid& grid, double bound, double side_cost,
                               const Tuning& tuning, Workspace& workspace, Counts& counts) {
   const int64_t last_cell = counts.cells + grid.corridor().cell_count() / tuning.long_shot_share;
