@@ -20,7 +20,7 @@ namespace timewarp::gold_sharir {
 // The "backward pointer tracing" of Section 4: follows minimal pairs back from the last cell, each
 // along its stored path. Keeping them for all boxes would take quadratic memory. So a large tile is
 // halved: the first half is crossed, the second is traced, and the first is traced from its saved L
-// boundary. Series of like length have each box crossed about twice.
+// boundary. For series of similar length, each box is crossed about twice.
 template <class Int>
 class BackwardTracer {
  public:
@@ -39,14 +39,14 @@ class BackwardTracer {
  private:
   static constexpr int64_t kMostTracedBoxes = 1 << 22;
 
-  // The boxes of the tile that the walk can still reach. Its own box is the last of them.
+  // The part of the tile that the walk can still reach. The walk is in its last box.
   [[nodiscard]] Tile ahead(const Tile& tile) const {
     return {{tile.a.first, boxes_.blocks_up_to(Side::kA, walk_.i()) - tile.a.first},
             {tile.b.first, boxes_.blocks_up_to(Side::kB, walk_.j()) - tile.b.first}};
   }
   static bool has_boxes(const Tile& tile) { return tile.a.count > 0 && tile.b.count > 0; }
 
-  // With the boundaries on the tile's L, walks back to there.
+  // Walks back to the tile's L boundary, whose values runner_.boundaries() must hold.
   void trace(Tile tile) {  // Recurses to logarithmic depth.
     tile = ahead(tile);
     if (!has_boxes(tile)) return;

@@ -13,8 +13,8 @@ using Tag = hn::ScalableTag<int64_t>;
 using Lanes = hn::Vec<Tag>;
 constexpr int64_t kLanes = hn::MaxLanes(Tag());
 
-// The first row of a constant box, or with a `kDirection` of -1 its first column. Less k times the
-// distance, the cell on diagonal k is a plain prefix minimum.
+// Crosses from the first row of a constant box, or its first column if `kDirection` is -1. After
+// subtracting k times the distance, the cell on diagonal k is a plain prefix minimum.
 template <int kDirection>
 HWY_INLINE void cross_from_edge(int64_t length, int64_t depth, int64_t first, int64_t distance,
                                 Lanes ramp, int64_t* l, Workspace& workspace) {
@@ -57,7 +57,7 @@ HWY_INLINE void cross_from_edge(int64_t length, int64_t depth, int64_t first, in
 void cross_constant_lanes(int64_t rows, int64_t columns, int64_t distance, int64_t* l,
                           Workspace& workspace) {
   const Tag d;
-  // The distance times 1, 2, 3, ... There is no product of 64-bit lanes.
+  // The distance times 1, 2, 3, ..., built by addition, since 64-bit lanes have no multiply.
   Lanes ramp = hn::Set(d, distance);
   TIMEWARP_UNROLLED
   for (int64_t bit = 1; bit < kLanes; bit *= 2) {
@@ -73,8 +73,8 @@ void cross_constant_lanes(int64_t rows, int64_t columns, int64_t distance, int64
 constexpr int64_t kDepth = 4;
 constexpr int64_t kHeight = kDepth * kLanes;
 
-// kHeight rows in registers, laid out as in sweep::Strip. This one has values on its left, and
-// must hand over those on its right. So a row keeps its value while it is outside the columns.
+// kHeight rows in registers, laid out as in sweep::Strip. Unlike that, it starts from a given left
+// column and must output its right column, so a row keeps its value while outside the region.
 template <bool kPlain>
 class IntegerStrip {
  public:

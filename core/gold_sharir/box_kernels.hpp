@@ -5,8 +5,8 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
 
-// The two ways of crossing that take most of the time, on SIMD and in 64 bits. `l` has the value of
-// the cell (i, j) at [j - i]: those of L before, and those of R after.
+// SIMD versions, in 64 bits, of the two crossings that take most of the time. `l[j - i]` is the
+// value of the cell (i, j): on L before the call, and on R after it.
 namespace timewarp::gold_sharir {
 
 // As cross_plain_constant_box.

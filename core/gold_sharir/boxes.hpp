@@ -6,7 +6,8 @@
 #include "core/measures/grid.hpp"
 
 // Section 4, "Preparations": the grid is cut into boxes of g by g cells that share their edges. A
-// path enters a box in its first row or column, called L, and leaves in its last, called R.
+// path enters a box in its first row or column, called L, and leaves in its last, called R. To
+// "cross" a box is to compute the values on R from those on L.
 namespace timewarp::gold_sharir {
 
 inline constexpr int kMaxBoxSize = 8;
@@ -59,12 +60,12 @@ struct BoxShape {
     return on_r.row - 1 + columns - on_r.column;
   }
 
-  // A pair (v, w) is admissible if a path leads from v to w. That is every v between these two.
+  // A pair (v, w) is admissible if a path leads from v to w: for v from first to last, inclusive.
   [[nodiscard]] constexpr int first_admissible(int w) const { return std::max(w + 1 - rows, 0); }
   [[nodiscard]] constexpr int last_admissible(int w) const {
     return std::min(w + 1, rows) + columns;
   }
-  // Distinct for admissible pairs: no w takes the last v while w + 1 takes the first.
+  // A unique index for each admissible pair: w never admits the last v if w + 1 admits the first.
   [[nodiscard]] constexpr int pair(int v, int w) const { return w * (l_size() - 1) + v; }
   [[nodiscard]] constexpr int pair_count() const { return r_size() * (l_size() - 1) + 1; }
 };
@@ -88,7 +89,7 @@ struct Tile {
   [[nodiscard]] int64_t box_count() const { return a.count * b.count; }
 };
 
-// A rectangle of cells. `row` and `column` are its L boundary, and the counts are of its own.
+// A rectangle of cells. Its L boundary is at `row` and `column`; `rows` and `columns` exclude L.
 struct Region {
   int64_t row;
   int64_t column;
@@ -130,7 +131,7 @@ class Boxes {
   [[nodiscard]] int length(Side side, int64_t block) const {
     return static_cast<int>(std::min<int64_t>(step_, region_.length(side) - block * step_));
   }
-  // Of the tile's first box.
+  // The shape of the tile's first box.
   [[nodiscard]] BoxShape shape(const Tile& tile) const {
     return {length(Side::kA, tile.a.first), length(Side::kB, tile.b.first)};
   }

@@ -49,7 +49,7 @@ class Boundaries {
             values.data() + std::min(blocks.end() * stride(side), std::ssize(values))};
   }
 
-  // Hands over the region's R, once all its boxes are done.
+  // Copies the region's R boundary to `diagonals`, once all its boxes are crossed.
   void write_to(DiagonalValues<Int>& diagonals, Workspace& workspace) const {
     const Region& region = boxes_.region();
     Int* const l = diagonals.at(region);
@@ -82,7 +82,7 @@ struct BoxRow {
   uint8_t* minimal_pairs;
 };
 
-// Neighbours seldom share a signature, so their columns-costs lie far apart.
+// Neighbouring boxes seldom share a signature, so their columns-costs lie far apart in memory.
 template <class Int>
 [[gnu::always_inline]] inline void prefetch_ahead(const PathCosts<Int>* box,
                                                   std::span<const PathCosts<Int>> row,

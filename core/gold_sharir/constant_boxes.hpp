@@ -6,8 +6,8 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/diagonal_values.hpp"
 
-// Boxes in which both blocks are constant, so that each kind of step has one cost. `l` has the
-// value of the cell (i, j) at [j - i]: those of L before, and those of R after.
+// Boxes in which both blocks are constant, so that each kind of step has one cost. `l[j - i]` is
+// the value of the cell (i, j): on L before the call, and on R after it.
 namespace timewarp::gold_sharir {
 
 // Under plain DTW a value never falls along a run. So the first row and column are prefix minima,
@@ -36,10 +36,10 @@ struct StepCosts {
   Int along_b;
 };
 
-// The paths whose side steps all go along the series that has `depth` points in the box. They
-// reach diagonal d from those between d and d + depth, so the best is a sliding minimum, here from
-// minima over the ends of blocks. `kDirection` is -1 to see the box transposed. Calls
-// `found(d, value)` for all of R. `keys` has room for L.
+// The best paths whose side steps all go along the series that has `depth` points in the box. They
+// reach diagonal d from diagonals d to d + depth, so the best is a sliding-window minimum, computed
+// from prefix and suffix minima of blocks. A `kDirection` of -1 transposes the box. Calls `found(d,
+// value)` for all of R. `keys` needs room for L.
 template <int kDirection, class Int, class Found>
 void best_with_one_side_step(int64_t depth, int64_t length, const Int diagonal, const Int side,
                              const Int* l, Int* keys, Int* suffix_minima, Workspace& workspace,
@@ -65,8 +65,8 @@ void best_with_one_side_step(int64_t depth, int64_t length, const Int diagonal, 
   }
 }
 
-// For any costs. A shortest path needs one kind of side step, if a pair of both kinds may stand in
-// for a dearer diagonal step.
+// For any costs. Once a diagonal step is charged no more than one side step of each kind, some
+// shortest path uses only one kind of side step.
 template <class Int>
 void cross_constant_box(int64_t rows, int64_t columns, const StepCosts<Int>& costs, Int* l,
                         Integers<Int>& scratch, Workspace& workspace) {

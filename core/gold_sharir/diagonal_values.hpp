@@ -12,7 +12,7 @@
 
 namespace timewarp::gold_sharir {
 
-// Calls `body(k)` from `first` up to `last`, for a few sums each, and looks for a cancel.
+// Calls `body(k)`, worth a few additions, for k from `first` to `last`, and checks for interrupts.
 template <class Int, class Body>
 [[gnu::always_inline]] inline void for_each_index(int64_t first, int64_t last, Workspace& workspace,
                                                   Body body) {
@@ -34,7 +34,7 @@ class Integers {
  public:
   explicit Integers(Workspace& workspace) : workspace_(workspace) {}
 
-  // Makes sure of `size` elements, and may lose the contents.
+  // Grows to at least `size` elements, and may lose the contents.
   Int* reserve(int64_t size) {
     if (std::ssize(values_) < size) {
       values_ = {};

@@ -12,8 +12,8 @@ struct OrderedPairs {
   const int* high_starts;
   bool low_is_blue;
 
-  // Cuts at the corner that holds the median point. Cutting at the point itself would part equal
-  // points, and leave more and smaller rectangles for the coordinates that follow.
+  // Cuts at the corner that holds the median point. Cutting at the point itself would separate
+  // equal points, and leave more and smaller rectangles for the coordinates that follow.
   void cover(int first, int end, Rectangles& out) const {  // Recurses to logarithmic depth.
     if (first >= end) return;
     const auto points_before = [this](int run) { return low_starts[run] + high_starts[run]; };

@@ -47,7 +47,7 @@ class Rectangles {
   std::pmr::vector<Block> data_;
 };
 
-// Points of one colour, in order of a coordinate. A run has no point of the other colour inside.
+// Points of one colour, sorted by a coordinate. A run has no point of the other colour inside it.
 struct Runs {
   explicit Runs(std::pmr::memory_resource* memory) : blocks(memory), starts(memory) {}
 

@@ -74,7 +74,7 @@ class ExactGrid {
         a_(terms_of(grid.a(), workspace)),
         b_(terms_of(grid.b(), workspace)) {}
 
-  // From wider integers, whose edge_bound must fit.
+  // Narrows a grid of wider integers. Its edge_bound must fit in Int.
   template <class Wide>
   ExactGrid(const ExactGrid<Wide>& wide, Workspace& workspace)
       : grid_(wide.grid_),
@@ -88,7 +88,7 @@ class ExactGrid {
   [[nodiscard]] double round(const Int& value) const { return scale_.round(value); }
   [[nodiscard]] int64_t work_per_weight() const { return layout_.size() * kWorkPerSum<Int>; }
 
-  // Of the point in a row or column of the grid, followed by those of the later points.
+  // The terms of the point at this row or column, followed by those of the later points.
   [[nodiscard]] const Int* terms(Side side, int64_t index) const {
     return (side == Side::kA ? a_ : b_).data() + (index - 1) * layout_.size();
   }
@@ -96,7 +96,7 @@ class ExactGrid {
   [[nodiscard]] Int origin_value() const {
     return grid_.origin() == 1 ? pair_distance(1, 1) : Int{0};
   }
-  // Of an edge that enters the cell (i, j).
+  // The weight of the edge that enters the cell (i, j) by `move`.
   [[nodiscard]] Int weight(int64_t i, int64_t j, Move move) const {
     if (move == Move::kDiagonal) return pair_distance(i, j, true);
     const Int side = move == Move::kAlongA ? side_cost(Side::kA, i) : side_cost(Side::kB, j);
@@ -109,7 +109,7 @@ class ExactGrid {
     return layout_.distance(terms(Side::kA, i), terms(Side::kB, j), diagonal);
   }
 
-  // No edge weighs more, in magnitude.
+  // An upper bound on the magnitude of any edge's weight.
   [[nodiscard]] Int edge_bound(Workspace& workspace) const {
     Int largest = 0;
     for (const std::pmr::vector<Int>* terms : {&a_, &b_}) {
@@ -168,7 +168,7 @@ class ExactGrid {
         workspace.check_interrupts(8 * series.coordinates * kWorkPerSum<Int>);
       }
       if (layout_.has_side_cost) terms.push_back(side_cost(point));
-      // The rest of the run copies those, ever more at a time.
+      // Copy these terms to the equal points that follow, in batches that double.
       const int64_t first = i++;
       for (const int64_t end = end_of_run(series, first, workspace); i < end;) {
         const int64_t count = std::min({end - i, i - first, int64_t{64}});

@@ -10,14 +10,14 @@
 namespace timewarp::gold_sharir {
 
 // A box of GED in which no pair costs less than leaving out both its points. Gaps cost the same in
-// any order, so a cell is best reached straight along its row or its column. `l` has the value of
-// the cell (i, j) at [j - i]: those of L before, and those of R after.
+// any order, so a cell is best reached straight along its row or its column. `l[j - i]` is the
+// value of the cell (i, j): on L before the call, and on R after it.
 template <class Int>
 void cross_gap_box(const ExactGrid<Int>& grid, const Region& box, Int* l, Integers<Int>& scratch,
                    Workspace& workspace) {
   const int64_t rows = box.rows;
   const int64_t columns = box.columns;
-  // Each is laid out as L is. `gaps` sums those from the corner.
+  // Both are indexed by diagonal, like `l`. `gaps` has prefix sums of gap costs from the corner.
   Int* const before = scratch.reserve(2 * (rows + columns + 1)) + rows;
   Int* const gaps = before + rows + columns + 1;
   copy_values<Int>({l - rows, l + columns + 1}, before - rows, workspace);

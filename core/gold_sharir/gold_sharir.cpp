@@ -9,7 +9,7 @@
 namespace timewarp::gold_sharir {
 namespace {
 
-// The choice among ties depends on the boxes, and paths keep that of release 1.0.
+// Which of several optimal paths is returned depends on the boxes. This size matches release 1.0.
 constexpr int kDefaultPathBoxSize = 2;
 
 struct Arithmetic {

@@ -32,7 +32,7 @@ class GrowingBoxes {
 
   [[nodiscard]] const DiagonalValues<Int>& diagonals() const { return diagonals_; }
 
-  // Moves the diagonals from the region's L to its R.
+  // Replaces the values of the region's L in diagonals() with those of its R.
   void cross(const Region& region) {  // Recurses to logarithmic depth.
     if (region.area() == 0) return;
     const Crossing crossing = partition_.choose(region).crossing;

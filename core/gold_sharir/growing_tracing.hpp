@@ -12,8 +12,8 @@
 
 namespace timewarp::gold_sharir {
 
-// A path through boxes that grow. It halves the grid as BackwardTracer does, but on down to a few
-// cells, whose moves it keeps. So it picks among ties as the recurrence does, whatever the boxes.
+// The traceback for growing boxes. It halves the grid as BackwardTracer does, but down to a few
+// cells, whose moves it stores. So it breaks ties as the plain recurrence does, whatever the boxes.
 template <class Int>
 class GrowingTracer {
  public:
@@ -31,7 +31,7 @@ class GrowingTracer {
   }
 
  private:
-  // With the diagonals on the region's L, walks back to there.
+  // Walks back to the region's L boundary, whose values boxes_.diagonals() must hold.
   void trace(Region region) {  // Recurses to logarithmic depth.
     region.rows = walk_.i() - region.row;
     region.columns = walk_.j() - region.column;

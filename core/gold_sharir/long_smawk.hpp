@@ -13,7 +13,7 @@
 
 namespace timewarp::gold_sharir {
 
-// The SMAWK of smawk.hpp, for a matrix of any size: a set of rows is a list here, and a word there.
+// The SMAWK of smawk.hpp for a matrix of any size: a set of rows is a list instead of a bit mask.
 // It takes the same matrices, and treats missing entries alike.
 class LongSmawk {
  public:
@@ -22,7 +22,7 @@ class LongSmawk {
   // Writes the least entry of each column.
   template <class Matrix>
   [[gnu::flatten]] void solve(Matrix& given, typename Matrix::Value* minima) {
-    // No store can reach a copy, so its members stay in registers.
+    // No store can alias a local copy, so its members stay in registers.
     Matrix matrix = std::move(given);
     const int columns = matrix.columns();
     int32_t* const best_rows = lists_.reserve(int64_t{2} * columns + matrix.rows(), workspace_);
@@ -44,8 +44,8 @@ class LongSmawk {
  private:
   using Rows = std::span<const int32_t>;
 
-  // Keeps at most one row for each of the columns stride - 1, 2 * stride - 1, ... `held` has the
-  // entry of each row of the stack in the column of its height, if there is one.
+  // Keeps at most one row for each of the columns stride - 1, 2 * stride - 1, ... `held[h]` caches
+  // the entry of row stack[h] in column (h + 1) * stride - 1, if that entry exists.
   template <class Matrix, class Value>
   Rows reduce(Matrix& matrix, Rows rows, int stride, int32_t* stack, Value* held) {
     int height = 0;

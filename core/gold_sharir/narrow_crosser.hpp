@@ -10,8 +10,8 @@
 
 namespace timewarp::gold_sharir {
 
-// Long series of reals need 128 bits only because their paths are long. Less the least value on its
-// L, a part of the grid still fits 64, which is several times quicker.
+// Long series of reals need 128 bits only because their paths are long. After subtracting the least
+// value on its L, a part of the grid still fits in 64 bits, which is several times quicker.
 class NarrowCrosser {
  public:
   // Whether parts of the usual size will fit, if no edge weighs more than this.
@@ -25,7 +25,7 @@ class NarrowCrosser {
         crosser_(grid_, partition, tally, workspace),
         values_(workspace) {}
 
-  // As PartCrosser's. It returns false, with nothing changed, if the part does not fit.
+  // As PartCrosser::cross. Returns false, with nothing changed, if the part needs over 64 bits.
   bool cross(Crossing crossing, const Region& part, Int128* l) {
     Int128 least = l[0];
     Int128 greatest = l[0];

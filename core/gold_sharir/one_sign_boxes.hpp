@@ -15,8 +15,8 @@
 // side step, and all of them where that is cheapest.
 namespace timewarp::gold_sharir {
 
-// The paper's M^LR, less the sums of x and y. Row v is the diagonal v - box_rows of L, and column w
-// the diagonal w + 1 - box_rows of R.
+// The paper's M^LR, minus the sums of x and y. Row v is the diagonal v - box_rows of L, and column
+// w the diagonal w + 1 - box_rows of R.
 template <class Int>
 struct OneSignMatrix {
   using Value = Int;
@@ -45,23 +45,23 @@ struct OneSignMatrix {
   int64_t evaluated = 0;
 };
 
-// `l` has the value of the cell (i, j) at [j - i]: those of L before, and those of R after. Returns
-// the number of entries that SMAWK evaluated.
+// `l[j - i]` is the value of the cell (i, j): on L before the call, and on R after it. Returns the
+// number of entries that SMAWK evaluated.
 template <class Int>
 int64_t cross_one_sign_box(const ExactGrid<Int>& grid, const Region& box, Int* l,
                            Integers<Int>& scratch, LongSmawk& smawk, Workspace& workspace) {
   const int64_t rows = box.rows;
   const int64_t columns = box.columns;
   const int64_t size = rows + columns;
-  // A path with surplus steps along one series passes few enough points of the other.
+  // No range minimum spans more than min(rows, columns) + 1 points, which bounds the levels.
   const auto levels =
       static_cast<int>(std::bit_width(static_cast<uint64_t>(std::min(rows, columns) + 1)));
-  // These two are laid out as L is.
+  // These two are indexed by diagonal, like `l`.
   Int* const sums = scratch.reserve(2 * (size + 1) + levels * size) + rows;
   Int* const l_values = sums + size + 1;
   Int* const table = l_values + columns + 1;
 
-  // The level that parts x from y is the point of b that lies nearest to a.
+  // Each distance is split into x and y at the point of b that lies nearest to a.
   Int* const y = table + rows - 1;
   int64_t nearest = 1;
   for (int64_t j = 1; j <= columns; ++j) {

@@ -31,7 +31,7 @@ class PartCrosser {
         scratch_(workspace),
         smawk_(workspace) {}
 
-  // `l` has the value of the cell (i, j) at [j - i]: those of L before, and those of R after.
+  // `l[j - i]` is the value of the cell (i, j): on L before the call, and on R after it.
   void cross(Crossing crossing, const Region& part, Int* l) {
     if (crossing == Crossing::kConstantBoxes) {
       cross_runs(part, l);

@@ -11,8 +11,8 @@
 namespace timewarp::gold_sharir {
 namespace {
 
-// Measured nanoseconds, in 64 bits, for a position on a boundary unless they say otherwise. Only
-// their ratios matter, which wider integers change little where there is no SIMD.
+// Measured nanoseconds in 64 bits, per boundary position unless the name says otherwise. Only their
+// ratios matter, which wider integers change little where there is no SIMD.
 constexpr double kConstantTimeInLanes = 0.6;
 constexpr double kPlainConstantTime = 2;
 constexpr double kConstantTime = 10;
@@ -40,7 +40,7 @@ bool cells_take_lanes(const Grid& grid, bool fits_lanes) {
   return fits_lanes && TermLayout(grid).axes == 1;
 }
 
-// Beside a cell of plain DTW in SIMD lanes.
+// The time of one cell, relative to a cell of plain DTW in SIMD lanes.
 double cell_effort(const Grid& grid, bool fits_lanes) {
   if (cells_take_lanes(grid, fits_lanes)) return is_plain_dtw(grid) ? 1 : 2;
   return 16 + 4 * TermLayout(grid).side_cost_term();
@@ -131,7 +131,7 @@ Partition::Partition(const Grid& grid, const Tuning& tuning, Width width, Worksp
       closed_form_time_(grid.measure().has_gaps() ? kGapTime : kOneSignTime),
       longest_boundary_(longest_boundary(width.bytes, workspace)) {}
 
-// At a power of two, so that the blocks are those whose extents are kept.
+// Cuts at a power of two, so that the blocks are those whose extents BlockIndex stores.
 std::pair<Region, Region> Partition::halve(const Region& region) {
   const auto [row, column, rows, columns] = region;
   const int64_t half = int64_t{1} << (level_of(std::max(rows, columns)) - 1);
@@ -142,7 +142,7 @@ std::pair<Region, Region> Partition::halve(const Region& region) {
 }
 
 // Whether no pair costs less than leaving out both its points. It allows for its own rounding, so
-// it may miss a tie, and is never wrong.
+// it may return false at a tie, but never wrongly returns true.
 bool Partition::gaps_beat_pairs(BlockIndex::Extent a, BlockIndex::Extent b) const {
   const LinearCosts& costs = costs_of(grid_);
   const double slope = costs.side_slope.empty() ? 0 : costs.side_slope[0];
@@ -219,13 +219,13 @@ Partition::Choice Partition::choose(const Region& region) const {
     return {grid_.measure().has_gaps() ? Crossing::kGapBox : Crossing::kOneSignBox,
             closed_form_time_ * boundary};
   }
-  // Halving lengthens the boundaries, and cuts runs. It must leave parts that a closed form could
-  // still cross in enough less time to pay for that.
+  // Halving lengthens the boundaries and cuts runs. It pays only if closed forms could save more
+  // time on the parts than that costs.
   const bool has_runs = plain.crossing == Crossing::kConstantBoxes;
   const double floor =
       boundary * (has_runs ? 2 * kOneSignTime : 2 * closed_form_time_ + 2.5 * edge_time_);
   const bool halves = plain.time > floor && region.area() > 1;
-  // Single cells are only for what lies between boxes.
+  // Single cells are only for small regions between boxes. Large regions use the two stages.
   const bool may_be_fixed =
       region.area() >= tuning_.fixed_boxes_from ||
       (region == Region::whole(grid_) && tuning_.fixed_boxes_from != kNoFixedBoxes);
@@ -247,7 +247,7 @@ double Partition::estimate(const Region& region, double limit) const {
   return time > limit ? time : time + estimate(second, limit - time);
 }
 
-// Whether a step is small beside the block's extent, on average.
+// Whether the mean difference between consecutive points is small relative to the block's range.
 bool Partition::is_smooth(Side side, int64_t start, int64_t length) const {
   const float* values = (side == Side::kA ? grid_.a() : grid_.b()).point(start);
   double travelled = 0;

@@ -17,22 +17,22 @@ namespace timewarp::gold_sharir {
 // These choose how the work is done, never its result. Tests change them, to have large boxes on
 // small inputs.
 struct Tuning {
-  // Nanoseconds for one cell of plain DTW on the line, against which boxes are weighed.
+  // Nanoseconds for one cell of plain univariate DTW, against which boxes are weighed.
   double cell_time = 0.3;
   // The least and the greatest value are kept for blocks of 2^this points, and for longer ones.
   int finest_level = 4;
-  // The least area that gets a first stage of its own, short of the whole grid.
+  // The least area that gets a first stage of its own. The whole grid gets one at any size.
   int64_t fixed_boxes_from = 1 << 26;
-  // The least side at which the first stage repays boxes of side 3.
+  // The least side of a region at which boxes with g = 3 repay their first stage.
   int64_t larger_boxes_from = 16384;
-  // The largest area whose moves a path keeps.
+  // The largest area for which the traceback stores every cell's move.
   int64_t most_traced_cells = 1 << 12;
 };
 
-// For Tuning::fixed_boxes_from: all that has no closed form is single cells.
+// For Tuning::fixed_boxes_from: regions without a closed form are computed cell by cell.
 inline constexpr int64_t kNoFixedBoxes = INT64_MAX;
 
-// What a block of one series is like. It starts after the row or column `start` of the grid.
+// The runs and value ranges of a series' blocks. A block starts after the row or column `start`.
 class BlockIndex {
  public:
   struct Extent {
@@ -47,7 +47,7 @@ class BlockIndex {
   [[nodiscard]] int64_t run_count(int64_t start, int64_t length) const {
     return std::ssize(run_ends(start, length));
   }
-  // Only on the line, and for a block that halving gave, or the start of one. It may be too wide.
+  // Only for univariate series, and a block from Partition::halve or its prefix. May be too wide.
   [[nodiscard]] Extent extent(int64_t start, int64_t length) const;
 
  private:
@@ -76,11 +76,11 @@ class Partition {
  public:
   struct Choice {
     Crossing crossing;
-    // An estimate in nanoseconds. For kHalves, that of doing without.
+    // An estimate in nanoseconds. For kHalves, it is the time without halving.
     double time;
   };
 
-  // Of the integers that the boxes will be crossed in.
+  // The width of the integers that the boxes will be crossed in.
   struct Width {
     int64_t bytes = sizeof(int64_t);
     // Whether most parts can be crossed in 64 bits.
@@ -91,7 +91,7 @@ class Partition {
 
   [[nodiscard]] const BlockIndex& blocks(Side side) const { return side == Side::kA ? a_ : b_; }
 
-  // For the whole grid, a part that halving gave, or the start of one.
+  // The region must be the whole grid, a part from halve(), or a top left corner of such a part.
   [[nodiscard]] Choice choose(const Region& region) const;
   // The paper's g, for kFixedBoxes.
   [[nodiscard]] int fixed_box_size(const Region& region) const;
@@ -114,13 +114,13 @@ class Partition {
   Workspace& workspace_;
   BlockIndex a_;
   BlockIndex b_;
-  // Nanoseconds for single cells: each, and each position on their boundary.
+  // Nanoseconds for cell-by-cell regions: per cell, and per position on the boundary.
   double cell_time_;
   double edge_time_;
   // Nanoseconds for a position of R: of a constant box, and of a box of one sign or of gaps.
   double constant_time_;
   double closed_form_time_;
-  // Of a box of one sign, so that its tables leave memory for the rest.
+  // The most rows plus columns in a box of one sign, so that its tables leave memory for the rest.
   int64_t longest_boundary_;
 };
 

@@ -20,11 +20,11 @@
 // Section 4, "First Stage": find each box's signature, so that no path need be summed again.
 namespace timewarp::gold_sharir {
 
-// A tile that needs more is split, as if it had met the memory limit. Larger tiles would save
-// little work, and freeing them would hold up a cancel.
+// A tile that needs more memory than this is split, as if it had met the memory limit. Larger tiles
+// would save little work, and freeing them would delay a cancel.
 inline constexpr size_t kMostTileBytes = size_t{224} << 20;
 
-// Splits boxes by the numbers in their blocks. What becomes of a signature is left open.
+// Splits boxes by the values in their blocks. A subclass implements `report`.
 template <class Int>
 class TileSearch : public SignatureSearch {
  public:

@@ -14,12 +14,12 @@ namespace {
 struct BitRange {
   static constexpr int kFar = 1 << 20;
 
-  // As it starts, it holds zero alone.
+  // The default range contains only zero.
   int low = kFar;
   int high = -kFar;
 
   [[nodiscard]] constexpr bool is_zero() const { return low > high; }
-  // Holds both sets.
+  // The union of both sets.
   constexpr BitRange operator|(BitRange other) const {
     return {std::min(low, other.low), std::max(high, other.high)};
   }
@@ -93,7 +93,7 @@ static_assert(fits({kAnyReal, kAnyOption, kOne, kAnyRho, kAnyOption}));
 
 Dyadic::Dyadic(double value) : negative(value < 0) {
   if (value == 0) return;
-  // From the bits, since frexp would take most of the time of a grid with few boxes.
+  // Decodes the bits directly, since frexp would take most of the time of a grid with few boxes.
   constexpr int kFractionBits = std::numeric_limits<double>::digits - 1;
   constexpr uint64_t kLeadingOne = uint64_t{1} << kFractionBits;
   const auto bits = std::bit_cast<uint64_t>(std::abs(value));

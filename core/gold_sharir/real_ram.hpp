@@ -11,10 +11,10 @@
 #include "core/measures/grid.hpp"
 
 // The Real RAM of Section 3 adds and compares without error. Every float is an integer times a
-// power of two, so one scale turns all the numbers of a call into integers, which do the same.
+// power of two, so one scale turns all the numbers of a call into integers, which are as exact.
 namespace timewarp::gold_sharir {
 
-// The method takes only measures that have them.
+// The method accepts only measures with linear costs.
 inline const LinearCosts& costs_of(const Grid& grid) { return *grid.measure().properties.linear; }
 
 __extension__ using Int128 = __int128;
@@ -82,7 +82,7 @@ struct Scale {
   }
 };
 
-// Beyond a scale's bits: the sliding minima of a constant box reach four times a path's cost.
+// Bits needed beyond Scale::bits: a constant box's sliding minima reach four times a path's cost.
 inline constexpr int kSlidingMinimaBits = 2;
 
 // No input within the limits of core/base/limits.hpp needs more.

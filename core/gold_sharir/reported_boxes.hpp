@@ -14,7 +14,7 @@
 namespace timewarp::gold_sharir {
 
 // Which signature each box of a tile has. A table would be quadratic, so this keeps the rectangles
-// as they were reported, and spells out one row of boxes at a time.
+// as they were reported, and expands one row of boxes at a time.
 class ReportedBoxes {
  public:
   ReportedBoxes(const Tile& tile, Workspace& workspace);
@@ -51,7 +51,7 @@ class ReportedBoxes {
     const Block* columns;
     // For each of the signature's rectangles: a count, then that many column slots.
     const Block* lists;
-    // Of the rectangles that have this row.
+    // Offsets into `lists`, for the rectangles that include this row.
     std::span<uint32_t> list_starts;
   };
 

@@ -8,7 +8,7 @@
 namespace timewarp::gold_sharir {
 
 // Where the run of equal points that starts at `first` ends. Points count from 0. Series with few
-// boxes check_interrupts much of their time on passes like this, so it takes 32 values at once.
+// boxes spend much of their time in this scan, so it compares 32 values at once.
 inline int64_t end_of_run(const Series& series, int64_t first, Workspace& workspace) {
   constexpr int64_t kAtOnce = 32;
   const int64_t size = series.coordinates;

@@ -34,7 +34,7 @@ class SignAssignment {
     for (int facet = first; facet < end; ++facet) visit(facet);
   }
 
-  // Adds "the holder's value is at least the challenger's".
+  // Adds "the value of facet `holder`, the best so far, is at least that of facet `challenger`".
   void compare(int choice, int holder, int challenger, Inequality& inequality) const {
     const Position cell = shape_.position(choice / choices_per_cell_);
     for (const Side side : {Side::kA, Side::kB}) {

@@ -7,8 +7,8 @@
 namespace timewarp::gold_sharir {
 namespace {
 
-// The choices are the signs, then the moves. The tree is as deep as they are many, which the
-// points' coordinates decide, so it is walked with a stack of its own.
+// Chooses the signs first, then the moves. The tree's depth grows with the number of coordinates,
+// so it is walked with an explicit stack instead of recursion.
 class ChoiceTree {
  public:
   ChoiceTree(const Grid& grid, BoxShape shape, SignatureSearch& search, Workspace& workspace)
@@ -62,7 +62,7 @@ class ChoiceTree {
     }
   }
 
-  // Makes the choices that have one candidate, up to the next real one or to the leaf.
+  // Makes the choices that have only one candidate, up to the next branch or to the leaf.
   void descend(int depth, Rectangles boxes) {
     const auto leaf = signs_.choice_count() + std::ssize(paths_.choices());
     for (; depth < leaf; ++depth) {

@@ -8,11 +8,11 @@
 #include "core/gold_sharir/staircase_paths.hpp"
 
 // A box's signature is its sign assignment and a shortest path for every admissible pair. Section 4
-// lists all that could be, and runs a dominance query for each. Here they are the leaves of a tree
-// of choices. They share the tests of their common prefix, and a branch without boxes is not built.
+// runs a dominance query for every possible signature. Here signatures are the leaves of a tree of
+// choices, so they share the tests of a common prefix, and a branch without boxes is not built.
 namespace timewarp::gold_sharir {
 
-// The part of the search that sees numbers.
+// The part of the search that depends on the series' values and on their integer type.
 class SignatureSearch {
  public:
   // Adds each of the boxes to `yes` if the inequality holds in it, and else to `no`.

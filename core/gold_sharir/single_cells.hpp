@@ -6,9 +6,9 @@
 #include "core/base/workspace.hpp"
 #include "core/gold_sharir/exact_grid.hpp"
 
-// The slivers between boxes that grow are too small to repay a first stage. They take the
-// recurrence itself, in exact integers. `l` has the value of the cell (i, j) at [j - i]: those of L
-// before, and those of R after.
+// The thin regions between growing boxes are too small to repay a first stage, so they use the
+// plain recurrence, in exact integers. `l[j - i]` is the value of the cell (i, j): on L before the
+// call, and on R after it.
 namespace timewarp::gold_sharir {
 
 // If `moves` is not null, it receives the best move into each cell, by row.

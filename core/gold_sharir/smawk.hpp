@@ -6,7 +6,7 @@
 #include <cstdint>
 
 // SMAWK, as in Section 4, "A Further Improvement": the first minimum of each column of a Monge
-// matrix, from a number of entries linear in its sides. It has at most 64 rows, and offers:
+// matrix, from a number of entries linear in its sides. The matrix has at most 64 rows, and offers:
 //
 //   Value, kMostColumns, rows(), columns()
 //   first_row(column), last_row(column)  the rows that have an entry; neither ever decreases
@@ -31,9 +31,9 @@ constexpr RowSet rows_between(int first, int last) {
   return (RowSet{2} << last) - (RowSet{1} << first);
 }
 
-// REDUCE: of the rows, keeps at most one for each of the columns stride - 1, 2 * stride - 1, ...,
-// and loses none of their minima. The row at each height of the stack is beaten in all the columns
-// before that height's own.
+// REDUCE: keeps at most one of the rows for each of the columns stride - 1, 2 * stride - 1, ...,
+// and loses none of their minima. The k-th row on the stack holds no minimum of the first k - 1 of
+// those columns.
 template <class Matrix>
 RowSet reduce(Matrix& matrix, RowSet rows, int stride) {
   using Value = typename Matrix::Value;

@@ -44,11 +44,11 @@ Alignment solve(const Problem& problem, Tally& tally, Workspace& workspace) {
   return {grid.round(runner.boundaries().last_value()), {}};
 }
 
-// Defined apart, so that one file alone reads Boost.
+// Defined in multiprecision.cpp, so that only one file compiles Boost.
 template <int kBits>
 Alignment solve_in_multiprecision(const Problem& problem, Tally& tally, Workspace& workspace);
 
-// Holds any two series of reals, under options of ordinary size.
+// Wide enough for any two float4 series, under options of ordinary size.
 inline constexpr int kMiddlingBits = 512;
 
 }  // namespace timewarp::gold_sharir

@@ -21,8 +21,8 @@ inline constexpr std::array kMoves{Move::kDiagonal, Move::kAlongA, Move::kAlongB
 // move into each cell. They leave L at once, since the values on L are already the least.
 class StaircasePaths {
  public:
-  // How the paths from L(v) enter a cell. Choices come in an order where all that a path passes
-  // through is chosen before its end.
+  // The choice of the move by which the paths from L(v) enter a cell. In choices(), every cell
+  // comes after all those that a path to it can pass through.
   struct Choice {
     int v;
     Position cell;
@@ -45,14 +45,13 @@ class StaircasePaths {
     moves_[move_index(shape_, choice.v, choice.cell)] = move;
   }
 
-  // Whether the first shortest path could end with this move, whatever the points.
+  // Whether the preferred shortest path could end with this move, for some values of the points.
   [[nodiscard]] bool is_candidate(const Choice& choice, Move move) const;
 
-  // Adds equation (4): "the path that ends with the holder costs no more than the challenger's".
+  // Adds equation (4): "the path that ends with `holder` costs no more than with `challenger`".
   void compare(const Choice& choice, Move holder, Move challenger, Inequality& inequality) const;
 
-  // Calls `visit(term, sign)` for one block's share of an edge's weight, which is a's share less
-  // b's.
+  // Calls `visit(term, sign)` for one block's share of an edge's weight, a's share minus b's.
   template <class Visit>
   void for_each_term(Side side, Position cell, Move move, Visit visit) const {
     if (move == Move::kDiagonal || side_steps_pair_) {

@@ -7,7 +7,7 @@
 
 namespace timewarp::gold_sharir {
 
-// What a call did. Work that is done again is counted again.
+// Statistics of one call. Work that is repeated is counted each time.
 struct Tally {
   // The largest side of the fixed boxes.
   int box_size = 2;

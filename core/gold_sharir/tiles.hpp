@@ -18,7 +18,7 @@ namespace timewarp::gold_sharir {
 template <class Int>
 class TileRunner {
  public:
-  // The diagonals is on the L of the boxes' region.
+  // `diagonals` must hold the values on the L boundary of the boxes' region.
   TileRunner(const ExactGrid<Int>& grid, const Boxes& boxes, const DiagonalValues<Int>& diagonals,
              Tally& tally, Workspace& workspace)
       : grid_(grid),
@@ -38,9 +38,9 @@ class TileRunner {
     cross(second);
   }
 
-  // Calls `work()` unless the tile must be split, and tells whether that ran to its end. The memory
-  // that a tile needs depends on its points, so the only way to know is to try, and to take smaller
-  // tiles from then on if that fails. `work` must allocate all it needs before it changes anything.
+  // Calls `work()` unless the tile must be split, and returns whether it completed. A tile's memory
+  // depends on its points, so the only way to know is to try, and to use smaller tiles after a
+  // failure. `work` must allocate all that it needs before it changes anything.
   template <class Work>
   bool attempt(const Tile& tile, Work work) {
     if (tile.box_count() > most_boxes_ || std::max(tile.a.count, tile.b.count) > kMaxBlocks ||
@@ -57,7 +57,7 @@ class TileRunner {
     return false;
   }
 
-  // The second part depends on the first. A short last block is set apart before all else.
+  // The second part depends on the first. A short last block is split off before any halving.
   [[nodiscard]] std::pair<Tile, Tile> split(const Tile& tile) const {
     if (boxes_.is_ragged(tile, Side::kA)) return cut(tile, &Tile::a, tile.a.count - 1);
     if (boxes_.is_ragged(tile, Side::kB)) return cut(tile, &Tile::b, tile.b.count - 1);
@@ -69,12 +69,12 @@ class TileRunner {
                                         : cut(tile, &Tile::b, tile.b.count / 2);
   }
 
-  // The two stages are for a tile that is taken whole.
+  // Both stages require a tile that `attempt` accepts without splitting.
   [[nodiscard]] Preprocessing<Int> first_stage(const Tile& tile) {
     return {grid_, boxes_, tile, tally_, workspace_};
   }
 
-  // Keeps the minimal pairs if there is a place for them.
+  // Stores the minimal pairs unless `minimal_pairs` is null.
   void second_stage(const Tile& tile, const Preprocessing<Int>& preprocessing,
                     uint8_t* minimal_pairs) {
     const BoxShape shape = preprocessing.shape();
