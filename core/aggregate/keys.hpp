@@ -9,7 +9,7 @@
 #include "core/base/workspace.hpp"
 
 // Keys whose bytes order exactly as the server orders the numbers: equal numbers have equal keys,
-// and NaN comes last. No key is the start of another of its kind.
+// and NaN comes last. No key is a prefix of another key of the same type.
 namespace timewarp {
 
 class FixedKey {
@@ -25,7 +25,7 @@ class FixedKey {
   std::array<char, 8> bytes_{};
 };
 
-// The inverses of FixedKey's two. They read the first eight bytes.
+// The inverses of of_integer and of_float. They read the first eight bytes.
 int64_t integer_of_key(std::string_view bytes);
 double float_of_key(std::string_view bytes);
 

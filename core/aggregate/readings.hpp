@@ -12,8 +12,8 @@ namespace timewarp {
 void add_reading(RowBuffer& buffer, std::string_view position, std::span<const double> point,
                  bool one_point_a_row);
 
-// For the aggregates that skip a reading with a NaN, or with no coordinates. It refuses an infinite
-// one.
+// False for a reading with a NaN or with no coordinates, which some aggregates skip. Throws if a
+// coordinate is infinite.
 bool is_known(std::span<const double> point);
 
 // Writes the buffer's points in order of position, and of value where a position repeats. NaN and

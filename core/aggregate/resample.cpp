@@ -51,7 +51,7 @@ void add_reading(RowBuffer& buffer, const EvenGrid& grid, Instant at, std::span<
   std::array<char, (2 + kMaxCoordinates) * kKeyField> key;
   char* end = std::ranges::copy(FixedKey::of_integer(at.bin).bytes(), key.data()).out;
   end = std::ranges::copy(FixedKey::of_float(at.offset).bytes(), end).out;
-  // A longer point is refused below.
+  // A point with too many coordinates is cut short here, and refused by the call below.
   for (const double value : point.first(std::min<size_t>(point.size(), kMaxCoordinates)))
     end = std::ranges::copy(FixedKey::of_float(value).bytes(), end).out;
   add_reading(buffer, {key.data(), end}, point, one_point_a_row);

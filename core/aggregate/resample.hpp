@@ -6,7 +6,7 @@
 
 #include "core/aggregate/row_buffer.hpp"
 
-// From readings at any instants to a point for each instant of an even grid.
+// Resamples readings taken at arbitrary instants onto an evenly spaced grid.
 namespace timewarp {
 
 enum class Resampling : int64_t { kPrevious, kLinear, kMean, kSum };
@@ -14,8 +14,8 @@ enum class Resampling : int64_t { kPrevious, kLinear, kMean, kSum };
 // Takes any letter case.
 Resampling parse_resampling(std::string_view text);
 
-// A reading lies `offset` after the instant origin + bin * step, and before the next. Whoever knows
-// the type of the positions works this out exactly.
+// A reading lies `offset` after the instant origin + bin * step, and before the next. The caller,
+// which knows the SQL type of the positions, computes both exactly.
 struct Instant {
   int64_t bin;
   double offset;
@@ -23,7 +23,7 @@ struct Instant {
   auto operator<=>(const Instant&) const = default;
 };
 
-// The settings of a buffer of readings. It has no padding.
+// Stored as raw bytes in RowBuffer::settings, so it must have no padding.
 struct EvenGrid {
   static constexpr int64_t kAsTheReadings = -1;
 
@@ -38,10 +38,10 @@ struct EvenGrid {
   }
 };
 
-// Refuses a grid whose series would take more than so many bytes, and gives its size.
+// Throws if the grid's series would take more than `most_bytes`. The error reports the size.
 void require_grid_fits(double length, int64_t coordinates, size_t most_bytes);
 
-// The point must be known.
+// Requires is_known(point).
 void add_reading(RowBuffer& buffer, const EvenGrid& grid, Instant at, std::span<const double> point,
                  bool one_point_a_row);
 
@@ -53,11 +53,11 @@ class Resampler {
   // False if the method has no reading to go by.
   [[nodiscard]] bool has_result() const { return has_result_; }
   [[nodiscard]] int64_t length() const { return grid_.length; }
-  // Returns whether rounding has blurred the signal.
+  // Returns whether rounding to float4 has moved a value by more than 1% of its coordinate's range.
   bool write(float* out);
 
  private:
-  // The readings of one instant, or of one bin.
+  // The mean or sum of the readings at one instant, or in one bin.
   struct Knot {
     Instant at{};
     Buffer<double> point;

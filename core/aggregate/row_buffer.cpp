@@ -11,7 +11,7 @@
 namespace timewarp {
 namespace {
 
-// A record is this, then the key, then the values.
+// A record is this header, then the key, then the values.
 struct RecordHeader {
   uint32_t key_bytes;
   uint32_t value_count;
@@ -21,8 +21,8 @@ struct RecordHeader {
   }
 };
 
-// A serialised buffer is this, then the records, the losses and the settings, in the machine's byte
-// order. A machine of the other order sees an unknown version.
+// A serialised buffer is this header, then the records, the losses and the settings, in native byte
+// order. A machine of the other byte order sees an unknown version.
 struct StateHeader {
   uint32_t version;
   uint16_t coordinates;
@@ -49,7 +49,7 @@ char* copy_bytes(const void* from, int64_t count, char* to, Workspace& workspace
   return to + count;
 }
 
-// Orders like the value, and tells apart all that differ in their bits.
+// An integer that sorts like the float, and is distinct for every bit pattern.
 uint32_t rank_of(float value) {
   const auto bits = std::bit_cast<uint32_t>(value);
   return bits >> 31 != 0 ? ~bits : bits | 1U << 31;

@@ -1,5 +1,8 @@
 #pragma once
 
+// core/aggregate: the state of the aggregates that build series from rows, with their sort keys and
+// resampling. It may include only core/base.
+
 #include <cstdint>
 #include <memory_resource>
 #include <span>
@@ -29,7 +32,7 @@ class RowBuffer {
    private:
     friend class RowBuffer;
 
-    // The key's first telling bytes, which settle most comparisons without a visit to the record.
+    // Eight key bytes after the prefix that all keys share. They decide most comparisons alone.
     uint64_t excerpt_ = 0;
     const char* record_;
   };
@@ -37,7 +40,7 @@ class RowBuffer {
   explicit RowBuffer(Workspace& workspace)
       : workspace_(workspace), chunks_(&workspace), settings_(&workspace), losses_(&workspace) {}
 
-  // What all rows of a group share, in the aggregate's own encoding. Once set, it refuses others.
+  // Stores the arguments that a group's rows must share, as opaque bytes. Throws if they differ.
   void require_settings(std::string_view settings) {
     if (settings != settings_) adopt_settings(settings);
   }
