@@ -160,7 +160,7 @@ class Picture {
     write_path(spots);
   }
 
-  // Draws the shape at each spot. With none, it draws a line through them.
+  // Draws `shape` at each spot, or a line through the spots if `shape` is empty.
   void write_path(const Spots& spots, std::string_view shape = "") {
     for (const Spot& spot : spots) {
       svg_ << (shape.empty() && &spot != spots.data() ? "L" : "M") << spot << shape;
@@ -175,7 +175,7 @@ class Picture {
     write_path(marks.drawn, "m-3.5 -3.5l7 7m0 -7l-7 7");
   }
 
-  // They say what was left out.
+  // The footer, which says what the picture leaves out.
   void write_notes() {
     svg_.open_text({kMargin, kPictureHeight - 16});
     const bool on_map = grid_.metric().kind == MetricKind::kHaversine;

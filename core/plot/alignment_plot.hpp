@@ -1,5 +1,8 @@
 #pragma once
 
+// core/plot: draws alignments and samples of series as SVG. It may include core/base and
+// core/measures.
+
 #include <memory_resource>
 #include <string>
 

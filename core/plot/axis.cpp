@@ -21,7 +21,7 @@ double round_step(double wanted) {
 
 Axis::Axis(double middle, double width, double from, double to, double least_step)
     : middle_(middle), middle_pixel_((from + to) / 2), pixels_per_unit_((to - from) / width) {
-  // Narrower than two neighbouring float4 values are apart, so there is only one value to name.
+  // The axis spans less than the spacing of float4 values here, so a single tick is enough.
   if (width < std::abs(middle) * 1e-8) {
     ticks_.at(tick_count_++) = {middle_pixel_, Numeral::rounded(middle, 7)};
     return;

@@ -28,7 +28,7 @@ struct Extent {
 // Keeps the extreme points off the frame.
 inline constexpr double kPadding = 1.1;
 
-// What to show around a value that never changes.
+// The width of an axis for a constant series.
 inline double width_around(double value) { return value == 0 ? 2 : std::abs(value); }
 
 struct Tick {
@@ -36,7 +36,7 @@ struct Tick {
   Numeral label;
 };
 
-// Lays values along a stretch of pixels.
+// Maps values to a range of pixels.
 class Axis {
  public:
   // Shows `width`, which is positive, around `middle`. Values rise from pixel `from` to pixel `to`;
@@ -47,7 +47,7 @@ class Axis {
     return middle_pixel_ + (value - middle_) * pixels_per_unit_;
   }
   [[nodiscard]] std::span<const Tick> ticks() const { return {ticks_.data(), tick_count_}; }
-  // Of the longest label, in pixels.
+  // The width of the longest label, in pixels.
   [[nodiscard]] double label_width() const;
 
  private:

@@ -6,8 +6,8 @@
 #include "core/plot/layout.hpp"
 #include "core/plot/svg.hpp"
 
-// What all pictures share. A picture brings its own white ground, and styles by attribute alone, so
-// it looks the same on any page and changes nothing around it.
+// What all pictures share. A picture has its own white background and is styled by attributes, not
+// CSS, so it looks the same on any page and does not affect the page.
 namespace timewarp::plot {
 
 inline constexpr std::array<std::string_view, kMostCoordinatesDrawn> kCoordinateColours{
@@ -24,7 +24,7 @@ inline constexpr std::string_view kDot = "h0";
 void open_picture(Svg& svg, double height);
 void draw_ground(Svg& svg, double height);
 
-// The frame, its grid and its numbers. Those along it stand at `labels_y`, and end before `right`.
+// Draws the frame, grid and tick labels. The x labels are at `labels_y`, and end before `right`.
 void draw_axes(Svg& svg, const Panel& panel, double labels_y, double right = kPictureWidth);
 
 }  // namespace timewarp::plot

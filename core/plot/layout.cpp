@@ -11,7 +11,7 @@ constexpr double kBottom = kPictureHeight - 58;
 constexpr double kRight = kPictureWidth - 40;
 constexpr double kPanelHeight = 170;
 
-// Of `count` coordinates from `first` on, in both series.
+// The extent of `count` coordinates from `first` on, over both series.
 Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& workspace) {
   Extent extent;
   for (const Series& series : {grid.a(), grid.b()}) {
@@ -39,7 +39,7 @@ double left_of_frame(const Axis& up) { return kMargin + std::max(up.label_width(
 Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
   Extent x = extent_of(grid, 0, 1, workspace);
   const Extent y = extent_of(grid, 1, 1, workspace);
-  // The length of a unit across, in units up.
+  // The length of a horizontal unit, in vertical units.
   double aspect = 1;
   bool eastward = false;
   if (grid.metric().kind == MetricKind::kHaversine) {
@@ -71,7 +71,7 @@ Layout lay_out_values(const Grid& grid, Workspace& workspace) {
   const auto panel = [&](const Series& series, double top) -> Panel {
     const Axis up(values.middle(), width * kPadding, top + kPanelHeight, top);
     const Frame frame{left_of_frame(up), top, kRight, top + kPanelHeight};
-    // One scale of positions shows shifts truly, but would squeeze a far shorter series.
+    // A shared x scale shows time shifts correctly, but would squeeze a far shorter series.
     const bool own_scale = !series.empty() && series.length * 3 < longest;
     const auto points =
         static_cast<double>(std::max<int64_t>(own_scale ? series.length : longest, 1));

@@ -42,7 +42,7 @@ struct Panel {
   // For tracks that cross the 180th meridian: longitudes run from 0 to 360.
   bool eastward = false;
 
-  // `index` counts from 0. Values have a line for each coordinate drawn.
+  // The pixel of a point. `index` counts from 0. A track ignores `coordinate`.
   [[nodiscard]] Spot spot(int64_t index, int64_t coordinate = 0) const {
     const float* point = series.point(index);
     if (track)
@@ -56,8 +56,8 @@ struct Layout {
   Panel b;
 };
 
-// Two coordinates make tracks in one frame, at equal scale on both axes; under haversine, that is
-// in metres. Any other number makes a panel for a above one for b, with one scale of values.
+// Series with two coordinates are drawn as tracks in one frame, at equal scale on both axes (in
+// metres under haversine). Others get a panel for a above a panel for b, with one scale of values.
 Layout lay_out(const Grid& grid, Workspace& workspace);
 
 }  // namespace timewarp::plot

@@ -13,7 +13,7 @@ namespace timewarp::plot {
 namespace {
 
 constexpr uint8_t kPlotSampleVersion = 1;
-// No table has so many, and no sum of a few such counts overflows.
+// More rows than any table has, yet small enough that adding a few such counts cannot overflow.
 constexpr int64_t kMostRows = int64_t{1} << 53;
 
 template <class T>
@@ -58,7 +58,7 @@ std::span<const char> take_digits(std::string_view& text, Workspace& workspace) 
   return {first, text.data()};
 }
 
-// So that cluster 2 comes before cluster 10. No collation has a say.
+// Natural order, so that "cluster 2" comes before "cluster 10". Collations are ignored.
 std::strong_ordering compare_labels(const PlotSample::Label& left, const PlotSample::Label& right,
                                     Workspace& workspace) {
   if (!left || !right) return right.has_value() <=> left.has_value();
@@ -80,7 +80,7 @@ std::strong_ordering compare_labels(const PlotSample::Label& left, const PlotSam
   return compare_bits<uint8_t, char>(*left, *right, workspace);
 }
 
-// Finds the item that compares equal, or makes it if it is among the `most` first. Null if not.
+// Finds or inserts an item in a sorted list capped at `most`. Null if it would sort past the cap.
 template <class T>
 T* find_among_first(std::pmr::vector<T>& items, int64_t most, auto compare, auto make) {
   const auto place = std::ranges::partition_point(

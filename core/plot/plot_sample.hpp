@@ -13,9 +13,9 @@
 
 namespace timewarp::plot {
 
-// What series_plot keeps of any number of rows: the first labels, and for each the series with the
-// least hashes. Whatever ends among those was never dropped on the way, so neither the order of
-// rows nor how they are split and merged changes the contents or their counts.
+// The bounded sample that series_plot keeps: the first labels in sort order, and for each label the
+// series with the smallest hashes. No item of the final sample can have been evicted earlier, so
+// contents and counts depend neither on the order of rows nor on how they are split and merged.
 class PlotSample {
  public:
   static constexpr int64_t kMostPanels = 24;
@@ -44,12 +44,12 @@ class PlotSample {
 
   explicit PlotSample(Workspace& workspace) : workspace_(workspace), groups_(&workspace) {}
 
-  // Takes a validated series that is not empty. Both refuse points of another size.
+  // `add` takes a validated, non-empty series. Both refuse a different number of coordinates.
   void add(const Label& label, const Series& series);
   void merge(const PlotSample& other);
 
   [[nodiscard]] Workspace& workspace() const { return workspace_; }
-  // With those whose labels were dropped.
+  // Includes the rows whose labels were dropped.
   [[nodiscard]] int64_t row_count() const { return rows_; }
   [[nodiscard]] int64_t coordinates() const { return coordinates_; }
   // By label, with runs of digits compared as numbers. The one with no label comes last.
@@ -60,12 +60,12 @@ class PlotSample {
 
   [[nodiscard]] int64_t serialized_size() const;
   void serialize(char* out) const;
-  // Takes any bytes, and keeps only what can be drawn.
+  // Validates the bytes, so malformed input cannot put anything undrawable in the sample.
   void merge_serialized(std::string_view bytes);
 
  private:
   void count_rows(int64_t rows, int64_t coordinates);
-  // Null if there is no room for it.
+  // Finds or adds the label's group. Null if the label is not among the first kMostPanels.
   Group* group_for(const Label& label);
   void offer(Group& group, std::span<const float> values, int64_t rows);
 

@@ -10,8 +10,8 @@
 namespace timewarp::plot {
 namespace {
 
-// A vertex takes up to 14 bytes, and the rest of a path as much as 3 vertices. A panel's share of
-// this always holds one series.
+// The vertex budget that keeps a picture under 1 MB. A vertex takes up to 14 bytes, and a path's
+// markup as much as 3 vertices. Each panel's share is always enough for one series.
 constexpr int64_t kMostVertices = 64000;
 constexpr int64_t kVerticesForPath = 3;
 
@@ -22,7 +22,7 @@ constexpr double kCaptionHeight = 28;
 constexpr double kNumbersHeight = 28;
 constexpr double kGutter = 16;
 
-// The cells of a picture, which all have one size.
+// The picture's grid of equal cells, one for each panel.
 struct Sheet {
   explicit Sheet(int64_t panels) {
     while (columns < 4 && columns * columns < panels) ++columns;
@@ -47,7 +47,7 @@ struct Sheet {
   double cell_height;
 };
 
-// Of `count` coordinates from `first` on, in all the series kept.
+// The extent of `count` coordinates from `first` on, over all the series kept.
 Extent extent_in(const PlotSample& sample, int64_t first, int64_t count) {
   Extent extent;
   for (const PlotSample::Group& group : sample.groups()) {
@@ -173,7 +173,7 @@ class SamplePicture {
     body_ << R"svg(<g class="panel" transform="translate()svg" << corner << ")\">\n";
     if (group.has_label || panels_ > 1) write_caption(group, rows);
     draw_axes(body_, panel_, panel_.frame.bottom + 16, sheet_.cell_width);
-    // Many lines are faint, so that where they crowd shows.
+    // The more lines, the fainter each is drawn, so that dense areas stand out.
     const double opacity = std::clamp(2 / std::sqrt(static_cast<double>(lines)), 0.3, 1.0);
     body_ << R"(<g class="series" fill="none" stroke=")" << kCoordinateColours[0]
           << R"(" stroke-opacity=")" << opacity << R"(" stroke-width=")" << 0.7 + opacity
@@ -214,7 +214,7 @@ class SamplePicture {
         << counts << "</text>\n";
   }
 
-  // They say what was left out.
+  // The footer, which says what the picture leaves out.
   void write_notes() {
     body_.open_text({kMargin, sheet_.height() - 16}, R"(class="notes")")
         << (panel_.track ? "coordinate 2 against coordinate 1" : "value against position");

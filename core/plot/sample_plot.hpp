@@ -7,7 +7,7 @@
 
 namespace timewarp::plot {
 
-// A standalone SVG in ASCII, under 1 MB, with a panel for each group. The sample has a row.
+// A standalone SVG in ASCII, under 1 MB, with a panel for each group. The sample must not be empty.
 std::pmr::string draw(const PlotSample& sample);
 
 }  // namespace timewarp::plot

@@ -30,7 +30,7 @@ char32_t take_character(std::string_view& text) {
                                                                                      : code;
 }
 
-// Roughly, in quarters of a Latin letter. The scripts of East Asia and emoji are twice as wide.
+// The rough width, in quarters of a Latin letter. East Asian scripts and emoji are about double.
 int64_t width_of(char32_t code) {
   if (code >= 0x1100 || code == 'M' || code == 'W' || code == 'm' || code == 'w' || code == '@')
     return 7;

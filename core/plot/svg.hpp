@@ -46,8 +46,8 @@ class Svg {
   Svg& operator<<(double pixels);
   Svg& operator<<(Spot spot) { return *this << spot.x << " " << spot.y; }
 
-  // Takes any bytes as UTF-8, and writes ASCII. Past the room of so many Latin letters, an ellipsis
-  // stands for the rest.
+  // Reads any bytes as UTF-8, and writes escaped ASCII. Text wider than `room` Latin letters is cut
+  // off with an ellipsis.
   Svg& write_escaped(std::string_view text, int64_t room);
 
   // The caller writes the content and the closing tag.

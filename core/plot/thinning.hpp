@@ -26,7 +26,7 @@ Spots outline_values(const Panel& panel, int64_t coordinate, Workspace& workspac
 // Nothing if the track is so tangled that kMostTrackVertices cannot follow it.
 std::optional<Spots> outline_track(const Panel& panel, Workspace& workspace);
 
-// Where a track has been: a point from each small patch that holds any.
+// Dots for a track too tangled to outline: one point from each small patch that it visits.
 Spots scatter_track(const Panel& panel, Workspace& workspace);
 
 struct Links {
