@@ -1,5 +1,8 @@
 #pragma once
 
+// core/query: the value of a warp_query, and its text and binary forms, both lossless. It may
+// include core/base and core/measures.
+
 #include <cstddef>
 #include <memory_resource>
 #include <string>
@@ -10,7 +13,6 @@
 #include "core/measures/comparison.hpp"
 #include "core/measures/grid.hpp"
 
-// The value of a warp_query, and its two forms. Each keeps every bit of it.
 namespace timewarp {
 
 // A series, and how others are compared with it.
@@ -28,7 +30,7 @@ struct Query {
   }
 };
 
-// A query with the memory that it points into.
+// A query that owns the arrays that it points into.
 struct OwnedQuery : Query {
   static OwnedQuery copy_of(const Query& query, Workspace& home);
 
@@ -37,7 +39,7 @@ struct OwnedQuery : Query {
   Buffer<double> vector;
 };
 
-// Of both forms: the earliest that can say all of it.
+// The format version, for both text and binary: the earliest that can represent the comparison.
 inline uint8_t version_of(const Comparison& comparison) {
   return comparison.paths.is_usual() && !comparison.normalize ? 1 : 2;
 }
@@ -47,18 +49,18 @@ void validate(const Query& query, Workspace& workspace);
 
 // The binary form, which is also the stored one.
 size_t encoded_size(const Query& query);
-// All but the series' values, which follow it. Returns its end.
+// Writes all but the series' values, which come last. Returns the end of what it wrote.
 char* encode_head(const Query& query, char* out, Workspace& workspace);
 void encode_values(const Series& series, char* out, Workspace& workspace);
 inline void encode(const Query& query, char* out, Workspace& workspace) {
   encode_values(query.series, encode_head(query, out, workspace), workspace);
 }
-// Takes any bytes, and returns only a valid query.
+// Safe on any bytes: throws unless they encode a valid query.
 OwnedQuery decode_query(std::string_view bytes, Workspace& workspace);
 
 // The text form, as in: v1 dtw radius=2 metric=l1 query={1,2.5}
 std::pmr::string format_query(const Query& query, Workspace& workspace);
-// Takes any text, and returns only a valid query.
+// Safe on any text: throws unless it is a valid query.
 OwnedQuery parse_query(std::string_view text, Workspace& workspace);
 
 }  // namespace timewarp

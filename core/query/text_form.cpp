@@ -76,7 +76,7 @@ class Parser {
  public:
   Parser(std::string_view text, Workspace& workspace) : text_(text), workspace_(workspace) {}
 
-  // It gives a position rather than the text, which holds a series' values.
+  // Reports a position and does not quote the text, since errors must not reveal a series' values.
   [[noreturn]] void refuse(const char* expected) const {
     throw Error(ErrorKind::kMalformedText,
                 "invalid input syntax for type warp_query: expected %s at character %zu", expected,
