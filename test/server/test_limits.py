@@ -1,4 +1,4 @@
-"""Each limit of docs/reference.md: at it a call works, and just past it the error names it."""
+"""Each limit of docs/reference/limits.md: a call works at it, and past it the error names it."""
 
 import json
 

@@ -8,11 +8,19 @@ import pytest
 from harness import ROOT
 from server.manual import examples, run_in_psql
 
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
-REFERENCE = (ROOT / "docs" / "reference.md").read_text()
+DOCS = ROOT / "docs"
+README = ROOT / "README.md"
+PAGES = [README, ROOT / "CHANGELOG.md", *sorted(DOCS.glob("**/*.md"))]
+REFERENCE_INDEX = DOCS / "reference.md"
+REFERENCE_PAGES = sorted(DOCS.glob("reference/*.md"))
+REFERENCE = "".join(page.read_text() for page in REFERENCE_PAGES)
+REFERENCE_WITH_EXAMPLES = [
+    f"reference/{page.name}" for page in REFERENCE_PAGES if "```sql" in page.read_text()
+]
+SIGNATURE = re.compile(r"^(\w+)\(([^)]*)\)\s+→", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["guide.md", "reference.md", "troubleshooting.md"])
+@pytest.mark.parametrize("page", ["guide.md", "troubleshooting.md", *REFERENCE_WITH_EXAMPLES])
 def test_examples_print_what_the_page_shows(server, db, tmp_path, page):
     assert any(example.output for example in examples(page))
     for example in examples(page):
@@ -20,9 +28,9 @@ def test_examples_print_what_the_page_shows(server, db, tmp_path, page):
 
 
 def test_the_picture_comes_from_its_query(server, module_db, tmp_path):
-    [example] = [each for each in examples("reference.md") if "alignment.svg" in each.sql]
+    [example] = [each for each in examples("reference/plots.md") if "alignment.svg" in each.sql]
     run_in_psql(server, module_db, tmp_path, example.sql)
-    shown = ROOT / "docs" / "images" / "alignment.svg"
+    shown = DOCS / "images" / "alignment.svg"
     assert (tmp_path / "alignment.svg").read_text() == shown.read_text()
 
 
@@ -62,15 +70,33 @@ def resolves(page, link):
     return target.is_file() and (not anchor or anchor in anchors(target))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_resolve(page):
     links = re.findall(r"\]\((?!https?:)(.*?)\)", prose(page))
     assert [link for link in links if not resolves(page, link)] == []
 
 
-def test_the_readme_links_to_every_page():
-    linked = re.findall(r"\]\((.*?\.md)\)", prose(PAGES[0]))
-    assert {ROOT / link for link in linked} == set(PAGES[1:])
+def linked_pages(page):
+    return {page.parent / link for link in re.findall(r"\]\(([^)]*\.md)\)", prose(page))}
+
+
+def test_the_readme_links_to_every_page_outside_the_reference():
+    assert linked_pages(README) == set(PAGES) - {README, *REFERENCE_PAGES}
+
+
+def test_the_index_links_to_every_page_of_the_reference():
+    assert linked_pages(REFERENCE_INDEX) == set(REFERENCE_PAGES)
+
+
+def test_the_index_links_each_function_to_the_page_with_its_signature():
+    listed = {
+        (name, DOCS / path)
+        for text, path in re.findall(r"\[([^]]*)\]\(([^)#]*)", prose(REFERENCE_INDEX))
+        for name in re.findall(r"`(\w+)`", text)
+    }
+    assert listed == {
+        (name, page) for page in REFERENCE_PAGES for name, _ in SIGNATURE.findall(page.read_text())
+    }
 
 
 # The others take an `internal`, or only serve an operator or a type.
@@ -96,7 +122,7 @@ def expand(word, types):
 def documented_signatures():
     grids = re.findall(r"^\| `([a-z8]+)` \| `(\w+)` \| `(\w+range)` \|$", REFERENCE, re.MULTILINE)
     [positions] = re.findall(r"`POSITION` is (.*?), and\s", REFERENCE)
-    for name, arguments in re.findall(r"^(\w+)\(([^)]*)\)\s+→", REFERENCE, re.MULTILINE):
+    for name, arguments in SIGNATURE.findall(REFERENCE):
         whole = arguments.replace("…", "radius float8, metric text, options jsonb")
         typed = ", ".join(" ".join(each.split()[:2]) for each in whole.split(","))
         for position, value, grid in itertools.product(
