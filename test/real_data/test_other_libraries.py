@@ -30,8 +30,8 @@ APPLIES = {
     "Any series": lambda a, b: True,
     "Equal lengths": lambda a, b: len(a) == len(b),
     "Lengths within a factor of 1.3": lambda a, b: max(len(a), len(b)) <= 1.3 * min(len(a), len(b)),
-    "One coordinate": lambda a, b: a.ndim == 1,
-    "Several coordinates": lambda a, b: a.ndim == 2,
+    "Univariate": lambda a, b: a.ndim == 1,
+    "Multivariate": lambda a, b: a.ndim == 2,
 }
 
 
