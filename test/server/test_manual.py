@@ -22,8 +22,11 @@ SIGNATURE = re.compile(r"^(\w+)\(([^)]*)\)\s+→", re.MULTILINE)
 
 @pytest.mark.parametrize("page", ["guide.md", "troubleshooting.md", *REFERENCE_WITH_EXAMPLES])
 def test_examples_print_what_the_page_shows(server, db, tmp_path, page):
-    assert any(example.output for example in examples(page))
-    for example in examples(page):
+    shown = examples(page)
+    outputs = [example.output for example in shown if example.output]
+    assert shown
+    assert len(outputs) == (DOCS / page).read_text().count("```text")
+    for example in shown:
         assert run_in_psql(server, db, tmp_path, example.sql) == example.output
 
 
