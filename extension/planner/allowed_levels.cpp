@@ -8,6 +8,7 @@
 
 extern "C" {
 #include <catalog/pg_proc_d.h>
+#include <miscadmin.h>
 #include <optimizer/optimizer.h>
 #include <optimizer/planmain.h>
 #include <optimizer/planner.h>
@@ -22,12 +23,15 @@ namespace {
 // NOLINTBEGIN(misc-no-recursion): as deep as the statement
 struct SideEffects {
   PlannerInfo* root;
+  // The CTEs and planned subqueries that have been searched. Many references may lead to one.
+  List** seen;
   // How many queries lie between the level and the node.
   int depth = 0;
   // Whether the node is evaluated only for some rows, as in a CASE.
   bool is_guarded = false;
 
   bool operator()(Node* node) const {
+    CHECK_FOR_INTERRUPTS();
     switch (nodeTag(node)) {
       case T_Query:
         return in_query(reinterpret_cast<::Query*>(node));
@@ -38,22 +42,39 @@ struct SideEffects {
       case T_Param:
         // An InitPlan runs once in any plan, unless only some rows would start it.
         if (const SubPlan* plan = is_guarded ? initplan_behind(root, node) : nullptr)
-          return has_side_effects(planned_level(root, plan));
+          return in_level(planned_level(root, plan));
         return false;
       case T_SubPlan:
-        if (has_side_effects(planned_level(root, castNode(SubPlan, node)))) return true;
+        if (in_level(planned_level(root, castNode(SubPlan, node)))) return true;
         break;
       default:
         break;
     }
     const auto is_volatile = [](Oid each) { return func_volatile(each) == PROVOLATILE_VOLATILE; };
     return any_function(node, is_volatile) ||
-           any_child(node, SideEffects{root, depth, is_guarded || !evaluates_all_arguments(node)});
+           any_child(node,
+                     SideEffects{root, seen, depth, is_guarded || !evaluates_all_arguments(node)});
+  }
+
+  bool is_new(const void* part) const {
+    if (list_member_ptr(*seen, part)) return false;
+    *seen = lappend(*seen, const_cast<void*>(part));
+    return true;
+  }
+
+  bool in_level(PlannerInfo* level) const {
+    if (level == nullptr || !is_new(level)) return false;
+    for (int k = 1; k < level->simple_rel_array_size; ++k) {
+      const RelOptInfo* relation = level->simple_rel_array[k];
+      if (relation != nullptr && in_level(relation->subroot)) return true;
+    }
+    return Items<Node>(level->init_plans).any(SideEffects{level, seen}) ||
+           SideEffects{level, seen, -1}(as_node(level->parse));
   }
 
   bool in_query(::Query* query) const {
     return query->commandType != CMD_SELECT || query->rowMarks != NIL ||
-           any_part(query, SideEffects{root, depth + 1, is_guarded});
+           any_part(query, SideEffects{root, seen, depth + 1, is_guarded});
   }
 
   // One that belongs to a query on the way here has been seen among that query's parts.
@@ -63,7 +84,8 @@ struct SideEffects {
     PlannerInfo* owner = root;
     while (levels_up-- > 0) owner = owner->parent_root;
     return Items<CommonTableExpr>(owner->parse->cteList).any([&](const CommonTableExpr* each) {
-      return strcmp(each->ctename, entry->ctename) == 0 && SideEffects{owner}(each->ctequery);
+      return strcmp(each->ctename, entry->ctename) == 0 && is_new(each) &&
+             SideEffects{owner, seen}(each->ctequery);
     });
   }
 };
@@ -86,8 +108,9 @@ bool has_side_effects_on_rows(PlannerInfo* root) {
   rows.rtable = Items<RangeTblEntry>(root->parse->rtable).where(may_run_again);
   rows.jointree = root->parse->jointree;
   rows.havingQual = root->parse->havingQual;
-  return any_part(&rows, SideEffects{root}) ||
-         Items<Node>(root->append_rel_list).any(SideEffects{root});
+  List* seen = NIL;
+  const SideEffects found{root, &seen};
+  return any_part(&rows, found) || Items<Node>(root->append_rel_list).any(found);
 }
 
 // The server does not tell a subquery's planner which entry of the level above it belongs to. It
@@ -138,15 +161,9 @@ bool allows_nodes(PlannerInfo* root) {
   return !may_be_in_barrier_view(root) && !has_side_effects_on_rows(root);
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as the statement
 bool has_side_effects(PlannerInfo* subquery) {
-  if (subquery == nullptr) return false;
-  for (int k = 1; k < subquery->simple_rel_array_size; ++k) {
-    const RelOptInfo* relation = subquery->simple_rel_array[k];
-    if (relation != nullptr && has_side_effects(relation->subroot)) return true;
-  }
-  return Items<Node>(subquery->init_plans).any(SideEffects{subquery}) ||
-         SideEffects{subquery, -1}(as_node(subquery->parse));
+  List* seen = NIL;
+  return SideEffects{subquery, &seen}.in_level(subquery);
 }
 
 void install_cursor_hook() { earlier_planner_hook = std::exchange(planner_hook, on_planning); }

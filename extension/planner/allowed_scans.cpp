@@ -6,6 +6,7 @@
 #include "extension/planner/allowed.hpp"
 #include "extension/planner/node_paths.hpp"
 #include "extension/planner/privileges.hpp"
+#include "extension/planner/subqueries.hpp"
 #include "extension/server/walk.hpp"
 
 extern "C" {
@@ -98,7 +99,13 @@ bool allows_new_scan(const PlannerInfo* root, const RelOptInfo* relation) {
 }
 
 bool allows_bounded_scan(const PlannerInfo* root, const RelOptInfo* relation) {
-  return allows_new_scan(root, relation) && !has_policy(root, relation);
+  // If the index rules every row out, no condition is evaluated, and no InitPlan among them runs.
+  const auto can_be_counted = [root](Node* node) {
+    const SubPlan* plan = initplan_behind(root, node);
+    return plan != nullptr && has_side_effects(planned_level(root, plan));
+  };
+  return allows_new_scan(root, relation) && !has_policy(root, relation) &&
+         !any_node(extract_actual_clauses(relation->baserestrictinfo, false), can_be_counted);
 }
 
 When is_read_to_end(const PlannerInfo* root, const RelOptInfo* relation, const List* pathkeys) {
@@ -133,7 +140,9 @@ When allows_reading_ahead(const PlannerInfo* root, const Path* child, const Sear
 // guards them.
 BlockUse allows_blocks(const PlannerInfo* root, const SearchSpec& spec, bool is_always_run) {
   const bool arguments_are_harmless = cannot_fail(root, spec.series_base(), Evaluated::kFirstRow) &&
-                                      cannot_fail(root, spec.query_bases(), Evaluated::kFirstRow);
+                                      cannot_fail(root, spec.query_bases(), Evaluated::kFirstRow) &&
+                                      cannot_fail(root, spec.count, Evaluated::kFirstRow) &&
+                                      cannot_fail(root, spec.offset, Evaluated::kFirstRow);
   if (arguments_are_harmless && cannot_fail(root, spec.filters, Evaluated::kFirstRow))
     return BlockUse::kAlways;
   return is_always_run && (arguments_are_harmless || spec.filters == NIL)

@@ -73,8 +73,8 @@ bool always_evaluates(Node* expression, const SubPlan* part) {
 void read_ahead_for(PlannerInfo* root, RelOptInfo* relation, const SubPlan* subquery) {
   const ::Query* parse = root->parse;
   const bool runs_for_every_row = parse->groupClause == NIL && !parse->hasWindowFuncs &&
-                                  !root->hasHavingQual && parse->limitCount == nullptr &&
-                                  parse->distinctClause == NIL &&
+                                  !parse->hasTargetSRFs && !root->hasHavingQual &&
+                                  parse->limitCount == nullptr && parse->distinctClause == NIL &&
                                   always_evaluates(as_node(root->processed_tlist), subquery);
   List* columns = castNode(List, translated(root, relation, subquery->args));
   wrap_paths(relation, kReadAheadPlan, [&](Path* path) {

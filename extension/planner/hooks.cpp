@@ -26,9 +26,12 @@ create_upper_paths_hook_type earlier_upper_hook = nullptr;
 
 // A member of a UNION ALL may have a distance among its columns.
 bool has_work_for_nodes(const PlannerInfo* root) {
+  for (int k = 1; k < root->simple_rel_array_size; ++k) {
+    const RelOptInfo* relation = root->simple_rel_array[k];
+    if (relation != nullptr && can_serve_blocks(relation->subroot)) return true;
+  }
   return mentions_distance(root->parse->jointree) || mentions_distance(root->processed_tlist) ||
-         mentions_distance(root->append_rel_list) || subquery_for_blocks(root) != nullptr ||
-         can_serve_blocks(root);
+         mentions_distance(root->append_rel_list) || subquery_for_blocks(root) != nullptr;
 }
 
 // The hooks are called for every pair of relations of every statement, so the answer for the last

@@ -5,6 +5,7 @@
 #include "extension/server/walk.hpp"
 
 extern "C" {
+#include <catalog/pg_type_d.h>
 #include <optimizer/clauses.h>
 #include <optimizer/optimizer.h>
 #include <optimizer/paramassign.h>
@@ -68,9 +69,12 @@ const NodePath* as_node_path(const Path* path) {
 // set_plan_references replaces any part of a node's expressions that its child returns, so a child
 // that computed more than columns could turn a cutoff into one. And it allows the row identity of
 // an UPDATE, DELETE or MERGE in no scan above the partitions, which our nodes count as.
+// EXPLAIN cannot find the fields of an anonymous record through a custom scan.
 bool returns_only_columns(const Path* path) {
   return Items<Node>(path->pathtarget->exprs).all([](Node* each) {
-    return IsA(each, Var) ? castNode(Var, each)->varno != ROWID_VAR : IsA(each, PlaceHolderVar);
+    const Var* column = IsA(each, Var) ? castNode(Var, each) : nullptr;
+    if (exprType(each) == RECORDOID && (column == nullptr || column->varattno > 0)) return false;
+    return column != nullptr ? column->varno != ROWID_VAR : IsA(each, PlaceHolderVar);
   });
 }
 
@@ -131,6 +135,37 @@ NodePath* make_path_for(PlannerInfo* root, const CustomScanMethods& plan, Path* 
   return path;
 }
 
+template <class Kind>
+const Path* child_of(const Path* path) {
+  return reinterpret_cast<const Kind*>(path)->subpath;
+}
+
+// A search with parameters is the inner side of a join, and serves that join's outer rows.
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the plan
+bool has_search_for_blocks(const Path* path) {
+  switch (nodeTag(path)) {
+    case T_ProjectionPath:
+      return has_search_for_blocks(child_of<ProjectionPath>(path));
+    case T_SortPath:
+      return has_search_for_blocks(child_of<SortPath>(path));
+    case T_LimitPath:
+      return has_search_for_blocks(child_of<LimitPath>(path));
+    case T_AggPath:
+      return has_search_for_blocks(child_of<AggPath>(path));
+    case T_SubqueryScanPath:
+      return has_search_for_blocks(child_of<SubqueryScanPath>(path));
+    case T_NestPath:
+    case T_HashPath:
+    case T_MergePath: {
+      const auto* join = reinterpret_cast<const JoinPath*>(path);
+      return has_search_for_blocks(join->outerjoinpath) ||
+             has_search_for_blocks(join->innerjoinpath);
+    }
+    default:
+      return serves_blocks(path) && path->param_info == nullptr;
+  }
+}
+
 }  // namespace
 
 Path* make_search_path(PlannerInfo* root, RelOptInfo* relation, Path* child, const SearchSpec& spec,
@@ -178,20 +213,16 @@ const Path* without_nodes(const Path* path) {
 }
 
 bool serves_blocks(const Path* path) {
-  if (IsA(path, ProjectionPath)) path = reinterpret_cast<const ProjectionPath*>(path)->subpath;
   const NodePath* ours = as_node_path(path);
   return ours != nullptr && ours->settings[kPlanBlockUse] != static_cast<int>(BlockUse::kNever);
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as the subqueries
+// It starts from the final paths, since add_path may have freed those that a lower relation lists.
 bool can_serve_blocks(const PlannerInfo* subquery) {
-  for (int k = 1; subquery != nullptr && k < subquery->simple_rel_array_size; ++k) {
-    const RelOptInfo* relation = subquery->simple_rel_array[k];
-    if (relation != nullptr &&
-        (can_serve_blocks(relation->subroot) || Items<Path>(relation->pathlist).any(serves_blocks)))
-      return true;
-  }
-  return false;
+  return subquery != nullptr &&
+         Items<RelOptInfo>(subquery->upper_rels[UPPERREL_FINAL]).any([](const RelOptInfo* output) {
+           return Items<Path>(output->pathlist).any(has_search_for_blocks);
+         });
 }
 
 }  // namespace timewarp::pg

@@ -31,7 +31,7 @@ bool is_path_of(const Path* path, const CustomScanMethods& plan);
 const Path* without_nodes(const Path* path);
 // Whether it is a search that can serve many outer rows in one pass.
 bool serves_blocks(const Path* path);
-// Whether a query level or a subquery in its FROM has such a search.
+// Whether a subquery that is planned already has such a search. It may be null.
 bool can_serve_blocks(const PlannerInfo* subquery);
 
 }  // namespace timewarp::pg

@@ -50,15 +50,17 @@ List* filters_for_blocks(const PlannerInfo* root, const RelOptInfo* relation, co
   List* filters = NIL;
   bool all_are_harmless = true;
   for (RestrictInfo* each : Items<RestrictInfo>(before)) {
-    const bool is_harmless = cannot_fail(root, each->clause, Evaluated::kFirstRow);
     const bool is_correlated = reads_outer_parameter(root, each->clause);
-    if (!allows_lifting(root, relation, each) ||
-        (!is_correlated && (filters == NIL || (all_are_harmless && is_harmless))))
+    // A condition that stays in the scan runs ahead of the filters, which then cannot guard it.
+    if (!is_correlated &&
+        (filters == NIL ||
+         (all_are_harmless && cannot_fail(root, each->clause, Evaluated::kNothing))))
       continue;
-    if (!allows_filter(each->clause) || (is_correlated && picks_partition(relation, each)))
+    if (!allows_lifting(root, relation, each) || !allows_filter(each->clause) ||
+        (is_correlated && picks_partition(relation, each)))
       return NIL;
     filters = lappend(filters, each);
-    all_are_harmless = all_are_harmless && is_harmless;
+    all_are_harmless = all_are_harmless && cannot_fail(root, each->clause, Evaluated::kFirstRow);
   }
   return filters;
 }

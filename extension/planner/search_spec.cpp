@@ -50,7 +50,8 @@ Node* only_minimum(const PlannerInfo* root) {
   const auto is_other_aggregate = [&](Node* node) {
     if (!IsA(node, Aggref)) return false;
     const Aggref* call = castNode(Aggref, node);
-    if (call->aggfnoid != F_MIN_FLOAT8 || call->aggfilter != nullptr) return true;
+    if (call->aggfnoid != F_MIN_FLOAT8 || call->aggfilter != nullptr || call->aggorder != NIL)
+      return true;
     Node* least_of = reinterpret_cast<Node*>(linitial_node(TargetEntry, call->args)->expr);
     if (found == nullptr) found = least_of;
     return !equal(found, least_of);

@@ -114,6 +114,13 @@ Path* make_append(PlannerInfo* root, RelOptInfo* relation, List* members) {
   return &create_append_path(root, relation, members, NIL, NIL, nullptr, 0, false, -1)->path;
 }
 
+// build_minmax_path plans a level with no select list to add, and never gets to the upper hook. It
+// alone runs after its parent's target list is ready and before that parent has any relation.
+bool is_for_min_or_max(const PlannerInfo* root) {
+  const PlannerInfo* parent = root->parent_root;
+  return parent != nullptr && parent->processed_tlist != NIL && parent->simple_rel_array == nullptr;
+}
+
 RelOptInfo* only_relation(const PlannerInfo* root) {
   int table = 0;
   return bms_get_singleton_member(root->all_baserels, &table) ? root->simple_rel_array[table]
@@ -181,7 +188,7 @@ std::optional<Scans> scans_without(PlannerInfo* root, RelOptInfo* relation, List
 
 // The server has -1 for a number that it has yet to work out.
 void hide_partitions(const PlannerInfo* root, RelOptInfo* relation) {
-  if (relation == only_relation(root) && relation->nparts > 0)
+  if (relation == only_relation(root) && relation->nparts > 0 && !is_for_min_or_max(root))
     relation->nparts = -1 - relation->nparts;
 }
 

@@ -1,4 +1,4 @@
-"""Statements that the plan nodes of 1.1 got wrong, each with its right answer.
+"""Statements that a plan node can get wrong, each with its right answer.
 
 Series n is 50 times the value n, so it is 50 * |n - m| from series m. Order n is at 10 * n.
 """
@@ -191,3 +191,79 @@ def test_a_worker_of_a_queue_locks_only_the_row_that_it_takes(db):
                FROM free LIMIT 1"""
     assert db.execute(query).fetchall() == [(1, 10)]
     assert column(db, "SELECT id FROM orders WHERE xmax = pg_current_xact_id()::xid") == [1]
+
+
+NEAR_ORDER = "FROM stock s ORDER BY dtw(s.series, o.series)"
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        (
+            f"SELECT count(CASE WHEN id <> 5 THEN (SELECT id {NEAR_ORDER} LIMIT 1 "
+            "OFFSET 9 / abs(o.id - 5)) END) FROM orders o",
+            ORDERS - 1,
+        ),
+        (
+            f"SELECT count(*) FROM (SELECT FROM orders o, LATERAL (SELECT id {NEAR_ORDER} "
+            "LIMIT 9 / (5 - o.id)) n LIMIT 2) first",
+            2,
+        ),
+        (
+            "SELECT count((SELECT id FROM stock s WHERE s.id < o.none AND shelf > "
+            "(SELECT 1 / none FROM guarded LIMIT 1) ORDER BY dtw(s.series, o.series) LIMIT 1)) "
+            "FROM guarded o",
+            0,
+        ),
+        (
+            "SELECT generate_series(10, 9 + (o.id <> 5)::int) * 0 + (SELECT id FROM stock s "
+            "ORDER BY dtw(s.series, o.series, 99 / abs(o.id - 5)) LIMIT 1) FROM orders o",
+            10,
+        ),
+        (
+            "SELECT (SELECT min(id) FROM shelved s WHERE 1 / shelf < 9 AND shelf = o.none + 5 "
+            "AND dtw(s.series, o.series) <= 100) FROM guarded o WHERE id = 1",
+            12,
+        ),
+    ],
+    ids=["offset", "limit", "later_filter", "empty_set", "pruned_partition"],
+)
+def test_what_the_plain_plan_never_evaluates_does_not_fail(db, query, expected):
+    db.execute("""CREATE TABLE guarded AS SELECT *, 0 AS none FROM orders;
+                  CREATE INDEX ON shelved (id); ANALYZE guarded""")
+    assert scalar(db, query) == expected
+
+
+@pytest.mark.parametrize(
+    ("query", "calls"),
+    [
+        ("SELECT min(dtw(series, level(1)) ORDER BY nextval('calls')) FROM stock", STOCK),
+        (
+            "SELECT count(*) FROM shelved "
+            "WHERE shelf < (SELECT nextval('calls')) AND dtw(series, level(-999)) <= 1",
+            1,
+        ),
+    ],
+    ids=["aggregate_order", "initplan"],
+)
+def test_a_volatile_function_is_called_as_often(db, query, calls):
+    db.execute("CREATE SEQUENCE calls; SET enable_seqscan = off")
+    db.execute(query)
+    assert scalar(db, "SELECT currval('calls')") == calls
+
+
+def test_explain_names_the_field_of_a_record(db):
+    plan = column(
+        db,
+        """EXPLAIN VERBOSE SELECT (r).shelf
+           FROM (SELECT pair AS r, series FROM (SELECT id, shelf FROM stock OFFSET 0) pair, orders
+                 OFFSET 0) s ORDER BY dtw(series, level(1)) LIMIT 1""",
+    )
+    assert ".shelf" in plan[1]
+
+
+def test_a_chain_of_ctes_is_searched_once_for_side_effects(db):
+    chain = "".join(f", c{n + 1} AS (SELECT max(a.x) x FROM c{n} a, c{n} b)" for n in range(40))
+    query = f"""WITH c0 AS (SELECT 1 x) {chain}
+                SELECT id FROM stock, c40 ORDER BY dtw(series, level(7)) LIMIT 1"""
+    assert scalar(db, query) == 7
