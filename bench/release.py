@@ -1,17 +1,20 @@
 """This checkout beside the last release, on the work of the other suites. The two take turns."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from statistics import geometric_mean
 
 import numpy as np
 
 from harness import data
-from harness.bench import CHOSEN, SETTINGS, Bench, figure, in_turns, print_table
+from harness.bench import CHOSEN, SETTINGS, Bench, Timing, at_least, in_turns, print_table
 from harness.installation import Installation
 from harness.released import LAST_RELEASE
 from harness.sql import Connection, Series, load_series
 
+NO_INDEX = "SET enable_indexscan = off; SET enable_bitmapscan = off"
 LEAST_ROUNDS = 5
 # Short work gets more rounds, so that one slow spell of the machine cannot cover them all.
 SECONDS_A_SIDE = 1.5
@@ -52,17 +55,16 @@ def row(table: str, number: int = 1) -> str:
 
 
 def distances() -> Iterator[Work]:
-    for simd in ("avx512", "avx2"):
-        for title, table, call in [
-            ("dtw, 16,000 points", "noise_16000", "dtw({}, method => 'wavefront')"),
-            ("dtw, 1,000 points", "noise_1000", "dtw({})"),
-            ("dtw, 128 points", "noise_128", "dtw({})"),
-            ("dtw, 256 points, radius 13", "noise_256", "dtw({}, 13)"),
-            ("ged, 1,000 points", "noise_1000", "ged({}, 0.5)"),
-            ("dtw, 3 coordinates", "space", "dtw({})"),
-        ]:
-            sql = f"SELECT sum({call.format(f'series, {row(table)}')}) FROM {table}"
-            yield Work(f"{title}, {simd}", sql, f"SET timewarp.simd = {simd}")
+    for title, table, call in [
+        ("dtw, 16,000 points", "noise_16000", "dtw({}, method => 'wavefront')"),
+        ("dtw, 1,000 points", "noise_1000", "dtw({})"),
+        ("dtw, 128 points", "noise_128", "dtw({})"),
+        ("dtw, 256 points, radius 13", "noise_256", "dtw({}, 13)"),
+        ("ged, 1,000 points", "noise_1000", "ged({}, 0.5)"),
+        ("dtw, 3 coordinates", "space", "dtw({})"),
+    ]:
+        sql = f"SELECT sum({call.format(f'series, {row(table)}')}) FROM {table}"
+        yield Work(title, sql)
     ecg, long = (f"{row(table)}, {row(table, 2)}" for table in ("ecg", "long"))
     space = f"{row('space')}, {row('space', 2)}"
     yield Work("dtw by textbook", f"SELECT dtw({ecg}, method => 'textbook')")
@@ -97,8 +99,7 @@ def searches() -> Iterator[Work]:
             yield Work(f"warp_nearest, {table}, {title}", f"SELECT ({nearest}) {each}")
             yield Work(f"index, {table}, {title}", f"SELECT ARRAY({ordered}) {each}")
     join = "SELECT count(*) FROM beats a, beats b WHERE dtw_within(a.series, b.series, 6.7, 13)"
-    no_index = "SET enable_indexscan = off; SET enable_bitmapscan = off"
-    yield Work("join by dtw_within", f"{join} AND a.id <= 500 AND b.id <= 500", no_index)
+    yield Work("join by dtw_within", f"{join} AND a.id <= 500 AND b.id <= 500", NO_INDEX)
     yield Work("index, join by dtw_within", f"{join} AND a.id % 256 = 0")
     for number, title, radius in [(2, "256", 12), (3, "1,024", 51)]:
         pair = f"{row('record')}, {row('record', number)}"
@@ -109,7 +110,31 @@ def searches() -> Iterator[Work]:
     yield Work("dtw_find", f"SELECT * FROM dtw_find({row('record')}, {row('record', 2)}, 10)")
 
 
+def plain_sql() -> Iterator[Work]:
+    query = row("beats_queries")
+    outer, pair = "(SELECT * FROM beats WHERE id % 170 = 0) a", "dtw(b.series, a.series, 13)"
+    for kind, settings in [("no index", NO_INDEX), ("index", "")]:
+        for title, sql in [
+            ("10 nearest", f"SELECT id FROM beats ORDER BY dtw(series, {query}, 13), id LIMIT 10"),
+            ("cutoff", f"SELECT count(*) FROM beats WHERE dtw(series, {query}, 13) <= 6.7"),
+            ("join", f"SELECT count(*) FROM {outer} JOIN beats b ON {pair} <= 6.7"),
+            (
+                "3 nearest of each",
+                f"""SELECT sum(n.id) FROM {outer}, LATERAL
+                    (SELECT id FROM beats b WHERE b.id <> a.id ORDER BY {pair}, id LIMIT 3) n""",
+            ),
+        ]:
+            yield Work(f"plain SQL, {title}, {kind}", sql, settings)
+    shapes = f"dtw(znorm(series), znorm({query}), 13)"
+    yield Work("plain SQL, znorm", f"SELECT id FROM beats ORDER BY {shapes}, id LIMIT 10")
+    yield Work("plain SQL, matrix", f"SELECT max({pair}) FROM {outer}, beats b WHERE b.id <= 300")
+
+
 def others() -> Iterator[Work]:
+    yield Work("dtw_kmeans", "SELECT md5(dtw_kmeans(series, 5, 13)::text) FROM beats WHERE id < 300")
+    yield Work(
+        "dtw_barycenter, 1,500 rows", "SELECT dtw_barycenter(series, 13) FROM beats WHERE id <= 1500"
+    )
     yield Work("dtw_barycenter", "SELECT dtw_barycenter(series, 13) FROM beats WHERE id <= 400")
     yield Work(
         "series_agg", "SELECT hash_array(series_agg(-n, n)) FROM generate_series(1, 300000) n"
@@ -118,29 +143,38 @@ def others() -> Iterator[Work]:
     yield Work("building an index", "REINDEX TABLE beats")
 
 
-def compare(bench: Bench, sides: list[Connection], work: Work) -> list[object]:
+def compare(bench: Bench, sides: list[Connection], work: Work, simd: str) -> list[Timing]:
     for db in sides:
-        db.execute(f"RESET ALL; {work.settings}")
+        db.execute(f"RESET ALL; SET timewarp.simd = {simd}; {work.settings}")
     timers = [partial(bench.time_sql, work.sql, repeat=1, db=db) for db in sides]
     rounds = max(LEAST_ROUNDS, round(SECONDS_A_SIDE / timers[0]().seconds))
     before, now = in_turns(rounds, *timers)
     if before.result != now.result:
         answers = f"{LAST_RELEASE.version} gives {before.result}, and this {now.result}"
         raise ValueError(f"{work.title}: {answers}")
-    return [work.title, before, now, f"{figure(before.seconds / now.seconds)}×"]
+    return [before, now]
 
 
 def run(bench: Bench) -> None:
     with Installation(LAST_RELEASE.install) as installation:
         sides = [installation.server(SETTINGS).connect(), bench.db]
+        works = [*distances(), *searches(), *plain_sql(), *others()]
+        works = [work for work in works if CHOSEN.search(work.title)]
+        needed = {word for work in works for word in re.findall(r"\w+", work.sql)}
         for name, rows in tables():
-            for db in sides:
+            for db in sides if name in needed else []:
                 load_series(db, name, rows)
         for db in sides:
-            for table in ("beats", "walks"):
+            for table in needed & {"beats", "walks"}:
                 db.execute(f"CREATE INDEX ON {table} USING timewarp (series)")
             db.execute("CHECKPOINT")
-        works = [*distances(), *searches(), *others()]
-        results = [compare(bench, sides, work) for work in works if CHOSEN.search(work.title)]
-    version = LAST_RELEASE.version
-    print_table(f"Beside release {version}", ["Work", version, "Now", "Speed-up"], results)
+        version = LAST_RELEASE.version
+        widest = bench.instruction_set()
+        for simd in [widest, "avx2"] if widest == "avx512" else [widest]:
+            lines, ratios = [], []
+            for work in works:
+                before, now = compare(bench, sides, work, simd)
+                ratios.append(before.seconds / now.seconds)
+                lines.append([work.title, before, now, at_least(ratios[-1], 0.9)])
+            lines.append(["Geometric mean", "", "", at_least(geometric_mean(ratios), 1)])
+            print_table(f"Beside {version}, {simd}", ["Work", version, "Now", "Speed-up"], lines)

@@ -20,7 +20,7 @@ class Averaging {
       : members_(members),
         radius_(radius),
         workspace_(workspace),
-        medoid_(members[find_medoid(members, radius, workspace)]) {}
+        medoid_(members[find_medoid(members, plain_dtw(MetricKind::kL1, radius), workspace)]) {}
 
   // Means are the classic update. An outlier can drag them until they lose to the medoid under l1,
   // and then the more cautious medians get their turn.
@@ -39,14 +39,15 @@ class Averaging {
   // Goes on from the medoid while the sum under the update's metric falls. Leaves in `best` the
   // last center that the medoid does not beat under the other metric, and says if there was one.
   bool improve(decltype(move_to_means)& update, MetricKind other_metric, Buffer<float>& best) {
-    const PlainDtw other{other_metric, radius_};
-    const double ceiling = total_distance(medoid_, members_, other, workspace_);
+    const Comparison other = plain_dtw(other_metric, radius_);
+    const double ceiling = total_distance({medoid_, other}, members_, workspace_);
     bool improved = false;
     // Checking the newest first mostly spares the rest. They wait while that takes little memory.
     std::pmr::vector<Buffer<float>> unchecked(&workspace_);
     const auto check = [&] {
       for (; !unchecked.empty(); unchecked.pop_back()) {
-        if (total_distance(view(unchecked.back()), members_, other, workspace_) > ceiling) continue;
+        if (total_distance({view(unchecked.back()), other}, members_, workspace_) > ceiling)
+          continue;
         best = std::move(unchecked.back());
         improved = true;
         break;

@@ -82,7 +82,7 @@ Round run_round(const Series& center, std::span<const Series> members, int64_t r
   const int64_t coordinates = center.coordinates;
   Update update(center.value_count(), workspace);
   double total = 0;
-  GroupSweep(center, {Update::kMetric, radius}, workspace)
+  GroupSweep({center, plain_dtw(Update::kMetric, radius)}, workspace)
       .align(members, [&](const Series& member, double distance, auto steps) {
         total += distance;
         in_pieces<512>(std::ssize(steps), workspace, [&](int64_t first, int64_t count) {

@@ -14,13 +14,13 @@ namespace {
 
 HWY_EXPORT(dispatched_target);
 
-struct Target {
+struct NamedSet {
   InstructionSet set;
   const char* name;
   int64_t highway_bits;
 };
 
-constexpr std::array<Target, 5> kTargets{{
+constexpr std::array<NamedSet, 5> kTargets{{
     {InstructionSet::kScalar, "scalar", HWY_SCALAR},
     {InstructionSet::kNeon, "neon", HWY_BASELINE_NEON},
     {InstructionSet::kSse4, "sse4", 0},
@@ -34,7 +34,7 @@ const char* name(InstructionSet set) { return kTargets.at(static_cast<size_t>(se
 
 InstructionSet active_instruction_set() {
   const int64_t active = HWY_DYNAMIC_DISPATCH(dispatched_target)();
-  for (const Target& target : kTargets) {
+  for (const NamedSet& target : kTargets) {
     if ((target.highway_bits & active) != 0) return target.set;
   }
   return InstructionSet::kScalar;
@@ -42,7 +42,7 @@ InstructionSet active_instruction_set() {
 
 void limit_instruction_set(InstructionSet widest) {
   int64_t allowed = HWY_STATIC_TARGET;
-  for (const Target& target : kTargets) {
+  for (const NamedSet& target : kTargets) {
     if (target.set <= widest) allowed |= target.highway_bits;
   }
   hwy::DisableTargets(~allowed);
@@ -50,7 +50,7 @@ void limit_instruction_set(InstructionSet widest) {
 
 std::vector<InstructionSet> usable_instruction_sets() {
   std::vector<InstructionSet> sets;
-  for (const Target& target : kTargets) {
+  for (const NamedSet& target : kTargets) {
     limit_instruction_set(target.set);
     if (active_instruction_set() == target.set) sets.push_back(target.set);
   }

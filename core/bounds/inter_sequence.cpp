@@ -100,36 +100,26 @@ PerLane<double> InterSequenceSweep::bound(std::span<const Series> batch, double 
                                           Precision precision) {
   TIMEWARP_ASSERT(!batch.empty() && batch.size() <= kBatch);
   PerLane<int32_t> lengths{};
-  PerLane<const void*> arrays{};
-  for (size_t lane = 0; lane < kBatch; ++lane) {
-    const Series& series = batch[std::min(lane, batch.size() - 1)];
-    lengths[lane] = static_cast<int32_t>(series.length);
-    arrays[lane] = series.values;
-  }
-  const int64_t common = batch.front().value_count();
+  std::ranges::transform(batch, lengths.begin(), &Series::length);
   const int64_t values = batch.back().value_count();
-  float* points = boxes_.reserve(values * kBatch, workspace_);
-  lane_kernels().transpose(arrays, common, points);
-  std::fill(points + common * kBatch, points + values * kBatch, 0);
-  for (size_t lane = 0; lane < batch.size(); ++lane) {
-    for (int64_t k = common; k < batch[lane].value_count(); ++k)
-      points[k * kBatch + lane] = batch[lane].values[k];
-  }
+  float* points = points_.reserve(values * kBatch, workspace_);
+  interleave(batch, values, points);
   lane_kernels().scale_points(points, values * kBatch, std::ldexp(1.0F, -query_.exponent()));
   workspace_.check_interrupts(4 * values);
-  LaneJob<float> job = describe(std::span(lengths).first(batch.size()), 1);
+  LaneJob<float> job = describe(points, std::span(lengths).first(batch.size()), 1);
   job.are_points = true;
   return run(job, threshold, precision);
 }
 
-PerLane<double> InterSequenceSweep::bound_boxes(std::span<const int32_t> lengths,
+PerLane<double> InterSequenceSweep::bound_boxes(const float* boxes,
+                                                std::span<const int32_t> lengths,
                                                 int64_t points_per_box, double threshold) {
   TIMEWARP_ASSERT(points_per_box == 1 || !query_.comparison().paths.is_relaxed());
-  LaneJob<float> job = describe(lengths, points_per_box);
+  LaneJob<float> job = describe(boxes, lengths, points_per_box);
   return run(job, threshold, points_per_box == 1 ? Precision::kCoarse : Precision::kFine);
 }
 
-LaneJob<float> InterSequenceSweep::describe(std::span<const int32_t> lengths,
+LaneJob<float> InterSequenceSweep::describe(const float* boxes, std::span<const int32_t> lengths,
                                             int64_t points_per_box) {
   TIMEWARP_ASSERT(!lengths.empty() && lengths.size() <= kBatch);
   const Series& series = query_.series();
@@ -137,7 +127,7 @@ LaneJob<float> InterSequenceSweep::describe(std::span<const int32_t> lengths,
                          [=](int32_t length) { return (length - 1) / points_per_box + 1; });
   std::ranges::copy(lengths, lengths_.begin());
   LaneJob<float> job{&query_, query_.comparison().window(lengths.back(), series.length),
-                     std::span(rows_).first(lengths.size()), points_per_box, boxes_.data()};
+                     std::span(rows_).first(lengths.size()), points_per_box, boxes};
   job.window.highest = query_.comparison().window(lengths.front(), series.length).highest;
   job.columns = series.values;
   job.numbers = numbers_;
@@ -294,27 +284,46 @@ PerLane<int16_t> InterSequenceSweep::sweep_integers(const LaneJob<float>& job, i
   return lane_kernels().integer_kernel(query_.measure(), rounded.are_points)(rounded, workspace_);
 }
 
-bool LaneFilter::suits(const Series& series) const {
-  if (query_.empty() || series.empty() ||
-      std::max(query_.length, series.length) > kLongestForLanes ||
-      query_.coordinates > kMaxKeptCoordinates || !comparison_.metric.has_boxes() ||
-      !InterSequenceSweep::allows(comparison_.bounding().measure)) {
+bool InterSequenceBound::suits(const Query& query, const Series& series,
+                               const Workspace& workspace) {
+  const auto& [b, comparison] = query;
+  if (b.empty() || series.empty() || std::max(b.length, series.length) > kLongestForLanes ||
+      b.coordinates > kMaxKeptCoordinates || !comparison.metric.has_boxes() ||
+      !InterSequenceSweep::allows(comparison.bounding().measure))
     return false;
-  }
   const size_t bytes =
-      (series.value_count() + 3 * series.length + 2 * query_.length) * kBatch * sizeof(float) +
-      2 * Envelope::bytes_needed(comparison_.window(series.length, query_.length),
-                                 query_.coordinates);
-  return workspace_.can_spare(bytes, 2);
+      (series.value_count() + 3 * series.length + 2 * b.length) * kBatch * sizeof(float) +
+      2 * Envelope::bytes_needed(comparison.window(series.length, b.length), b.coordinates);
+  return workspace.can_spare(bytes, 2);
 }
 
-std::optional<PerLane<double>> LaneFilter::bound(std::span<const Series> batch, double threshold,
-                                                 InterSequenceSweep::Precision precision) {
-  if (batch.size() < kFewestForLanes || batch.front().empty() || !suits(batch.back()))
-    return std::nullopt;
-  if (!scaled_ && scaled_.emplace(query_, comparison_, workspace_).usable())
-    sweep_.emplace(*scaled_, workspace_);
-  return sweep_ ? std::optional(sweep_->bound(batch, threshold, precision)) : std::nullopt;
+void InterSequenceBound::raise(Batch& batch) {
+  const Query& query = batch.query.query();
+  const std::span<Candidate> candidates = batch.candidates;
+  PerLane<double> bounds{};
+  if (BoxSource* source = batch.boxes) {
+    if (!sweep_) sweep_.emplace(source->scaled_query(), batch.workspace);
+    PerLane<int32_t> lengths{};
+    std::ranges::transform(candidates, lengths.begin(),
+                           [](auto& each) { return each.series.length; });
+    bounds =
+        sweep_->bound_boxes(source->boxes(candidates), std::span(lengths).first(candidates.size()),
+                            source->points_per_box(candidates.front()), batch.threshold);
+  } else {
+    if (candidates.size() < kFewestForLanes || candidates.front().series.empty() ||
+        !suits(query, candidates.back().series, batch.workspace))
+      return;
+    if (!scaled_ && scaled_.emplace(query.series, query.comparison, batch.workspace).usable())
+      sweep_.emplace(*scaled_, batch.workspace);
+    if (!sweep_) return;
+    PerLane<Series> series;
+    std::ranges::transform(candidates, series.begin(), &Candidate::series);
+    bounds =
+        sweep_->bound(std::span(series).first(candidates.size()), batch.threshold, batch.precision);
+  }
+  for (size_t lane = 0; lane < candidates.size(); ++lane)
+    candidates[lane].bound = std::max(candidates[lane].bound, bounds[lane]);
+  batch.is_tight = true;
 }
 
 }  // namespace timewarp

@@ -97,4 +97,11 @@ struct LaneKernels {
 // For the instruction set in use.
 const LaneKernels& lane_kernels();
 
+// Writes value k of each series to out[k * kBatch + lane], for the first `count` values. A series
+// that is shorter is padded with 0.
+void interleave(std::span<const Series> batch, int64_t count, float* out);
+// The same in float8, into `out`. It goes through `scratch`.
+const double* interleave(std::span<const Series> batch, int64_t count, Buffer<float>& scratch,
+                         Buffer<double>& out, Workspace& workspace);
+
 }  // namespace timewarp

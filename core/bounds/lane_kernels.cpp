@@ -195,5 +195,30 @@ HWY_EXPORT(lane_kernel_table);
 
 const LaneKernels& lane_kernels() { return *HWY_DYNAMIC_DISPATCH(lane_kernel_table)(); }
 
+void interleave(std::span<const Series> batch, int64_t count, float* out) {
+  TIMEWARP_ASSERT(!batch.empty() && batch.size() <= kBatch);
+  PerLane<const void*> arrays{};
+  int64_t common = count;
+  for (size_t lane = 0; lane < kBatch; ++lane) {
+    const Series& series = batch[std::min(lane, batch.size() - 1)];
+    arrays[lane] = series.values;
+    common = std::min(common, series.value_count());
+  }
+  lane_kernels().transpose(arrays, common, out);
+  std::fill(out + common * kBatch, out + count * kBatch, 0);
+  for (size_t lane = 0; lane < batch.size(); ++lane) {
+    for (int64_t k = common; k < batch[lane].value_count(); ++k)
+      out[k * kBatch + lane] = batch[lane].values[k];
+  }
+}
+
+const double* interleave(std::span<const Series> batch, int64_t count, Buffer<float>& scratch,
+                         Buffer<double>& out, Workspace& workspace) {
+  interleave(batch, count, scratch.reserve(count * kBatch, workspace));
+  lane_kernels().widen(scratch.data(), count * kBatch, out.reserve(count * kBatch, workspace));
+  workspace.check_interrupts(4 * count);
+  return out.data();
+}
+
 }  // namespace timewarp
 #endif

@@ -1,33 +1,17 @@
 #include "core/cluster/clustering.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 #include <utility>
 
 #include "core/barycenter/update.hpp"
-#include "core/bounds/inter_sequence.hpp"
 #include "core/search/cascade.hpp"
+#include "core/search/group_sweep.hpp"
 
 namespace timewarp {
 namespace {
 
 constexpr int32_t kNoCenter = -1;
-
-// Rows that wait for the next step of a search.
-struct WaitingRows {
-  PerLane<Series> series;
-  PerLane<int64_t> rows;
-  size_t count = 0;
-
-  // Says whether it is now full.
-  bool add(int64_t row, const Series& points) {
-    rows[count] = row;
-    series[count] = points;
-    return ++count == kBatch;
-  }
-  std::span<const Series> take() { return std::span(series).first(std::exchange(count, 0)); }
-};
 
 double sum_in_order(std::span<const double> terms, Workspace& workspace) {
   double sum = 0;
@@ -39,9 +23,10 @@ double sum_in_order(std::span<const double> terms, Workspace& workspace) {
 
 }  // namespace
 
-Clustering::Clustering(std::span<const Series> rows, int64_t radius, Workspace& workspace)
+Clustering::Clustering(std::span<const Series> rows, const Comparison& comparison,
+                       Workspace& workspace)
     : rows_(rows),
-      dtw_{MetricKind::kSquaredEuclidean, radius},
+      comparison_(comparison),
       workspace_(workspace),
       centers_(&workspace),
       owners_(std::ssize(rows), kNoCenter, workspace),
@@ -52,74 +37,35 @@ Series Clustering::view(const Buffer<float>& center) const {
   return {center.data(), center.size() / coordinates, coordinates};
 }
 
-// Calls visit(row, distance), in order, for each wanted row that is no farther from `center` than
-// from its own. These are the steps of any search, but each row has a threshold to itself.
+// Calls visit(row, distance) for each wanted row that is no farther from `center` than from its
+// own.
 void Clustering::search(const Series& center, auto is_wanted, auto visit) const {
-  const Comparison comparison = dtw_.comparison();
-  Cascade cascade(workspace_);
-  LaneFilter lanes(center, comparison, workspace_);
-  GroupSweep exact(center, dtw_, workspace_);
-  WaitingRows to_bound;
-  WaitingRows to_measure;
-  const auto measure = [&] {
-    exact.measure(to_measure.take(), [&](int64_t lane, double distance) {
-      const int64_t row = to_measure.rows[lane];
-      if (distance <= distances_[row]) visit(row, distance);
-    });
-  };
-  const auto bound = [&] {
-    const std::span<const Series> batch = to_bound.take();
-    double threshold = 0;
-    for (size_t lane = 0; lane < batch.size(); ++lane)
-      threshold = std::max(threshold, distances_[to_bound.rows[lane]]);
-    const auto bounds = threshold < kInfinity
-                            ? lanes.bound(batch, threshold, InterSequenceSweep::Precision::kFine)
-                            : std::nullopt;
-    for (size_t lane = 0; lane < batch.size(); ++lane) {
-      const int64_t row = to_bound.rows[lane];
-      if (bounds && (*bounds)[lane] > distances_[row]) continue;
-      if (to_measure.add(row, batch[lane])) measure();
+  struct Assignment final : Collector {
+    Assignment(std::span<const double> own, decltype(is_wanted) wanted, decltype(visit) taker)
+        : own(own), wanted(wanted), taker(taker) {}
+    [[nodiscard]] double threshold(int64_t row) const override {
+      return wanted(row) ? own[row] : -kInfinity;
     }
-  };
-  for (int64_t row = 0; row < std::ssize(rows_); ++row) {
-    workspace_.check_interrupts(2);
-    if (!is_wanted(row)) continue;
-    const Series& series = rows_[row];
-    workspace_.check_interrupts(16 + series.value_count() / 8);
-    const std::optional<double> known = cascade.repeat(series);
-    const double threshold = distances_[row];
-    if ((known ? *known
-               : cascade.quick_bound({series, center, comparison}, threshold, workspace_)) >
-        threshold)
-      continue;
-    const std::array ends{to_bound.series[0], series};
-    if (to_bound.count > 0 &&
-        InterSequenceSweep::batch_size(std::span<const Series>(ends),
-                                       [](const Series& each) { return each.length; }) < 2)
-      bound();
-    if (to_bound.add(row, series)) bound();
-  }
-  bound();
-  measure();
+    [[nodiscard]] bool threshold_falls() const override { return false; }
+    void take(int64_t row, double distance) override { taker(row, distance); }
+
+    std::span<const double> own;
+    decltype(is_wanted) wanted;
+    decltype(visit) taker;
+  } collector(distances(), is_wanted, visit);
+  PreparedQuery query({center, comparison_}, workspace_);
+  Cascade(query, workspace_).run(rows_, collector);
 }
 
 double Clustering::inertia() const { return sum_in_order(distances_.span(), workspace_); }
 
 double Clustering::inertia_with(const Series& center) const {
-  double sum = 0;
-  int64_t done = 0;
-  const auto add_until = [&](int64_t row) {
-    sum += sum_in_order(distances().subspan(done, row - done), workspace_);
-    done = row + 1;
-  };
+  Buffer<double> nearest(std::ssize(rows_), workspace_);
+  std::ranges::copy(distances(), nearest.data());
   search(
       center, [](int64_t /*row*/) { return true; },
-      [&](int64_t row, double distance) {
-        add_until(row);
-        sum += distance;
-      });
-  add_until(std::ssize(rows_));
-  return sum;
+      [&](int64_t row, double distance) { nearest[row] = distance; });
+  return sum_in_order(nearest.span(), workspace_);
 }
 
 void Clustering::attract_rows(int32_t center, auto is_wanted) {
@@ -171,9 +117,10 @@ bool Clustering::move_center(int32_t center, std::span<const int64_t> members) {
     series[k] = rows_[members[k]];
     workspace_.check_interrupts(2);
   }
-  Round round = move_to_means(view(centers_[center]), series.span(), dtw_.radius, workspace_);
+  Round round =
+      move_to_means(view(centers_[center]), series.span(), comparison_.radius, workspace_);
   Buffer<double> distances(series.size(), workspace_);
-  GroupSweep(view(round.next_center), dtw_, workspace_)
+  GroupSweep({view(round.next_center), comparison_}, workspace_)
       .measure(series.span(), [&](int64_t k, double distance) { distances[k] = distance; });
   if (sum_in_order(distances.span(), workspace_) >= round.total) return false;
   centers_[center] = std::move(round.next_center);
@@ -185,6 +132,7 @@ bool Clustering::move_center(int32_t center, std::span<const int64_t> members) {
 }
 
 void Clustering::move_centers() {
+  TIMEWARP_ASSERT(comparison_ == plain_dtw(MetricKind::kSquaredEuclidean, comparison_.radius));
   // The rows of each center stand together, in order.
   Buffer<int64_t> ends = count_rows();
   std::exclusive_scan(ends.data(), ends.data() + ends.size(), ends.data(), int64_t{0});

@@ -6,8 +6,7 @@
 #include <vector>
 
 #include "core/base/buffer.hpp"
-#include "core/base/series.hpp"
-#include "core/search/group_sweep.hpp"
+#include "core/measures/comparison.hpp"
 
 namespace timewarp {
 
@@ -22,12 +21,12 @@ struct Cluster {
 
 using Clusters = std::pmr::vector<Cluster>;
 
-// Some centers, and for each row one that is nearest to it under sqeuclidean. There is a row, and
-// none is empty.
+// Some centers, and each row's assignment to a nearest one under any measure. There must be at
+// least one row, and none may be empty.
 class Clustering {
  public:
   // With no center yet, every distance is infinite. It keeps a view of the rows.
-  Clustering(std::span<const Series> rows, int64_t radius, Workspace& workspace);
+  Clustering(std::span<const Series> rows, const Comparison& comparison, Workspace& workspace);
 
   [[nodiscard]] std::span<const Series> rows() const { return rows_; }
   [[nodiscard]] std::span<const double> distances() const { return distances_.span(); }
@@ -41,7 +40,7 @@ class Clustering {
   // every row is at 0 from its own.
   void fill_to(int64_t k);
   // One round of Lloyd's algorithm: each center moves to the mean of its rows as they align with
-  // it, and the rows choose again. The inertia does not rise.
+  // it, and the rows choose again. The inertia does not rise. It needs plain DTW under sqeuclidean.
   void move_centers();
 
   Centers take_centers() && { return std::move(centers_); }
@@ -63,7 +62,7 @@ class Clustering {
   Buffer<int32_t> rank_centers();
 
   std::span<const Series> rows_;
-  PlainDtw dtw_;
+  Comparison comparison_;
   Workspace& workspace_;
   Centers centers_;
   Buffer<int32_t> owners_;

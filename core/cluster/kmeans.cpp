@@ -6,6 +6,7 @@
 
 #include "core/barycenter/update.hpp"
 #include "core/cluster/pool.hpp"
+#include "core/search/group_sweep.hpp"
 
 namespace timewarp {
 namespace {
@@ -47,13 +48,13 @@ class KMeans {
  public:
   KMeans(const Members& members, Workspace& workspace)
       : rows_(members.series.span()),
-        radius_(members.radius),
+        comparison_(plain_dtw(MetricKind::kSquaredEuclidean, members.radius)),
         k_(members.k),
         workspace_(workspace) {}
 
   Clusters run() {
     Centers centers = first_centers();
-    Clustering clustering(rows_, radius_, workspace_);
+    Clustering clustering(rows_, comparison_, workspace_);
     for (Buffer<float>& center : centers) {
       clustering.add_center(std::move(center));
       workspace_.report_progress("clustering", 0);
@@ -133,7 +134,7 @@ class KMeans {
           (static_cast<double>(start) + share) / static_cast<double>(starts));
     };
     const Buffer<Series> sample = draw_sample(std::max(kLeastSample, kSampleForEachCluster * k_));
-    Clustering clustering(sample.span(), radius_, workspace_);
+    Clustering clustering(sample.span(), comparison_, workspace_);
     seed(clustering, [&](double share) { report(share / 2); });
     converge(clustering, kOnSample, [&](double share) { report(0.5 + share / 2); });
     return std::move(clustering).take_centers();
@@ -144,13 +145,13 @@ class KMeans {
         std::min({kMostStarts, kStartsForEachCluster * k_, kSeedsOfAllStarts / k_});
     if (starts <= 1) return make_start(0, 1);
     const Buffer<Series> sample = draw_sample(kJudgingSample);
-    CenterPool pool(sample.span(), radius_, workspace_);
+    CenterPool pool(sample.span(), comparison_, workspace_);
     for (int64_t start = 0; start < starts; ++start) pool.add_start(make_start(start, starts));
     return std::move(pool).take_best();
   }
 
   std::span<const Series> rows_;
-  int64_t radius_;
+  Comparison comparison_;
   int64_t k_;
   Workspace& workspace_;
   SplitMix64 random_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/search/group_sweep.hpp"
+
 namespace timewarp {
 
 Buffer<CenterPool::NearestTwo> CenterPool::nearest_two(const Selection& selection) const {
@@ -35,8 +37,7 @@ void CenterPool::add_start(Centers centers) {
   Selection selection(&workspace_);
   for (Buffer<float>& center : centers) {
     Buffer<double> distances(std::ssize(rows_), workspace_);
-    GroupSweep({center.data(), center.size() / coordinates, coordinates},
-               {MetricKind::kSquaredEuclidean, radius_}, workspace_)
+    GroupSweep({{center.data(), center.size() / coordinates, coordinates}, comparison_}, workspace_)
         .measure(rows_, [&](int64_t row, double distance) { distances[row] = distance; });
     selection.push_back(centers_.size());
     centers_.push_back({std::move(center), std::move(distances)});

@@ -14,9 +14,9 @@ namespace timewarp {
 class CenterPool {
  public:
   // Centers are judged by the inertia of these rows. It keeps a view of them.
-  CenterPool(std::span<const Series> rows, int64_t radius, Workspace& workspace)
+  CenterPool(std::span<const Series> rows, const Comparison& comparison, Workspace& workspace)
       : rows_(rows),
-        radius_(radius),
+        comparison_(comparison),
         workspace_(workspace),
         centers_(&workspace),
         selection_(&workspace) {}
@@ -48,7 +48,7 @@ class CenterPool {
   bool try_selection(Selection selection);
 
   std::span<const Series> rows_;
-  int64_t radius_;
+  Comparison comparison_;
   Workspace& workspace_;
   std::pmr::vector<PooledCenter> centers_;
   Selection selection_;

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <bit>
 #include <optional>
+#include <utility>
 
-#include "core/bounds/inter_sequence.hpp"
-#include "core/bounds/keogh.hpp"
 #include "core/exact/methods.hpp"
 #include "core/find/sliding_keogh.hpp"
 #include "core/find/sliding_znorm.hpp"
 #include "core/measures/znorm.hpp"
+#include "core/search/cascade.hpp"
 #include "core/search/top_k.hpp"
 
 namespace timewarp::find {
@@ -72,12 +72,16 @@ class Subsequences {
         workspace_(workspace),
         normalised_(normalise ? query.series.value_count() : 0, workspace) {}
 
-  std::optional<double> distance_within(int64_t start, double threshold) {
+  // It lasts until the next call.
+  Series at(int64_t start) {
     Series window = series_.slice(start, query_.series.length);
-    if (normalised_.size() != 0) {
-      znorm(window, normalised_.data(), workspace_);
-      window.values = normalised_.data();
-    }
+    if (normalised_.size() == 0) return window;
+    znorm(window, normalised_.data(), workspace_);
+    window.values = normalised_.data();
+    return window;
+  }
+
+  std::optional<double> distance_within(const Series& window, double threshold) {
     return timewarp::distance_within(query_.grid(window), threshold, workspace_);
   }
 
@@ -95,7 +99,7 @@ class Subsequences {
       } else if (entry.exact) {
         chosen.add({entry.place, last, entry.bound});
         keep(entry);
-      } else if (const auto distance = distance_within(entry.place, wanted.max_distance)) {
+      } else if (const auto distance = distance_within(at(entry.place), wanted.max_distance)) {
         queue.push({*distance, entry.place, true});
       }
     }
@@ -124,13 +128,6 @@ class Subsequences {
   int64_t level_until_ = 0;
 };
 
-// The bounds of a scan are for sums over pairs.
-bool can_bound_windows(const Comparison& comparison) {
-  const Measure measure = comparison.bounding().measure;
-  return measure.properties.linear && !measure.has_gaps() && comparison.metric.has_boxes() &&
-         !comparison.paths.is_relaxed();
-}
-
 // One pass over the series leaves a entry for every window that may be within the cutoff. A window
 // meets LB_Keogh first, then DTW in float4 in a batch; only one that may lower the cutoff gets its
 // exact distance now.
@@ -146,14 +143,17 @@ class WindowScan {
         workspace_(workspace),
         best_so_far_(wanted, length_, workspace),
         znorm_(series, length_, normalise, workspace),
-        envelope_(workspace),
         queue_(workspace),
-        lanes_(query.series, query.comparison, workspace) {
-    if (!can_bound_windows(query.comparison)) return;
-    cover_columns(Grid(query.series, query.series, query.comparison), envelope_, workspace);
-    keogh_.emplace(query, envelope_, znorm_.error(), workspace);
+        prepared_(query, workspace),
+        cascade_(prepared_, workspace) {
+    const std::optional<Grid> grid = prepared_.bounding_grid(query.series);
+    // The sliding LB_Keogh has no gaps, and `moved` holds only for a sum over pairs.
+    if (!grid || grid->measure().has_gaps() || query.comparison.paths.is_relaxed()) return;
+    const Envelope* envelope = prepared_.envelope(*grid, workspace);
+    if (envelope == nullptr) return;
+    keogh_.emplace(query, *envelope, znorm_.error(), workspace);
     if (series.coordinates == 1 && query.comparison.metric.kind != MetricKind::kPolyhedral &&
-        lanes_.suits(query.series)) {
+        InterSequenceBound::suits(query, query.series, workspace)) {
       batch_values_ = Buffer<float>(kBatch * length_, workspace);
     }
   }
@@ -199,14 +199,19 @@ class WindowScan {
     const int64_t start = znorm_.first() + window;
     const bool repeats = windows_.repeats_last(start);
     if (batch_values_.size() != 0 && znorm_.initial_sums()[window] == 0 && !repeats) {
-      znorm_.write_window(window, &batch_values_[batch_size_ * length_]);
-      batch_starts_[batch_size_++] = start;
+      float* values = &batch_values_[batch_size_ * length_];
+      znorm_.write_window(window, values);
+      batch_[batch_size_++] = {0, {values, length_}, start};
       if (batch_size_ == kBatch) flush_batch();
       return;
     }
     flush_batch();
     if (!repeats || last_exact_start_ != start - 1) {
-      last_exact_ = windows_.distance_within(start, best_so_far_.value());
+      const Series exact = windows_.at(start);
+      const double threshold = best_so_far_.value();
+      last_exact_ = cascade_.rules_out(exact, threshold)
+                        ? std::nullopt
+                        : windows_.distance_within(exact, threshold);
     }
     last_exact_start_ = start;
     add_exact(start, last_exact_);
@@ -235,29 +240,22 @@ class WindowScan {
   }
 
   void flush_batch() {
-    if (batch_size_ == 0) return;
-    PerLane<Series> batch;
-    for (int64_t i = 0; i < batch_size_; ++i) batch[i] = {&batch_values_[i * length_], length_};
-    // With no sweep, all that is known is that a distance is 0 or more.
-    const PerLane<double> bounds =
-        lanes_
-            .bound(std::span(batch).first(batch_size_), moved(best_so_far_.value(), +1),
-                   InterSequenceSweep::Precision::kFine)
-            .value_or(PerLane<double>());
-    const int64_t best =
-        std::min_element(bounds.begin(), bounds.begin() + batch_size_) - bounds.begin();
-    for (int64_t i = 0; i < batch_size_; ++i) {
-      const int64_t start = batch_starts_[i];
-      const double bound = moved(bounds[i], -1);
-      // The best of its neighbours speaks for them.
-      const bool stands_out = i == best || std::abs(start - batch_starts_[best]) >= length_;
+    const std::span<Candidate> batch = std::span(batch_).first(std::exchange(batch_size_, 0));
+    if (batch.empty()) return;
+    cascade_.raise_bounds(batch, moved(best_so_far_.value(), +1), Precision::kFine);
+    std::ranges::sort(batch, {}, &Candidate::tag);
+    const int64_t best = std::ranges::min(batch, {}, &Candidate::bound).tag;
+    for (const Candidate& each : batch) {
+      const int64_t start = each.tag;
+      const double bound = moved(each.bound, -1);
+      // Overlapping windows are alike, so measuring the best of them lowers the threshold enough.
+      const bool stands_out = start == best || std::abs(start - best) >= length_;
       if (stands_out && best_so_far_.could_use(start, bound)) {
-        add_exact(start, windows_.distance_within(start, best_so_far_.value()));
+        add_exact(start, windows_.distance_within(windows_.at(start), best_so_far_.value()));
       } else if (bound <= best_so_far_.value()) {
         queue_.push({bound, static_cast<int32_t>(start), false});
       }
     }
-    batch_size_ = 0;
   }
 
   const Query& query_;
@@ -268,13 +266,14 @@ class WindowScan {
   Workspace& workspace_;
   BestSoFar best_so_far_;
   SlidingZnorm znorm_;
-  Envelope envelope_;
   std::optional<SlidingKeogh> keogh_;
   CandidateQueue queue_;
   int64_t thin_at_ = kFewestToThin;
-  LaneFilter lanes_;
+  PreparedQuery prepared_;
+  Cascade cascade_;
   Buffer<float> batch_values_;
-  PerLane<int64_t> batch_starts_{};
+  // Roughly normalised windows, tagged by their starts.
+  PerLane<Candidate> batch_{};
   int64_t batch_size_ = 0;
   std::optional<double> last_exact_;
   int64_t last_exact_start_ = -1;

@@ -37,7 +37,7 @@ Filter::Filter(Store& store, const Series& query, const Comparison& comparison,
       coordinates_(query.coordinates),
       comparison_(comparison),
       query_(query, comparison, workspace),
-      refiner_(query_, workspace),
+      refiner_({query, comparison}, query_, workspace),
       shapes_(&workspace),
       wanted_(&workspace),
       passed_(&workspace) {}

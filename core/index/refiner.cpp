@@ -19,54 +19,51 @@ QuantisedLayout layout_of(Shape shape) { return {shape.length, shape.coordinates
 
 }  // namespace
 
-Refiner::Refiner(const ScaledQuery& query, Workspace& workspace)
-    : query_(query), workspace_(workspace) {
-  if (query.usable() && query.series().length <= kLongestQuery &&
-      InterSequenceSweep::allows(query.measure())) {
-    lanes_.emplace(query, workspace);
-  }
-}
-
 bool Refiner::takes(Shape shape) const {
-  if (!lanes_ || shape.length <= 0) return false;
   const Measure& measure = query_.measure();
+  if (shape.length <= 0 || !query_.usable() || query_.series().length > kLongestQuery ||
+      !InterSequenceSweep::allows(measure))
+    return false;
   return layout_of(shape).fine ||
          (measure.properties.linear && !measure.gaps_vary() && query_.least_weight() > 0 &&
           !query_.comparison().paths.is_relaxed());
 }
 
 void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double threshold) {
-  if (threshold != kInfinity) {
-    const auto shape_of = [](const Entry& entry) { return std::bit_cast<uint64_t>(entry.shape); };
-    if (!std::ranges::is_sorted(entries, {}, shape_of)) std::ranges::sort(entries, {}, shape_of);
-    for (auto first = entries.begin(); first != entries.end();) {
-      const auto end = std::find_if(
-          first, entries.end(), [&](const Entry& entry) { return entry.shape != first->shape; });
-      bound_by_segments({first, end}, words, threshold);
-      first = end;
-    }
+  const auto shape_of = [](const Entry& entry) { return std::bit_cast<uint64_t>(entry.shape); };
+  if (!std::ranges::is_sorted(entries, {}, shape_of)) std::ranges::sort(entries, {}, shape_of);
+  entries_ = entries;
+  stored_words_ = words;
+  candidates_.clear();
+  for (int64_t k = 0, first = 0; k < std::ssize(entries); ++k) {
+    const Shape shape = entries[k].shape;
+    candidates_.push_back({entries[k].bound, {nullptr, shape.length, shape.coordinates}, k});
+    if (k + 1 < std::ssize(entries) && entries[k + 1].shape == shape) continue;
+    if (threshold != kInfinity) bound_by_segments(std::span(candidates_).subspan(first), threshold);
+    first = k + 1;
   }
-  const auto end = std::partition(entries.begin(), entries.end(), [threshold](const Entry& entry) {
-    return entry.bound < threshold;
-  });
-  sweep({entries.begin(), end}, words, threshold);
+  const auto far = std::ranges::partition(
+      candidates_, [threshold](const Candidate& each) { return each.bound < threshold; });
+  cascade_.raise_bounds({candidates_.begin(), far.begin()}, threshold, Precision::kCoarse, this);
+  for (const Candidate& each : candidates_) entries[each.tag].bound = each.bound;
 }
 
-QuantisedBatch Refiner::transposed(std::span<const Entry> batch, const uint32_t* words) {
+QuantisedBatch Refiner::interleaved(std::span<const Candidate> batch) {
   TIMEWARP_ASSERT(!batch.empty() && batch.size() <= kBatch);
   PerLane<const void*> arrays{};
   for (size_t lane = 0; lane < kBatch; ++lane)
-    arrays[lane] = words + batch[std::min(lane, batch.size() - 1)].first_word;
-  const int64_t count = batch.back().words;
-  lane_kernels().transpose(arrays, count, words_.reserve(count * kBatch, workspace_));
-  workspace_.check_interrupts(16 * count);
-  return {batch.back().shape, words_.data()};
+    arrays[lane] = stored_words_ + entries_[batch[std::min(lane, batch.size() - 1)].tag].first_word;
+  const Entry& longest = entries_[batch.back().tag];
+  lane_kernels().transpose(arrays, longest.words,
+                           words_.reserve(longest.words * kBatch, workspace_));
+  workspace_.check_interrupts(16 * int64_t{longest.words});
+  return {longest.shape, words_.data()};
 }
 
-// The entries have one shape.
-void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words, double threshold) {
-  const Shape shape = entries.front().shape;
-  if (entries.size() < kFewestForSegments || !layout_of(shape).fine ||
+// The candidates have one shape.
+void Refiner::bound_by_segments(std::span<Candidate> candidates, double threshold) {
+  const Shape shape = entries_[candidates.front().tag].shape;
+  if (candidates.size() < kFewestForSegments || !layout_of(shape).fine ||
       !PaaEnvelope::bounds(query_) || !PaaEnvelope::fits(query_, shape, workspace_))
     return;
   const Segments segments = Segments::of_size(shape.length, kPointsPerWord);
@@ -77,38 +74,25 @@ void Refiner::bound_by_segments(std::span<Entry> entries, const uint32_t* words,
   float* scratch = scratch_.reserve(2 * kBatch * segments.count(), workspace_);
   const Margin margin = envelope_->margin;
   const float enough = margin.sum_over(threshold);
-  while (!entries.empty()) {
-    const std::span<Entry> batch = entries.first(std::min<size_t>(entries.size(), kBatch));
+  while (!candidates.empty()) {
+    const auto batch = candidates.first(std::min<size_t>(candidates.size(), kBatch));
     PerLane<float> sums;
-    paa_kernels().sum_quantised(transposed(batch, words), query_, *envelope_, enough, sums,
-                                scratch);
+    paa_kernels().sum_quantised(interleaved(batch), query_, *envelope_, enough, sums, scratch);
     for (size_t lane = 0; lane < batch.size(); ++lane)
       batch[lane].bound = std::max(batch[lane].bound, margin.bound(sums[lane]));
-    entries = entries.subspan(batch.size());
+    candidates = candidates.subspan(batch.size());
   }
 }
 
-void Refiner::sweep(std::span<Entry> entries, const uint32_t* words, double threshold) {
-  // Rows with like bounds tend to reach the threshold together, and a batch lasts as long as any
-  // lane.
-  std::ranges::sort(entries, {},
-                    [](const Entry& entry) { return std::pair(entry.shape.length, entry.bound); });
-  const auto length_of = [](const Entry& entry) { return entry.shape.length; };
-  while (!entries.empty()) {
-    std::span<Entry> batch = entries.first(InterSequenceSweep::batch_size(entries, length_of));
-    const int64_t points_per_box = layout_of(batch.front().shape).points_per_box();
-    while (layout_of(batch.back().shape).points_per_box() != points_per_box)
-      batch = batch.first(batch.size() - 1);
-    PerLane<int32_t> lengths{};
-    std::ranges::transform(batch, lengths.begin(), length_of);
-    dequantise(transposed(batch, words), query_,
-               lanes_->boxes(layout_of(batch.back().shape).boxes()));
-    const PerLane<double> bounds =
-        lanes_->bound_boxes(std::span(lengths).first(batch.size()), points_per_box, threshold);
-    for (size_t lane = 0; lane < batch.size(); ++lane)
-      batch[lane].bound = std::max(batch[lane].bound, bounds[lane]);
-    entries = entries.subspan(batch.size());
-  }
+int64_t Refiner::points_per_box(const Candidate& candidate) const {
+  return layout_of(entries_[candidate.tag].shape).points_per_box();
+}
+
+const float* Refiner::boxes(std::span<const Candidate> batch) {
+  const QuantisedBatch words = interleaved(batch);
+  const int64_t count = layout_of(words.shape).boxes() * query_.series().coordinates;
+  dequantise(words, query_, scratch_.reserve(count * 2 * kBatch, workspace_));
+  return scratch_.data();
 }
 
 }  // namespace timewarp::index

@@ -4,18 +4,23 @@
 #include <optional>
 #include <span>
 
-#include "core/bounds/inter_sequence.hpp"
 #include "core/index/paa_envelope.hpp"
 #include "core/index/quantised.hpp"
 #include "core/index/store.hpp"
+#include "core/search/cascade.hpp"
 
 namespace timewarp::index {
 
-// Raises the bounds of entries by their quantised series, a batch at a time: first by short
-// segments, which is cheap, and then by the inter-sequence sweep.
-class Refiner {
+// Raises the bounds of entries by their quantised series: first by short segments, which is cheap,
+// and then through the cascade, to which it is the source of boxes.
+class Refiner final : private BoxSource {
  public:
-  Refiner(const ScaledQuery& query, Workspace& workspace);
+  Refiner(const Query& query, const ScaledQuery& scaled, Workspace& workspace)
+      : query_(scaled),
+        workspace_(workspace),
+        prepared_(query, workspace),
+        cascade_(prepared_, workspace),
+        candidates_(&workspace) {}
 
   // Whether it can do anything for a row of this shape.
   [[nodiscard]] bool takes(Shape shape) const;
@@ -25,13 +30,20 @@ class Refiner {
   void refine(std::span<Entry> entries, const uint32_t* words, double threshold);
 
  private:
-  void bound_by_segments(std::span<Entry> entries, const uint32_t* words, double threshold);
-  void sweep(std::span<Entry> entries, const uint32_t* words, double threshold);
-  QuantisedBatch transposed(std::span<const Entry> batch, const uint32_t* words);
+  [[nodiscard]] const ScaledQuery& scaled_query() const override { return query_; }
+  [[nodiscard]] int64_t points_per_box(const Candidate& candidate) const override;
+  const float* boxes(std::span<const Candidate> batch) override;
+  void bound_by_segments(std::span<Candidate> candidates, double threshold);
+  QuantisedBatch interleaved(std::span<const Candidate> batch);
 
   const ScaledQuery& query_;
   Workspace& workspace_;
-  std::optional<InterSequenceSweep> lanes_;
+  PreparedQuery prepared_;
+  Cascade cascade_;
+  // While it refines. A candidate's tag is its place among the entries.
+  std::span<const Entry> entries_;
+  const uint32_t* stored_words_ = nullptr;
+  std::pmr::vector<Candidate> candidates_;
   Buffer<int32_t> words_;
   Buffer<float> scratch_;
   std::optional<PaaEnvelope> envelope_;

@@ -17,31 +17,6 @@ bool nearer(const FoundRow& a, const FoundRow& b) { return a.bound < b.bound; }
 
 }  // namespace
 
-RangeScan::RangeScan(Store& store, const Series& query, const Comparison& comparison,
-                     double max_distance, Workspace& workspace)
-    : workspace_(workspace),
-      filter_(store, query, comparison, workspace),
-      everything_(SlotSet::everything(workspace)),
-      threshold_(max_distance < kNullBound ? std::nextafter(max_distance, kInfinity) : kNullBound) {
-  filter_.rewind();
-}
-
-std::optional<FoundRow> RangeScan::next() {
-  while (ready_.empty()) {
-    if (filter_.at_end()) return std::nullopt;
-    ready_ = filter_.next(threshold_, everything_);
-  }
-  const FoundRow found = ready_.front();
-  ready_ = ready_.subspan(1);
-  return found;
-}
-
-SlotSet RangeScan::collect() {
-  SlotSet found = SlotSet::nothing(workspace_);
-  while (const std::optional<FoundRow> candidate = next()) found.add(candidate->position);
-  return found;
-}
-
 ThresholdScan::ThresholdScan(Store& store, const Series& query, const Comparison& comparison,
                              int64_t first_rows, Workspace& workspace)
     : filter_(store, query, comparison, workspace),
@@ -72,6 +47,11 @@ std::optional<FoundRow> ThresholdScan::next(double threshold) {
   const FoundRow found = ready_.back();
   ready_.pop_back();
   return found;
+}
+
+// No bound of a row that is not NULL comes near the greatest float8.
+std::optional<FoundRow> ThresholdScan::next_within(double max_distance) {
+  return next(max_distance < kNullBound ? max_distance : std::nextafter(kNullBound, 0));
 }
 
 NearestScan::NearestScan(Store& store, const Series& query, const Comparison& comparison,

@@ -8,28 +8,9 @@
 
 #include "core/index/filter.hpp"
 
-// The three kinds of index scan. Each returns a row at most once, and leaves the exact distance to
+// The two kinds of index scan. Each returns a row at most once, and leaves the exact distance to
 // its caller. Rows that the comparison would refuse are returned too, for the caller to refuse.
 namespace timewarp::index {
-
-// Every row within a distance, and a few more, in no order.
-class RangeScan {
- public:
-  // A NaN distance lets every row through that is not NULL, as in SQL.
-  RangeScan(Store& store, const Series& query, const Comparison& comparison, double max_distance,
-            Workspace& workspace);
-
-  std::optional<FoundRow> next();
-  // The rest of the scan, as a set.
-  SlotSet collect();
-
- private:
-  Workspace& workspace_;
-  Filter filter_;
-  SlotSet everything_;
-  double threshold_;
-  std::span<const FoundRow> ready_;
-};
 
 // Every row within a threshold that falls as the caller measures rows, and a few more. It takes one
 // pass, and the most promising rows of each stretch come first.
@@ -41,6 +22,8 @@ class ThresholdScan {
 
   // Rows that are NULL come only while the threshold is infinite.
   std::optional<FoundRow> next(double threshold);
+  // For a _within call. No NULL comes, and a NaN lets every other row through, as in SQL.
+  std::optional<FoundRow> next_within(double max_distance);
   EntryCounts& counts() { return filter_.counts(); }
 
  private:

@@ -45,9 +45,9 @@ inline Direction direction_of(double degrees) {
   const double x = (degrees - 90 * quarters) * (std::numbers::pi / 180);
   const double cosine = polynomial(kCosine, x * x);
   const double sine = x * polynomial(kSine, x * x);
-  const Direction transposed =
+  const Direction rotated =
       (quarters & 1) != 0 ? Direction{-sine, cosine} : Direction{cosine, sine};
-  return (quarters & 2) != 0 ? Direction{-transposed.cosine, -transposed.sine} : transposed;
+  return (quarters & 2) != 0 ? Direction{-rotated.cosine, -rotated.sine} : rotated;
 }
 
 // On a sphere of diameter 1, where a chord is the sine of half its angle.

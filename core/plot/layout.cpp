@@ -44,9 +44,9 @@ Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
   bool eastward = false;
   if (grid.metric().kind == MetricKind::kHaversine) {
     aspect = std::max(sphere::direction_of(y.middle()).cosine, 0.01);
-    const Extent transposed = eastward_extent(grid, workspace);
-    eastward = x.width() > 180 && transposed.width() < x.width();
-    if (eastward) x = transposed;
+    const Extent wrapped = eastward_extent(grid, workspace);
+    eastward = x.width() > 180 && wrapped.width() < x.width();
+    if (eastward) x = wrapped;
   }
   // The labels of the vertical axis decide the frame's width, so the scale allows for the longest.
   constexpr double kLeastFrameWidth = 740;

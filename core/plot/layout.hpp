@@ -20,8 +20,8 @@ inline int64_t coordinates_drawn(const Grid& grid) {
 }
 
 inline double east_of_greenwich(double longitude) {
-  const double transposed = std::fmod(longitude, 360);
-  return transposed < 0 ? transposed + 360 : transposed;
+  const double wrapped = std::fmod(longitude, 360);
+  return wrapped < 0 ? wrapped + 360 : wrapped;
 }
 
 struct Frame {

@@ -1,71 +1,142 @@
 #include "core/search/cascade.hpp"
 
 #include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "core/exact/methods.hpp"
+#include "core/search/group_sweep.hpp"
 
 namespace timewarp {
 namespace {
 
-bool worth_bounding(const Grid& grid, double threshold) {
-  return threshold < kInfinity && !grid.a().empty() && !grid.b().empty();
+// Enough to fill batches with candidates of like lengths and bounds.
+constexpr size_t kCandidatesAtOnce = 512;
+
+// The most promising come first, since each may lower the threshold for the rest. Series with like
+// bounds also pass the threshold at about the same row, and a batch runs until all of them have.
+void sort_into_batches(std::span<Candidate> candidates) {
+  std::ranges::sort(candidates, {}, [](const Candidate& each) {
+    return std::pair(each.series.length, each.bound);
+  });
 }
 
-// There is none unless its costs are linear.
-std::optional<Grid> bounding_grid(const Grid& grid) {
-  if (grid.comparison().is_its_own_bounding())
-    return grid.measure().properties.linear ? std::optional(grid) : std::nullopt;
-  const Comparison simpler = grid.comparison().bounding();
-  if (!simpler.measure.properties.linear) return std::nullopt;
-  return Grid(grid.a(), grid.b(), simpler);
+// A batch shares the union of its warping windows, which loosens each bound, so its lengths must be
+// close. It also shares one size of box.
+size_t next_batch_size(std::span<const Candidate> sorted, const BoxSource* boxes) {
+  const Candidate& first = sorted.front();
+  const auto differs = [&](const Candidate& each) {
+    return each.series.length > first.series.length + 2 + first.series.length / 32 ||
+           (boxes != nullptr && boxes->points_per_box(each) != boxes->points_per_box(first));
+  };
+  const auto most = sorted.first(std::min<size_t>(kBatch, sorted.size()));
+  return std::ranges::find_if(most, differs) - most.begin();
 }
 
 }  // namespace
 
-bool Cascade::make_envelope(const Grid& grid, Workspace& workspace) {
-  if (!grid.metric().has_boxes()) return false;
-  if (grid.window() == covered_) return true;
-  // One on a's side takes at most twice as much.
-  if (Envelope::bytes_needed(grid.window(), grid.coordinates()) > workspace.available_bytes() / 4)
-    return false;
-  forget();
-  cover_columns(grid, envelope_, workspace);
-  covered_ = grid.window();
-  return true;
+// Candidates that are over the threshold leave the batch, but stay in the caller's span.
+void Cascade::apply_bounds(Batch& batch) {
+  const auto drop_far = [&](size_t step) {
+    size_t kept = 0;
+    for (Candidate& each : batch.candidates) {
+      if (!(each.bound > batch.threshold)) std::swap(each, batch.candidates[kept++]);
+    }
+    ruled_out_.at(step) += static_cast<int64_t>(batch.candidates.size() - kept);
+    batch.candidates = batch.candidates.first(kept);
+  };
+  size_t step = 0;
+  const auto apply = [&]<class Step>(Step& bound) {
+    if (!batch.is_tight && !batch.candidates.empty() &&
+        (batch.boxes == nullptr || Step::kTakesBoxes))
+      bound.raise(batch);
+    drop_far(step++);
+  };
+  if (batch.candidates.size() == 1) drop_far(0);
+  std::apply([&](auto&... each) { (apply(each), ...); }, bounds_);
+  workspace_.check_interrupts(16);
 }
 
-bool Cascade::last_was(const Comparison& comparison) const {
-  const auto& [measure, metric, radius, paths, normalize] = comparison;
-  return &measure.type() == &last_.measure.type() && measure.parameters.vector.empty() &&
-         measure.parameters.numbers == last_.measure.parameters.numbers &&
-         metric.kind == last_.metric.kind && radius == last_.radius && paths == last_.paths &&
-         normalize == last_.normalize;
-}
-
-double Cascade::quick_bound(const Grid& given, double threshold, Workspace& workspace) {
-  if (!worth_bounding(given, threshold)) return -kInfinity;
-  if (last_was(given.comparison())) {
-    if (const std::optional<double> bound = repeat(given.a())) return *bound;
+void Cascade::raise_bounds(std::span<Candidate> candidates, double threshold, Precision precision,
+                           BoxSource* boxes) {
+  sort_into_batches(candidates);
+  for (size_t count = 0; !candidates.empty(); candidates = candidates.subspan(count)) {
+    count = next_batch_size(candidates, boxes);
+    Batch batch{query_, candidates.first(count), threshold, precision, boxes, workspace_};
+    apply_bounds(batch);
   }
-  const std::optional<Grid> grid = bounding_grid(given);
-  if (!grid) return -kInfinity;
-  const double from_ends = end_bound(*grid);
-  if (from_ends > threshold || !make_envelope(*grid, workspace)) return from_ends;
-  keogh_ = PreparedKeogh(*grid, envelope_);
-  last_ = given.comparison();
-  return std::max(from_ends, keogh_bound(*grid, envelope_, workspace));
 }
 
-bool Cascade::rules_out_slowly(const Grid& given, double threshold, Workspace& workspace) {
-  const std::optional<Grid> grid =
-      worth_bounding(given, threshold) ? bounding_grid(given) : std::nullopt;
-  if (!grid || !make_envelope(*grid, workspace)) return false;
-  const bool improves = is_separable(*grid) && !grid->comparison().paths.is_relaxed();
-  Envelope scratch(workspace);
-  if (improves && improved_bound(*grid, envelope_, scratch, workspace) > threshold) return true;
-  // After LB_Improved, LB_Keogh the other way round pays only where gaps cap the terms.
-  if (improves && !grid->measure().has_gaps()) return false;
-  const Grid transposed(grid->b(), grid->a(), grid->comparison().transposed());
-  cover_columns(transposed, scratch, workspace);
-  return keogh_bound(transposed, scratch, workspace) > threshold;
+bool Cascade::rules_out(const Series& series, double threshold, std::optional<double> quick_bound) {
+  Candidate one{quick_bound ? *quick_bound : query_.quick_bound(series, threshold, workspace_),
+                series};
+  if (one.bound <= threshold && threshold < kInfinity)
+    raise_bounds({&one, 1}, threshold, Precision::kFine);
+  return one.bound > threshold;
+}
+
+void Cascade::run(std::span<Candidate> candidates, Collector& collector) {
+  sort_into_batches(candidates);
+  const bool falls = collector.threshold_falls();
+  size_t waiting = 0;
+  for (size_t done = 0, count = 0; done < candidates.size(); done += count) {
+    // With no threshold nothing can be ruled out, and one more distance may bring a threshold.
+    const Candidate& first = candidates[done];
+    const double threshold = collector.threshold(first.tag);
+    const bool is_alone = falls && (threshold == kInfinity || first.bound > threshold);
+    count = is_alone ? 1 : next_batch_size(candidates.subspan(done), nullptr);
+    Batch batch{query_,    candidates.subspan(done, count),
+                threshold, falls ? Precision::kCoarse : Precision::kFine,
+                nullptr,   workspace_};
+    for (const Candidate& each : batch.candidates)
+      batch.threshold = std::max(batch.threshold, collector.threshold(each.tag));
+    if (batch.threshold < kInfinity) apply_bounds(batch);
+    if (falls) std::ranges::sort(batch.candidates, {}, &Candidate::bound);
+    for (const Candidate& each : batch.candidates) {
+      if (each.bound > collector.threshold(each.tag)) {
+        ++ruled_out_.front();
+      } else if (falls) {
+        measure(each, batch.is_tight, collector);
+      } else {
+        candidates[waiting++] = each;
+      }
+    }
+  }
+  if (waiting > 0) measure_together(candidates.first(waiting), collector);
+}
+
+void Cascade::run(std::span<const Series> rows, Collector& collector) {
+  std::pmr::vector<Candidate> candidates(&workspace_);
+  for (int64_t row = 0; row < std::ssize(rows); ++row) {
+    const double threshold = collector.threshold(row);
+    workspace_.check_interrupts(2);
+    if (threshold == -kInfinity) continue;
+    workspace_.check_interrupts(16 + rows[row].value_count() / 8);
+    const double bound = query_.quick_bound(rows[row], threshold, workspace_);
+    if (bound <= threshold) candidates.push_back({bound, rows[row], row});
+    if (candidates.size() < kCandidatesAtOnce) continue;
+    run(candidates, collector);
+    candidates.clear();
+  }
+  run(candidates, collector);
+}
+
+void Cascade::measure(const Candidate& candidate, bool is_tight, Collector& collector) {
+  if (is_tight && collector.take_unmeasured(candidate.tag)) return;
+  const std::optional<double> distance = distance_within(
+      query_.query().grid(candidate.series), collector.threshold(candidate.tag), workspace_);
+  if (distance) return collector.take(candidate.tag, *distance);
+  ++ruled_out_.back();
+}
+
+void Cascade::measure_together(std::span<const Candidate> candidates, Collector& collector) {
+  Buffer<Series> series(std::ssize(candidates), workspace_);
+  std::ranges::transform(candidates, series.data(), &Candidate::series);
+  GroupSweep(query_.query(), workspace_).measure(series.span(), [&](int64_t k, double distance) {
+    if (distance <= collector.threshold(candidates[k].tag))
+      return collector.take(candidates[k].tag, distance);
+    ++ruled_out_.back();
+  });
 }
 
 }  // namespace timewarp

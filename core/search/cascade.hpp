@@ -1,44 +1,71 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
+// core/search: compares many series with one query. It may include core/base, core/measures,
+// core/query, core/bounds and core/exact. Every search has three parts:
+//
+//   a source of candidates   ->   the cascade   ->   a collector
+//
+// The source reads rows, index entries or sliding windows, and gives each a first bound where it
+// lies. The cascade raises the bounds step by step, and measures the candidates that stay within
+// the threshold. The collector sets that threshold, and takes the distances.
 
-#include "core/bounds/keogh.hpp"
+#include <array>
+#include <span>
+#include <tuple>
+
+#include "core/bounds/improved.hpp"
+#include "core/bounds/inter_sequence.hpp"
 
 namespace timewarp {
 
-// Runs the bounds for one pair that the measure allows, the cheapest first, on grids that share
-// their b. It keeps b's envelope between them.
+class Collector {
+ public:
+  // The candidate with this tag is of no use if it is farther.
+  [[nodiscard]] virtual double threshold(int64_t tag) const = 0;
+  // If no distance lowers another candidate's threshold, the cascade measures many at once.
+  [[nodiscard]] virtual bool threshold_falls() const { return true; }
+  virtual void take(int64_t tag, double distance) = 0;
+  // Offers a candidate that a tight bound has left. If this returns true, it is not measured.
+  virtual bool take_unmeasured(int64_t /*tag*/) { return false; }
+
+ protected:
+  ~Collector() = default;
+};
+
+// It holds the steps' scratch memory, so keep one only while there are candidates.
 class Cascade {
  public:
-  explicit Cascade(Workspace& home) : envelope_(home) {}
+  // The steps, in order. core/bounds/bound.hpp says how to add one.
+  using Bounds = std::tuple<InterSequenceBound, ImprovedBound>;
+  // How many candidates each step has ruled out. The last step is the exact distance.
+  using Counts = std::array<int64_t, std::tuple_size_v<Bounds> + 1>;
+  static constexpr auto kStepNames = []<class... Step>(std::type_identity<std::tuple<Step...>>) {
+    return std::array{Step::kName..., "Distance"};
+  }(std::type_identity<Bounds>());
 
-  // Call it when b changes.
-  void forget() {
-    covered_ = {};
-    keogh_ = {};
-  }
+  Cascade(PreparedQuery& query, Workspace& workspace) : query_(query), workspace_(workspace) {}
 
-  // The quick bound for the next a, if it has the last one's shape and the comparison is the same.
-  // It need not have been validated, and is valid if there is a bound.
-  [[nodiscard]] std::optional<double> repeat(const Series& a) const { return keogh_.bound(a); }
-  [[nodiscard]] bool last_was(const Comparison& comparison) const;
+  // Gives the collector each candidate that is within its threshold. It overwrites the candidates.
+  void run(std::span<Candidate> candidates, Collector& collector);
+  // The same for series in memory, tagged by their index. It skips those with a threshold of -inf.
+  void run(std::span<const Series> rows, Collector& collector);
+  // Only the bounds, for a collector that measures later or never. It reorders the candidates.
+  void raise_bounds(std::span<Candidate> candidates, double threshold, Precision precision,
+                    BoxSource* boxes = nullptr);
+  // True only if the distance of one series is over the threshold.
+  bool rules_out(const Series& series, double threshold, std::optional<double> quick_bound = {});
 
-  // A lower bound from one pass over a, or from less if that is over the threshold.
-  double quick_bound(const Grid& given, double threshold, Workspace& workspace);
-  // For what the quick bound leaves: true only if the distance is over the threshold. It makes
-  // envelopes on a's side too.
-  bool rules_out_slowly(const Grid& given, double threshold, Workspace& workspace);
+  [[nodiscard]] const Counts& ruled_out() const { return ruled_out_; }
 
  private:
-  // False if it would take much of the memory that the sweep may need.
-  bool make_envelope(const Grid& grid, Workspace& workspace);
+  void apply_bounds(Batch& batch);
+  void measure(const Candidate& candidate, bool is_tight, Collector& collector);
+  void measure_together(std::span<const Candidate> candidates, Collector& collector);
 
-  Envelope envelope_;
-  Window covered_;
-  PreparedKeogh keogh_;
-  // Only its plain numbers are read: what it points to may be gone.
-  Comparison last_;
+  PreparedQuery& query_;
+  Workspace& workspace_;
+  Bounds bounds_;
+  Counts ruled_out_{};
 };
 
 }  // namespace timewarp

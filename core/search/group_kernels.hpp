@@ -15,12 +15,12 @@ static_assert(kBatch == 16);
 
 struct GroupJob {
   Series center;
-  // It holds every lane's.
+  // The union of the lanes' warping windows.
   Window window;
   // For each column and coordinate, kBatch values.
   const double* members;
   // For each diagonal from the lowest on, 0 in the lanes whose window has it and infinity in the
-  // rest. Null if the points are on the line and all lanes have the same window.
+  // rest. Null if the series are univariate and all lanes have the same window.
   const double* walls;
   // One row of the grid from column 0, which ends as the last.
   double* cells;
@@ -40,41 +40,5 @@ void sweep_group(const GroupJob& job, bool squared, Workspace& workspace);
 // Step k from the end, the cell (i, j), becomes cells[k * kBatch + lane] = i << 16 | j. Returns how
 // many steps each has. A lane of length 0 has none.
 PerLane<int32_t> trace_group(const GroupJob& job, const PerLane<int32_t>& lengths, int32_t* cells);
-
-// A vector of AVX-512 holds so many 16-bit integers.
-inline constexpr int64_t kRoundedBatch = 32;
-using RoundedSums = std::array<int32_t, kRoundedBatch>;
-
-// One position of a series on the line, within IntegerScale::kLargest, and its envelope there.
-struct RoundedPoint {
-  int16_t value;
-  int16_t lower;
-  int16_t upper;
-};
-
-// The same for a batch, with the envelope's own envelope on its inner side.
-struct RoundedColumn {
-  using Lanes = std::array<int16_t, kRoundedBatch>;
-
-  Lanes value;
-  Lanes lower;
-  Lanes upper;
-  Lanes least_upper;
-  Lanes greatest_lower;
-};
-
-// All series have one length.
-struct RoundedJob {
-  const RoundedPoint* series;
-  const RoundedColumn* members;
-  Window window;
-  // Room for one row of the grid from column 0.
-  uint16_t* cells;
-};
-
-// Two lower bounds of the distances under l1 between the rounded series. The first is mostly the
-// distance itself. The second takes one pass, and is close to LB_Improved.
-RoundedSums sweep_rounded(const RoundedJob& job, Workspace& workspace);
-RoundedSums bound_rounded(const RoundedJob& job, Workspace& workspace);
 
 }  // namespace timewarp

@@ -7,32 +7,14 @@
 namespace timewarp {
 namespace {
 
-// A batch takes as long however few lanes it fills. Alone, a path costs several distances.
+// A batch takes the same time however few lanes it fills. Paths pay from fewer, since the path of
+// a single pair costs several of its distances.
 constexpr int64_t kFewestToMeasure = 5;
 constexpr int64_t kFewestToAlign = 3;
-// Past these a batch leaves the cache, and the sweep of one pair has cells to prune. The first
-// also keeps a position within 16 bits.
+// A larger batch leaves the cache, and is slower than single pairs, which can be pruned. The first
+// limit also keeps a position within 16 bits.
 constexpr int64_t kMostGroupValues = 1 << 14;
 constexpr int64_t kMostGroupCells = 1 << 22;
-
-// Writes value k of each series to out[k * kBatch + lane], for the first `count`. Those that a
-// series lacks are 0.
-void interleave(std::span<const Series> batch, int64_t count, float* out) {
-  TIMEWARP_ASSERT(!batch.empty() && batch.size() <= kBatch);
-  PerLane<const void*> arrays{};
-  int64_t common = count;
-  for (size_t lane = 0; lane < kBatch; ++lane) {
-    const Series& series = batch[std::min(lane, batch.size() - 1)];
-    arrays[lane] = series.values;
-    common = std::min(common, series.value_count());
-  }
-  lane_kernels().transpose(arrays, common, out);
-  std::fill(out + common * kBatch, out + count * kBatch, 0);
-  for (size_t lane = 0; lane < batch.size(); ++lane) {
-    for (int64_t k = common; k < batch[lane].value_count(); ++k)
-      out[k * kBatch + lane] = batch[lane].values[k];
-  }
-}
 
 }  // namespace
 
@@ -49,7 +31,7 @@ std::span<const Series> GroupSweep::next_batch(std::span<const Series> members,
     wider.lowest = std::min(own.lowest, shared.lowest);
     wider.highest = std::max(own.highest, shared.highest);
     needed += own.cell_count();
-    if (wider.cell_count() * (count + 1) > 2 * needed) break;
+    if (own.columns == 0 || wider.cell_count() * (count + 1) > 2 * needed) break;
     shared = wider;
   }
   return members.first(count);
@@ -68,17 +50,8 @@ bool GroupSweep::has_room(const Window& window, bool with_paths) const {
   return workspace_.can_spare(bytes, 4);
 }
 
-const double* GroupSweep::lay_out(std::span<const Series> batch, int64_t columns) {
-  const int64_t values = columns * center_.coordinates;
-  interleave(batch, values, scratch_.narrow.reserve(values * kBatch, workspace_));
-  lane_kernels().widen(scratch_.narrow.data(), values * kBatch,
-                       scratch_.members.reserve(values * kBatch, workspace_));
-  workspace_.check_interrupts(4 * values);
-  return scratch_.members.data();
-}
-
 const double* GroupSweep::build_walls(std::span<const Series> batch, const Window& shared) {
-  // A lane does not see the columns after its last, so only its diagonals need a wall.
+  // Columns after a lane's last cannot change its distance, so only diagonals need to be masked.
   const auto needs_wall = [&](const Series& member) {
     const Window own = window_of(member);
     return own.lowest > std::max(shared.lowest, 1 - shared.rows) ||
@@ -108,6 +81,10 @@ void GroupSweep::trace_back(std::span<const Series> batch, const GroupJob& job) 
 
 int64_t GroupSweep::sweep(std::span<const Series> members, bool with_paths) {
   workspace_.check_interrupts(4 * kBatch);
+  const MetricKind metric = query_.comparison.metric.kind;
+  if ((metric != MetricKind::kL1 && metric != MetricKind::kSquaredEuclidean) || center_.empty() ||
+      members.front().empty() || query_.comparison != plain_dtw(metric, query_.comparison.radius))
+    return 0;
   Window shared;
   const std::span<const Series> batch = next_batch(members, shared);
   if (std::ssize(batch) < (with_paths ? kFewestToAlign : kFewestToMeasure) ||
@@ -119,23 +96,21 @@ int64_t GroupSweep::sweep(std::span<const Series> members, bool with_paths) {
   const int64_t moves = shared.rows * GroupJob::stride(shared) + shared.columns + 1;
   const GroupJob job{center_,
                      shared,
-                     lay_out(batch, shared.columns),
+                     interleave(batch, shared.columns * center_.coordinates, scratch_.narrow,
+                                scratch_.members, workspace_),
                      build_walls(batch, shared),
                      scratch_.cells.reserve((shared.columns + 1) * kBatch, workspace_),
                      with_paths ? scratch_.moves.reserve(moves, workspace_) : nullptr};
-  sweep_group(job, dtw_.metric == MetricKind::kSquaredEuclidean, workspace_);
+  sweep_group(job, metric == MetricKind::kSquaredEuclidean, workspace_);
   for (size_t lane = 0; lane < batch.size(); ++lane)
     distances_[lane] = job.cells[batch[lane].length * kBatch + lane];
   if (with_paths) trace_back(batch, job);
   return std::ssize(batch);
 }
 
-double total_distance(const Series& center, std::span<const Series> members, PlainDtw dtw,
-                      Workspace& workspace) {
+double total_distance(const Query& query, std::span<const Series> members, Workspace& workspace) {
   double total = 0;
-  GroupSweep(center, dtw, workspace).measure(members, [&](int64_t /*index*/, double distance) {
-    total += distance;
-  });
+  GroupSweep(query, workspace).measure(members, [&](int64_t, double each) { total += each; });
   return total;
 }
 

@@ -4,21 +4,20 @@
 #include <span>
 
 #include "core/exact/methods.hpp"
+#include "core/query/query.hpp"
 #include "core/search/group_kernels.hpp"
 
 namespace timewarp {
 
-// DTW with no options, under l1 or sqeuclidean: what averages and clusters are made with.
-struct PlainDtw {
-  MetricKind metric;
-  int64_t radius;
+// DTW with no options, which averages and k-means use.
+inline Comparison plain_dtw(MetricKind metric, int64_t radius) {
+  return {Measure(), {metric}, radius};
+}
 
-  [[nodiscard]] Comparison comparison() const { return {Measure(), {metric}, radius}; }
-};
-
-// Exact distances and alignments of one center, as `a`, with many members. It takes one member a
-// lane where that pays, and gives the bits and the paths of the textbook loop either way. No series
-// is empty. It is quickest when members of about one length stand together.
+// Exact distances and alignments of one query with many members, with the bits and the paths of
+// the textbook loop. In a path the query is `a`. Plain DTW under l1 or sqeuclidean takes
+// one member a lane, and is quickest when members of about one length stand together. Anything
+// else goes through core/exact a pair at a time.
 class GroupSweep {
  public:
   // The steps of one lane's path. They have no costs.
@@ -33,8 +32,8 @@ class GroupSweep {
     }
   };
 
-  GroupSweep(const Series& center, PlainDtw dtw, Workspace& workspace)
-      : center_(center), dtw_(dtw), workspace_(workspace) {}
+  GroupSweep(const Query& query, Workspace& workspace)
+      : query_(query), center_(query.series), workspace_(workspace) {}
 
   // Calls visit(index, distance) for each member, in order.
   void measure(std::span<const Series> members, auto visit) {
@@ -42,7 +41,7 @@ class GroupSweep {
       const int64_t count = sweep(members.subspan(index), false);
       for (int64_t lane = 0; lane < count; ++lane) visit(index++, distances_[lane]);
       if (count > 0) continue;
-      visit(index, distance(grid(members[index]), workspace_));
+      visit(index, distance(query_.grid(members[index]), workspace_));
       ++index;
     }
   }
@@ -61,22 +60,23 @@ class GroupSweep {
 
  private:
   [[nodiscard]] Grid grid(const Series& member) const {
-    return {center_, member, dtw_.comparison()};
+    return {center_, member, query_.comparison};
   }
   [[nodiscard]] Window window_of(const Series& member) const {
-    return Window::band(center_.length, member.length, dtw_.radius);
+    return Window::band(center_.length, member.length, query_.comparison.radius);
   }
 
-  // Takes a batch from the front, and returns its size: 0 if the first member is better off alone.
+  // Sweeps a batch from the front, and returns its size. That is 0 if the first member must go
+  // alone.
   int64_t sweep(std::span<const Series> members, bool with_paths);
   std::span<const Series> next_batch(std::span<const Series> members, Window& shared) const;
   [[nodiscard]] bool has_room(const Window& window, bool with_paths) const;
-  const double* lay_out(std::span<const Series> batch, int64_t columns);
+
   const double* build_walls(std::span<const Series> batch, const Window& shared);
   void trace_back(std::span<const Series> batch, const GroupJob& job);
 
+  Query query_;
   Series center_;
-  PlainDtw dtw_;
   Workspace& workspace_;
   struct Scratch {
     Buffer<float> narrow;
@@ -90,8 +90,7 @@ class GroupSweep {
   PerLane<Path> paths_{};
 };
 
-// The sum, in order, of the distances from `center` to the members.
-double total_distance(const Series& center, std::span<const Series> members, PlainDtw dtw,
-                      Workspace& workspace);
+// The sum of the members' distances from the query, added in their order.
+double total_distance(const Query& query, std::span<const Series> members, Workspace& workspace);
 
 }  // namespace timewarp

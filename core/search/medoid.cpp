@@ -1,81 +1,123 @@
 #include "core/search/medoid.hpp"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
-#include "core/base/assert.hpp"
-#include "core/bounds/inter_sequence.hpp"
+#include "core/search/cascade.hpp"
 #include "core/search/group_sweep.hpp"
-#include "core/search/medoid_totals.hpp"
 
 namespace timewarp {
 namespace {
 
-// Each member with a lower bound of its total. One bound of a pair serves both sides. A member's
-// bounds are added in the order of its distances, and rounding is monotone, so their sum is a
-// bound.
-Buffer<MemberTotal> bound_totals(std::span<const Series> members, const Comparison& comparison,
-                                 Workspace& workspace) {
-  const int64_t count = std::ssize(members);
-  Buffer<MemberTotal> totals(count, {}, workspace);
-  for (int64_t member = 0; member < count; ++member) {
-    totals[member].member = member;
-    const Series& query = members[member];
-    LaneFilter lanes(query, comparison, workspace);
-    for (int64_t first = 0; first < member;) {
-      // A batch's lengths ascend.
-      const std::span<const Series> next = members.subspan(first, std::min(kBatch, member - first));
-      const std::span<const Series> rising(next.begin(),
-                                           std::ranges::is_sorted_until(next, {}, &Series::length));
-      const auto batch = rising.first(
-          InterSequenceSweep::batch_size(rising, [](const Series& each) { return each.length; }));
-      const auto bounds = lanes.bound(batch, kInfinity, InterSequenceSweep::Precision::kFine);
-      for (size_t lane = 0; lane < batch.size(); ++lane) {
-        const double bound =
-            bounds ? (*bounds)[lane] : distance(Grid(batch[lane], query, comparison), workspace);
-        totals[member].sum += bound;
-        totals[first++].sum += bound;
-      }
-      workspace.check_interrupts(16 * std::ssize(batch));
-    }
-    const double share = static_cast<double>(member + 1) / static_cast<double>(count);
-    workspace.report_progress("finding the medoid", share * share);
-  }
-  return totals;
-}
+struct Total {
+  double sum;
+  int64_t member;
 
-// Gives exact totals to the members whose bounds could win, the most promising first. It gives up
-// if more than `most` are left after the first.
-std::optional<int64_t> settle_totals(Buffer<MemberTotal> totals, int64_t most,
-                                     std::span<const Series> members, PlainDtw dtw,
-                                     Workspace& workspace) {
-  sort_totals(totals.span(), workspace);
-  MemberTotal best{kInfinity, 0};
-  for (const MemberTotal& bound : totals.span()) {
-    if (!(bound < best)) break;
-    const double total = total_distance(members[bound.member], members, dtw, workspace);
-    best = std::min(best, {total, bound.member});
-    if (most < totals.size() && totals[most] < best) return std::nullopt;
-    workspace.report_progress("finding the medoid", 1);
+  auto operator<=>(const Total&) const = default;
+};
+
+// DTW has no triangle inequality, so every pair needs a bound. Members take turns as the query,
+// the likeliest medoids first. A turn raises its bounds only until their sum is past the least
+// total so far, and few members get an exact total.
+class MedoidSearch {
+ public:
+  MedoidSearch(std::span<const Series> members, const Comparison& comparison, Workspace& workspace)
+      : members_(members),
+        count_(std::ssize(members)),
+        comparison_(comparison),
+        workspace_(workspace),
+        order_(count_, {0, 0}, workspace),
+        candidates_(count_, workspace),
+        partial_sums_(count_ + 1, 0, workspace) {}
+
+  int64_t run() {
+    put_likeliest_first();
+    Buffer<double> from_earlier(count_, 0, workspace_);
+    for (int64_t turn = 0; turn < count_; ++turn) {
+      const int64_t member = order_[turn].member;
+      PreparedQuery query({members_[member], comparison_}, workspace_);
+      // One bound of a pair serves both members, so a turn starts with only the later ones.
+      const bool is_out = exceeds_best(query, turn + 1, from_earlier[member], Precision::kCoarse);
+      for (const Candidate& later : candidates_.span().subspan(turn + 1))
+        from_earlier[later.tag] += lowered(later.bound);
+      if (!is_out && (turn == 0 || !exceeds_best(query, 0, 0, Precision::kFine)))
+        best_ = std::min(best_, {total_distance(query.query(), members_, workspace_), member});
+      const double left = 1 - static_cast<double>(turn) / static_cast<double>(count_);
+      workspace_.report_progress("finding the medoid", 1 - left * left);
+    }
+    return best_.member;
   }
-  return best.member;
-}
+
+ private:
+  static constexpr int64_t kSampleSize = 16;
+
+  // Like std::ranges::sort, but it can be cancelled.
+  void sort(auto items, auto key) {
+    std::ranges::sort(items, [&](const auto& left, const auto& right) {
+      workspace_.check_interrupts(2);
+      return key(left) < key(right);
+    });
+  }
+
+  double quick_bound(PreparedQuery& query, int64_t member) {
+    workspace_.check_interrupts(16 + members_[member].value_count() / 8);
+    return query.quick_bound(members_[member], DBL_MAX, workspace_);
+  }
+
+  // By their quick bounds from an evenly spread sample.
+  void put_likeliest_first() {
+    const int64_t samples = std::min(kSampleSize, count_);
+    for (int64_t sample = 0; sample < samples; ++sample) {
+      const Series& series = members_[(2 * sample + 1) * count_ / (2 * samples)];
+      PreparedQuery query({series, comparison_}, workspace_);
+      for (int64_t member = 0; member < count_; ++member)
+        order_[member] = {order_[member].sum + lowered(quick_bound(query, member)), member};
+    }
+    sort(order_.span(), std::identity());
+  }
+
+  // Whether `known` plus the distances to the members from turn `first` on is sure to be over the
+  // best total. It leaves their bounds in candidates_, from `first` on.
+  bool exceeds_best(PreparedQuery& query, int64_t first, double known, Precision precision) {
+    const std::span<Candidate> others = candidates_.span().subspan(first);
+    for (int64_t turn = first; turn < count_; ++turn) {
+      const int64_t member = order_[turn].member;
+      candidates_[turn] = {quick_bound(query, member), members_[member], member};
+    }
+    sort(others, [](const Candidate& each) { return std::pair(each.series.length, each.bound); });
+    for (int64_t k = 0; k < std::ssize(others); ++k)
+      partial_sums_[k + 1] = partial_sums_[k] + lowered(others[k].bound);
+    Cascade cascade(query, workspace_);
+    for (int64_t left = std::ssize(others); !(known + partial_sums_[left] > best_.sum);) {
+      if (left == 0) return false;
+      const int64_t count = std::min(left, kBatch);
+      const std::span<Candidate> batch = others.subspan(left -= count, count);
+      // Coarse bounds are only as precise as their threshold is low, and few distances pass this.
+      const double guess = 2 * (batch.back().bound + best_.sum / static_cast<double>(count_));
+      cascade.raise_bounds(batch, precision == Precision::kCoarse && guess > 0 ? guess : kInfinity,
+                           precision);
+      for (const Candidate& each : batch) known += lowered(each.bound);
+    }
+    return true;
+  }
+
+  std::span<const Series> members_;
+  int64_t count_;
+  const Comparison& comparison_;
+  Workspace& workspace_;
+  Buffer<Total> order_;
+  Total best_{kInfinity, 0};
+  Buffer<Candidate> candidates_;
+  // Of the quick bounds of the first so many candidates.
+  Buffer<double> partial_sums_;
+};
 
 }  // namespace
 
-// DTW has no triangle inequality, so every pair is looked at, but in narrow lanes. Only the few
-// members whose bound could win get an exact total. If 16 bits leave too many, float4 has a turn.
-int64_t find_medoid(std::span<const Series> members, int64_t radius, Workspace& workspace) {
+int64_t find_medoid(std::span<const Series> members, const Comparison& comparison,
+                    Workspace& workspace) {
   TIMEWARP_ASSERT(!members.empty());
-  const PlainDtw dtw{MetricKind::kL1, radius};
-  const int64_t count = std::ssize(members);
-  if (Buffer<MemberTotal> rough = rough_totals(members, radius, workspace); rough.size() > 0) {
-    if (const auto medoid = settle_totals(std::move(rough), count / 3, members, dtw, workspace))
-      return *medoid;
-  }
-  return *settle_totals(bound_totals(members, dtw.comparison(), workspace), count, members, dtw,
-                        workspace);
+  return MedoidSearch(members, comparison, workspace).run();
 }
 
 }  // namespace timewarp

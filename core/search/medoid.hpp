@@ -3,12 +3,13 @@
 #include <cstdint>
 #include <span>
 
-#include "core/base/series.hpp"
+#include "core/measures/comparison.hpp"
 
 namespace timewarp {
 
-// The index of the first member with the least total_distance under l1. There is at least one, and
-// none is empty. It is quickest when their lengths ascend.
-int64_t find_medoid(std::span<const Series> members, int64_t radius, Workspace& workspace);
+// The index of the first member with the least total_distance to all members. There must be at
+// least one, and the comparison must be symmetric.
+int64_t find_medoid(std::span<const Series> members, const Comparison& comparison,
+                    Workspace& workspace);
 
 }  // namespace timewarp

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/bounds/inter_sequence.hpp"
-
 namespace timewarp {
 namespace {
 
@@ -52,8 +50,8 @@ void Nearest::add_bounded(std::string_view id, const Series& series, double boun
   if (!make_room(series, workspace)) {
     flush(workspace);
     passing_id_ = id;
-    Survivor alone{bound, series, -1};
-    return prepared_->settle({&alone, 1}, *this, workspace);
+    Candidate alone{bound, series, -1};
+    return Cascade(*prepared_, workspace).run({&alone, 1}, *this);
   }
   Series kept = series;
   kept.values = &waiting_values_[values_used_];
@@ -70,8 +68,7 @@ bool Nearest::make_room(const Series& series, Workspace& workspace) {
     return false;
   if (values_used_ + values <= waiting_values_.size() && std::ssize(waiting_) < kMostWaiting)
     return true;
-  const Query& query = prepared_->query();
-  if (!LaneFilter(query.series, query.comparison, workspace).suits(series)) return false;
+  if (!InterSequenceBound::suits(prepared_->query(), series, workspace)) return false;
   flush(workspace);
   if (waiting_values_.size() >= kBatch * values) return true;
   waiting_values_ = {};
@@ -84,7 +81,7 @@ bool Nearest::make_room(const Series& series, Workspace& workspace) {
 }
 
 void Nearest::flush(Workspace& workspace) {
-  if (!waiting_.empty()) prepared_->settle(waiting_, *this, workspace);
+  if (!waiting_.empty()) Cascade(*prepared_, workspace).run(waiting_, *this);
   waiting_.clear();
   waiting_ids_.clear();
   values_used_ = 0;

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/search/cascade.hpp"
 #include "core/search/neighbors.hpp"
-#include "core/search/search.hpp"
 
 namespace timewarp {
 
@@ -28,7 +28,7 @@ class Nearest final : private Collector {
 
   [[nodiscard]] int64_t k() const { return neighbors_.k(); }
   void require_k(int64_t k) const { neighbors_.require_k(k); }
-  [[nodiscard]] double threshold() const override { return neighbors_.threshold(); }
+  [[nodiscard]] double threshold() const { return neighbors_.threshold(); }
 
   // Takes a validated series.
   void add(std::string_view id, const Series& series, Workspace& workspace);
@@ -40,6 +40,7 @@ class Nearest final : private Collector {
  private:
   bool make_room(const Series& series, Workspace& workspace);
   void flush(Workspace& workspace);
+  [[nodiscard]] double threshold(int64_t /*tag*/) const override { return threshold(); }
   void take(int64_t tag, double distance) override;
 
   Neighbors neighbors_;
@@ -50,7 +51,7 @@ class Nearest final : private Collector {
   // Of a row that does not wait, while it is settled.
   std::string_view passing_id_;
   // Each is tagged with the place of its id.
-  std::pmr::vector<Survivor> waiting_;
+  std::pmr::vector<Candidate> waiting_;
   std::pmr::vector<std::pmr::string> waiting_ids_;
   Buffer<float> waiting_values_;
   int64_t values_used_ = 0;

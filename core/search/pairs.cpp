@@ -30,13 +30,10 @@ bool PairLanes::suits(const SeriesPair& pair, const Comparison& comparison) {
 
 const double* PairLanes::lay_out(std::span<const SeriesPair> batch, Series SeriesPair::*side,
                                  Buffer<double>& out) {
-  PerLane<const void*> arrays{};
-  for (size_t lane = 0; lane < kBatch; ++lane)
-    arrays[lane] = (batch[std::min(lane, batch.size() - 1)].*side).values;
-  const int64_t length = (batch.front().*side).length;
-  lane_kernels().transpose(arrays, length, narrow_.reserve(length * kBatch, workspace_));
-  lane_kernels().widen(narrow_.data(), length * kBatch, out.reserve(length * kBatch, workspace_));
-  return out.data();
+  PerLane<Series> series;
+  std::ranges::transform(batch, series.begin(), side);
+  return interleave(std::span(series).first(batch.size()), series[0].length, narrow_, out,
+                    workspace_);
 }
 
 PerLane<double> PairLanes::distances(std::span<const SeriesPair> batch,

@@ -22,8 +22,8 @@ void CandidateFilter::run(std::span<const CandidateRow> rows, std::pmr::vector<K
                           PairCounts& counts, Workspace& workspace) {
   rows_ = rows;
   kept_ = &kept;
-  counts_ = &counts;
-  std::pmr::vector<Survivor> survivors(kept.get_allocator());
+
+  std::pmr::vector<Candidate> survivors(kept.get_allocator());
   survivors.reserve(rows.size());
   const double farthest = threshold();
   for (int64_t place = 0; place < std::ssize(rows); ++place) {
@@ -40,23 +40,20 @@ void CandidateFilter::run(std::span<const CandidateRow> rows, std::pmr::vector<K
       survivors.push_back({bound, row.series.series, place});
     }
   }
-  // Settling reorders and overwrites them.
+  // The cascade reorders and overwrites them.
   std::pmr::vector<int64_t> places(survivors.size(), kept.get_allocator());
-  std::ranges::transform(survivors, places.begin(), &Survivor::tag);
-  const size_t settled_from = kept.size();
+  std::ranges::transform(survivors, places.begin(), &Candidate::tag);
+  const size_t kept_before = kept.size();
   try {
-    prepared_.settle(survivors, *this, workspace);
+    Cascade cascade(prepared_, workspace);
+    cascade.run(survivors, *this);
+    std::ranges::transform(counts.by_step, cascade.ruled_out(), counts.by_step.begin(),
+                           std::plus());
   } catch (const Error&) {
     // Out of memory. The calls themselves will tell whether that is an error.
-    kept.resize(settled_from);
+    kept.resize(kept_before);
     for (const int64_t place : places) kept.push_back({place, NAN});
   }
-}
-
-void CandidateFilter::note_ruled_out(Step step, int64_t count) {
-  if (step == Step::kLanes) counts_->by_lanes += count;
-  if (step == Step::kImproved) counts_->by_improved += count;
-  if (step == Step::kDistance) counts_->by_distance += count;
 }
 
 // Only a row that passes the qual counts among the nearest. The planner asks for the k nearest only

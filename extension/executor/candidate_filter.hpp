@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/search/search.hpp"
+#include "core/search/cascade.hpp"
 #include "core/search/top_k.hpp"
 #include "extension/executor/arguments.hpp"
 
@@ -15,9 +15,7 @@ struct PairCounts {
   int64_t seen = 0;
   int64_t by_bytes = 0;
   int64_t by_keogh = 0;
-  int64_t by_lanes = 0;
-  int64_t by_improved = 0;
-  int64_t by_distance = 0;
+  Cascade::Counts by_step{};
 };
 
 // A held row that a search has yet to judge.
@@ -54,7 +52,7 @@ class CandidateFilter final : private Collector {
   [[nodiscard]] const Query& query() const { return query_; }
   [[nodiscard]] int64_t count() const { return nearest_.k(); }
   // The farthest that a row may be to matter: the cutoff, or the k-th distance so far.
-  [[nodiscard]] double threshold() const override {
+  [[nodiscard]] double threshold() const {
     if (count() == 0 || !nearest_.full()) return cutoff_;
     // A sort key such as sqrt(distance) may round two distances rows, and leave their order to the
     // next key. So the threshold lies a little past the k-th.
@@ -77,9 +75,10 @@ class CandidateFilter final : private Collector {
            Workspace& workspace);
 
  private:
+  [[nodiscard]] double threshold(int64_t /*tag*/) const override { return threshold(); }
   void take(int64_t tag, double distance) override;
   bool take_unmeasured(int64_t tag) override;
-  void note_ruled_out(Step step, int64_t count) override;
+
   double quick_bound(const CandidateRow& row, Workspace& workspace);
 
   const PlanNode& node_;
@@ -90,7 +89,6 @@ class CandidateFilter final : private Collector {
   // While it runs.
   std::span<const CandidateRow> rows_;
   std::pmr::vector<KeptRow>* kept_ = nullptr;
-  PairCounts* counts_ = nullptr;
 };
 
 }  // namespace timewarp::pg

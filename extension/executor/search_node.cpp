@@ -99,9 +99,10 @@ class SearchNode final : public PlanNode, private ScanBound {
     explain_count("Pairs", counts_.seen, output);
     explain_count("Ruled Out by Bytes", counts_.by_bytes, output);
     explain_count("Ruled Out by LB_Keogh", counts_.by_keogh, output);
-    explain_count("Ruled Out by Lane Sweep", counts_.by_lanes, output);
-    explain_count("Ruled Out by LB_Improved", counts_.by_improved, output);
-    explain_count("Ruled Out by Distance", counts_.by_distance, output);
+    for (size_t step = 0; step < counts_.by_step.size(); ++step) {
+      explain_count(psprintf("Ruled Out by %s", Cascade::kStepNames.at(step)),
+                    counts_.by_step.at(step), output);
+    }
   }
 
   bool applies_to(IndexScanDesc scan) override { return index_scans_.contains(scan); }

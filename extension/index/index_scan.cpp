@@ -38,14 +38,15 @@ class Scan {
       // The executor applies every condition again, so the first is enough.
       const std::optional<Key> key = read(scan->keyData[0]);
       if (!key) return;
-      range_.emplace(store_, key->series, key->comparison, key->max_distance, workspace());
+      range_.emplace(store_, key->series, key->comparison, 0, workspace());
+      max_distance_ = key->max_distance;
       if (scan->numberOfOrderBys == 0) return;
     }
     // A NULL key gives every row the same place, and leaves the order to the next.
     for (const ScanKeyData& order : std::span(scan->orderByData, scan->numberOfOrderBys)) {
       if (const std::optional<Key> key = read(order)) orders_.push_back(*key);
     }
-    index::SlotSet among = range_ ? range_->collect() : index::SlotSet::everything(workspace());
+    index::SlotSet among = range_ ? rows_in_range() : index::SlotSet::everything(workspace());
     range_.reset();
     // Without a query any order will do, and an empty one is the cheapest.
     const Key first = orders_.empty() ? Key{} : orders_.front();
@@ -60,7 +61,7 @@ class Scan {
     std::optional<index::FoundRow> found;
     if (bounded_) found = bounded_->next();
     if (nearest_) found = nearest_->next();
-    if (range_) found = range_->next();
+    if (range_) found = range_->next_within(max_distance_);
     return found ? std::optional(found->row) : std::nullopt;
   }
 
@@ -85,6 +86,12 @@ class Scan {
     }
   }
 
+  index::SlotSet rows_in_range() {
+    index::SlotSet found = index::SlotSet::nothing(workspace());
+    while (const auto row = range_->next_within(max_distance_)) found.add(row->position);
+    return found;
+  }
+
   Workspace& workspace() { return memory_.workspace(); }
 
   MemoryContext context_;
@@ -94,7 +101,8 @@ class Scan {
   bool key_is_bad_ = false;
   PageStore store_;
   std::optional<BoundedScan> bounded_;
-  std::optional<index::RangeScan> range_;
+  std::optional<index::ThresholdScan> range_;
+  double max_distance_ = kInfinity;
   std::optional<index::NearestScan> nearest_;
   std::optional<ExactOrder> ordered_;
 };

@@ -15,14 +15,15 @@
 namespace timewarp::pg {
 namespace {
 
-// The envelope goes round the steady argument: the one that last came twice running.
+// The steady argument is the one that last had the same value in two calls in a row. It is taken
+// for the query, so that its envelope serves many calls.
 class Within {
  public:
   explicit Within(MemoryContext context)
       : memory_(context),
         comparison_(context),
         readers_{SeriesReader(context), SeriesReader(context)},
-        cascade_(memory_.workspace()) {}
+        prepared_({}, memory_.workspace()) {}
 
   bool evaluate(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {
     const Comparison& comparison = comparison_.read(call, CommonArguments::at(fcinfo, type, 2, 1));
@@ -33,32 +34,34 @@ class Within {
     if (readers_[steady_].holds(call, PG_GETARG_DATUM(steady_))) {
       const int other = 1 - steady_;
       const std::optional<Series> plain = plain_series(PG_GETARG_DATUM(other));
-      if (plain && (steady_ == 1 || comparison.paths.is_usual()
-                        ? cascade_.last_was(comparison)
-                        : cascade_.last_was(comparison.transposed())))
-        bound = cascade_.repeat(*plain);
-      if (bound && *bound > threshold) return false;
       series[steady_] = readers_[steady_].last();
+      prepare(series[steady_], comparison, true);
+      if (plain) bound = prepared_.repeat_bound(*plain);
+      if (bound && *bound > threshold) return false;
       series[other] = bound ? *plain : read(fcinfo, call, other, SeriesReader::Keep::kToasted);
     } else {
-      cascade_.forget();
+      // An error below must not leave the envelope of the last series.
+      prepare({}, comparison, false);
       for (const int side : {0, 1})
         series[side] = read(fcinfo, call, side, SeriesReader::Keep::kAny);
       if (readers_[1 - steady_].repeated()) steady_ = 1 - steady_;
+      prepare(series[steady_], comparison, false);
     }
 
     const Grid grid(series[0], series[1], comparison);
     // The server orders NaN above every number.
     if (std::isnan(threshold) || threshold == kInfinity) return true;
-    const Grid steady_last(series[1 - steady_], series[steady_],
-                           steady_ == 1 ? comparison : comparison.transposed());
     Workspace& workspace = call.workspace();
-    if (!bound && cascade_.quick_bound(steady_last, threshold, workspace) > threshold) return false;
-    return !cascade_.rules_out_slowly(steady_last, threshold, workspace) &&
+    return !Cascade(prepared_, workspace).rules_out(series[1 - steady_], threshold, bound) &&
            distance_within(grid, threshold, workspace).has_value();
   }
 
  private:
+  void prepare(const Series& steady, const Comparison& comparison, bool is_same) {
+    const bool keeps_order = steady_ == 1 || comparison.paths.is_usual();
+    prepared_.set_query({steady, keeps_order ? comparison : comparison.transposed()}, is_same);
+  }
+
   Series read(FunctionCallInfo fcinfo, Call& call, int side, SeriesReader::Keep keep) {
     return readers_[side].read(call, PG_GETARG_DATUM(side), side == 0 ? "a" : "b", keep);
   }
@@ -67,7 +70,7 @@ class Within {
   ComparisonReader comparison_;
   std::array<SeriesReader, 2> readers_;
   int steady_ = 1;
-  Cascade cascade_;
+  PreparedQuery prepared_;
 };
 
 Datum return_within(FunctionCallInfo fcinfo, Call& call, const MeasureType& type) {

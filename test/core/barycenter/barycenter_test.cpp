@@ -77,7 +77,7 @@ TEST(Medoid, IsTheFirstWithTheLeastSumOnEveryInstructionSet) {
     for (const InstructionSet set : usable_instruction_sets()) {
       limit_instruction_set(set);
       Workspace workspace;
-      ASSERT_EQ(find_medoid(views, group.radius, workspace),
+      ASSERT_EQ(find_medoid(views, {dtw_measure(), {}, group.radius}, workspace),
                 std::ranges::min_element(totals) - totals.begin())
           << "trial " << trial << " on " << name(set);
     }

@@ -8,8 +8,6 @@
 namespace timewarp::test {
 namespace {
 
-using Precision = InterSequenceSweep::Precision;
-
 // Otherwise the lanes run a simpler comparison, or may count a pair that just misses a threshold.
 bool is_swept_as_it_is(const Comparison& comparison) {
   return comparison.bounding() == comparison && !comparison.measure.properties.counts &&
@@ -120,8 +118,8 @@ TEST_P(Bounds, CascadeKeepsAThresholdThatIsMet) {
   int ruled_out = 0;
   for (int round = 0; round < 400; ++round) {
     Case input = random_case(40);
-    Cascade cascade(workspace_);
-    // One cascade meets several lengths and radii.
+    PreparedQuery query({}, workspace_);
+    // One prepared query meets several lengths and radii.
     for (int row = 0; row < 4; ++row) {
       if (row != 0) {
         input.a = series(inputs_.integer(0, 3) * 9, input.b.coordinates, inputs_.pattern(), 1);
@@ -129,9 +127,9 @@ TEST_P(Bounds, CascadeKeepsAThresholdThatIsMet) {
       }
       const Grid grid = input.grid();
       const double distance = reference(grid);
+      query.set_query({grid.b(), grid.comparison()}, row != 0);
       const auto rules_out = [&](double limit) {
-        return cascade.quick_bound(grid, limit, workspace_) > limit ||
-               cascade.rules_out_slowly(grid, limit, workspace_);
+        return Cascade(query, workspace_).rules_out(grid.a(), limit);
       };
       const auto within = [&](double limit) {
         return !rules_out(limit) && distance_within(grid, limit, workspace_);
@@ -233,9 +231,9 @@ TEST_P(Bounds, LanesCountTheEditsOfEdrAndLcss) {
 TEST_P(Bounds, NoneApplyToAMeasureThatPromisesNothing) {
   const Case input{
       {std::vector<float>(30, 9)}, {std::vector<float>(30, 0)}, {.promises_nothing = true}};
-  Cascade cascade(workspace_);
-  EXPECT_EQ(cascade.quick_bound(input.grid(), 1, workspace_), -kInfinity);
-  EXPECT_FALSE(cascade.rules_out_slowly(input.grid(), 1, workspace_));
+  PreparedQuery query({input.b.view(), input.comparison.view()}, workspace_);
+  EXPECT_EQ(query.quick_bound(input.a.view(), 1, workspace_), -kInfinity);
+  EXPECT_FALSE(Cascade(query, workspace_).rules_out(input.a.view(), 1));
   EXPECT_FALSE(InterSequenceSweep::allows(input.grid().measure()));
 }
 

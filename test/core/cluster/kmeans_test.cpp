@@ -1,6 +1,7 @@
 #include "core/cluster/kmeans.hpp"
 
 #include "core/barycenter/update.hpp"
+#include "core/search/group_sweep.hpp"
 #include "test/core/faults.hpp"
 #include "test/core/fixture.hpp"
 
@@ -102,7 +103,8 @@ TEST(KMeans, GivesATiedRowToTheLargerCluster) {
     Workspace workspace;
     const RowBuffer buffer = table.buffer(workspace);
     const Members members = read_members(buffer);
-    Clustering clustering(members.series.span(), table.radius, workspace);
+    Clustering clustering(members.series.span(),
+                          plain_dtw(MetricKind::kSquaredEuclidean, table.radius), workspace);
     for (int64_t k = 0; k < table.k; ++k) {
       const OwnedSeries center = inputs.series(2, buffer.coordinates(), Pattern::kFewValues);
       clustering.add_center(copy_values(center.view(), workspace));
@@ -121,7 +123,8 @@ TEST(KMeans, NoRoundRaisesTheInertia) {
     Workspace workspace;
     const RowBuffer buffer = table.buffer(workspace);
     const Members members = read_members(buffer);
-    Clustering clustering(members.series.span(), table.radius, workspace);
+    Clustering clustering(members.series.span(),
+                          plain_dtw(MetricKind::kSquaredEuclidean, table.radius), workspace);
     clustering.add_center(copy_values(members.series[0], workspace));
     clustering.fill_to(table.k);
     for (int round = 0; round < 8; ++round) {

@@ -57,9 +57,10 @@ struct Search {
 
   std::multiset<index::Address> within(double max_distance) {
     Workspace workspace;
-    index::RangeScan scan(store, query.view(), comparison.view(), max_distance, workspace);
+    index::ThresholdScan scan(store, query.view(), comparison.view(), 0, workspace);
     std::multiset<index::Address> found;
-    while (const std::optional<FoundRow> next = scan.next()) found.insert(next->row);
+    while (const std::optional<FoundRow> next = scan.next_within(max_distance))
+      found.insert(next->row);
     return found;
   }
 };
