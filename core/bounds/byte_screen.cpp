@@ -32,7 +32,7 @@ bool ByteScreen::suits(const Series& series, const Comparison& comparison) {
   return !series.empty() && series.value_count() <= kLongestFloatSum &&
          bounding.measure.properties.linear && bounding.metric.has_boxes() &&
          !bounding.paths.is_relaxed() &&
-         (series.coordinates == 1 || !comparison.measure.type().needs_line) &&
+         (series.coordinates == 1 || !comparison.measure.type().needs_univariate) &&
          is_separable(Grid(series, series, bounding));
 }
 

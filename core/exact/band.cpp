@@ -57,10 +57,10 @@ class BandSweep {
     cells_[place(0)] = grid.origin_value();
   }
 
-  double distance(double limit) {
+  double distance(double threshold) {
     // With no threshold to check, the cells can stay in registers for a whole chunk.
-    const int64_t at_once = limit < kInfinity || tape_size_ > 0 ? kRoundsAtOnce : kChunkRounds;
-    const auto goes_on = [&]() HWY_ATTR { return limit == kInfinity || !all_above(limit); };
+    const int64_t at_once = threshold < kInfinity || tape_size_ > 0 ? kRoundsAtOnce : kChunkRounds;
+    const auto goes_on = [&]() HWY_ATTR { return threshold == kInfinity || !all_above(threshold); };
     for (int64_t chunk = 0; chunk < chunk_count(); ++chunk) {
       if (!run_chunk(chunk, at_once, goes_on)) return kInfinity;
     }
@@ -192,20 +192,21 @@ class BandSweep {
     widen<+1>(grid_.b(), start + first_pair(grid_), rounds + slots_, b_chunk_);
   }
 
-  [[nodiscard]] bool all_above(double limit) const {
+  [[nodiscard]] bool all_above(double threshold) const {
     Vector least = hn::Load(kTag, cells_);
     for (int64_t slot = kLanes; slot < 2 * slots_; slot += kLanes) {
       least = hn::Min(least, hn::Load(kTag, cells_ + slot));
     }
-    return hn::AllTrue(kTag, hn::Gt(least, hn::Set(kTag, limit)));
+    return hn::AllTrue(kTag, hn::Gt(least, hn::Set(kTag, threshold)));
   }
 
   template <Distances kDistances>
   static HWY_INLINE Vector distances(const double* a, const double* b, const double* tape,
                                      const double* floors) {
-    const Vector distance = kDistances == Distances::kOnTape
-                                ? hn::Load(kTag, tape)
-                                : line_distance<kDistances>(hn::LoadU(kTag, a), hn::LoadU(kTag, b));
+    const Vector distance =
+        kDistances == Distances::kOnTape
+            ? hn::Load(kTag, tape)
+            : univariate_distance<kDistances>(hn::LoadU(kTag, a), hn::LoadU(kTag, b));
     return hn::Max(distance, hn::Load(kTag, floors));
   }
 
@@ -272,8 +273,8 @@ class BandSweep {
   double* b_chunk_;
 };
 
-double band_distance(const Grid& grid, double limit, Workspace& workspace) {
-  return BandSweep(grid, workspace).distance(limit);
+double band_distance(const Grid& grid, double threshold, Workspace& workspace) {
+  return BandSweep(grid, workspace).distance(threshold);
 }
 
 Alignment band_alignment(const Grid& grid, Workspace& workspace) {

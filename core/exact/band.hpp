@@ -14,9 +14,9 @@
 namespace timewarp::sweep {
 
 struct BandKernel {
-  // May abandon early and return infinity once every partial path costs more than `limit`. So a
-  // finite `limit` requires that no step lowers a path's value.
-  double (*distance)(const Grid& grid, double limit, Workspace& workspace);
+  // May abandon early and return infinity once every partial path costs more than `threshold`. So a
+  // finite `threshold` requires that no step lowers a path's value.
+  double (*distance)(const Grid& grid, double threshold, Workspace& workspace);
   Alignment (*align)(const Grid& grid, Workspace& workspace);
 };
 

@@ -108,7 +108,7 @@ auto choose_kernel(const Grid& grid, Arguments... arguments) {
 }
 
 template <Distances kDistances>
-HWY_INLINE Vector line_distance(Vector p, Vector q) {
+HWY_INLINE Vector univariate_distance(Vector p, Vector q) {
   const Vector difference = hn::Sub(p, q);
   return kDistances == Distances::kSquared ? hn::Mul(difference, difference) : hn::Abs(difference);
 }
@@ -151,7 +151,7 @@ HWY_INLINE Vectors<kCount> polyhedral_distances(const Grid& grid, const Points<k
 template <MetricKind kKind>
 HWY_INLINE Vector distance_term(Vector p, Vector q) {
   constexpr bool kAbsolute = kKind == MetricKind::kL1 || kKind == MetricKind::kLinf;
-  return line_distance < kAbsolute ? Distances::kAbsolute : Distances::kSquared > (p, q);
+  return univariate_distance < kAbsolute ? Distances::kAbsolute : Distances::kSquared > (p, q);
 }
 
 template <MetricKind kKind>

@@ -47,8 +47,9 @@ void measure_univariate(const AntiDiagonal& step, int64_t first, int64_t last) {
   const double* columns = step.column_points;
   double* out = step.distances[0];
   for (int64_t s = first; s <= last; s += kLanes) {
-    hn::Store(line_distance<kDistances>(hn::Load(kTag, rows + s), hn::LoadU(kTag, columns + s)),
-              kTag, out + s);
+    hn::Store(
+        univariate_distance<kDistances>(hn::Load(kTag, rows + s), hn::LoadU(kTag, columns + s)),
+        kTag, out + s);
   }
 }
 

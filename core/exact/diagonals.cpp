@@ -127,12 +127,12 @@ void report_row(const Grid& grid, const Edge& edge, Workspace& workspace) {
                             static_cast<double>(edge.row()) / static_cast<double>(grid.rows()));
 }
 
-PathEnd best_end(const Grid& grid, DiagonalSweep& sweep, double limit, Workspace& workspace) {
+PathEnd best_end(const Grid& grid, DiagonalSweep& sweep, double threshold, Workspace& workspace) {
   const Window& window = grid.window();
   const Edge last = sweep.descend(Edge(grid), grid.rows(), grid.columns(), [&](const Edge& edge) {
     report_row(grid, edge, workspace);
-    return limit == kInfinity || edge.row() < window.last_start_row ||
-           std::ranges::any_of(edge.values(), [=](double value) { return value <= limit; });
+    return threshold == kInfinity || edge.row() < window.last_start_row ||
+           std::ranges::any_of(edge.values(), [=](double value) { return value <= threshold; });
   });
   PathEnd end = sweep.end();
   for (int64_t j = window.first_end; last.row() == grid.rows() && j <= grid.columns(); ++j) {
@@ -203,13 +203,14 @@ Edge::Edge(const Grid& grid, int64_t row, int64_t last_column, Workspace& worksp
                std::min(grid.corridor_columns(row).last, last_column)},
       values_(columns_.count() * depth_, kInfinity, workspace) {}
 
-double diagonal_distance(const Grid& grid, double limit, const Tuning& tuning, Workspace& workspace,
-                         Counts& counts) {
+double diagonal_distance(const Grid& grid, double threshold, const Tuning& tuning,
+                         Workspace& workspace, Counts& counts) {
   TIMEWARP_ASSERT(tuning.diagonal_rows >= 8);
-  const int64_t rows = std::min(tuning.diagonal_rows, limit < kInfinity ? kShortRun : kNoRadius);
+  const int64_t rows =
+      std::min(tuning.diagonal_rows, threshold < kInfinity ? kShortRun : kNoRadius);
   DiagonalSweep sweep(grid, rows, workspace, counts);
-  const double value = best_end(grid, sweep, limit, workspace).value;
-  return value <= limit ? value : kInfinity;
+  const double value = best_end(grid, sweep, threshold, workspace).value;
+  return value <= threshold ? value : kInfinity;
 }
 
 Alignment diagonal_alignment(const Grid& grid, const Tuning& tuning, Workspace& workspace,

@@ -48,10 +48,10 @@ class Edge {
   Buffer<double> values_;
 };
 
-// May abandon early and return infinity once every partial path costs more than `limit`. So a
-// finite `limit` requires that no step lowers a path's value.
-double diagonal_distance(const Grid& grid, double limit, const Tuning& tuning, Workspace& workspace,
-                         Counts& counts);
+// May abandon early and return infinity once every partial path costs more than `threshold`. So a
+// finite `threshold` requires that no step lowers a path's value.
+double diagonal_distance(const Grid& grid, double threshold, const Tuning& tuning,
+                         Workspace& workspace, Counts& counts);
 Alignment diagonal_alignment(const Grid& grid, const Tuning& tuning, Workspace& workspace,
                              Counts& counts);
 Edge diagonal_last_row(const Grid& grid, Workspace& workspace);

@@ -28,12 +28,13 @@ void require_usual_paths(const Grid& grid) {
 }
 
 // Converts a threshold on the distance to one on the path's value, rounding up to be safe.
-double limit_of_value(const Grid& grid, double limit) {
-  if (grid.comparison().result_is_value() || std::isinf(limit)) return limit;
+double threshold_of_value(const Grid& grid, double threshold) {
+  if (grid.comparison().result_is_value() || std::isinf(threshold)) return threshold;
   const auto [scale, shift] = grid.comparison().readout(grid.rows(), grid.columns());
   const double leeway = grid.measure().result_is_value() ? DBL_MIN : 0x1p-40;
-  return std::max((limit - shift + (std::abs(limit) + std::abs(shift)) * 0x1p-30 + leeway) / scale,
-                  -DBL_MAX);
+  return std::max(
+      (threshold - shift + (std::abs(threshold) + std::abs(shift)) * 0x1p-30 + leeway) / scale,
+      -DBL_MAX);
 }
 
 double best_value(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {
@@ -73,14 +74,15 @@ double distance(const Grid& grid, Method method, Workspace& workspace, Counts& c
   return grid.result(best_value(grid, method, workspace, counts));
 }
 
-std::optional<double> distance_within(const Grid& grid, double limit, Workspace& workspace) {
-  TIMEWARP_ASSERT(!std::isnan(limit));
+std::optional<double> distance_within(const Grid& grid, double threshold, Workspace& workspace) {
+  TIMEWARP_ASSERT(!std::isnan(threshold));
   Counts counts;
   const std::optional<double> value =
-      has_empty_series(grid)
-          ? forced_distance(grid, workspace)
-          : sweep::distance_within(grid, limit_of_value(grid, limit), {}, workspace, counts);
-  return value && grid.result(*value) <= limit ? std::optional(grid.result(*value)) : std::nullopt;
+      has_empty_series(grid) ? forced_distance(grid, workspace)
+                             : sweep::distance_within(grid, threshold_of_value(grid, threshold), {},
+                                                      workspace, counts);
+  return value && grid.result(*value) <= threshold ? std::optional(grid.result(*value))
+                                                   : std::nullopt;
 }
 
 Alignment align(const Grid& grid, Method method, Workspace& workspace, Counts& counts) {

@@ -27,8 +27,8 @@ struct Method {
 double distance(const Grid& grid, Method method, Workspace& workspace, Counts& counts);
 Alignment align(const Grid& grid, Method method, Workspace& workspace, Counts& counts);
 
-// The distance, if it is at most `limit` (not NaN). A lower `limit` prunes more cells.
-std::optional<double> distance_within(const Grid& grid, double limit, Workspace& workspace);
+// The distance, if it is at most `threshold` (not NaN). A lower `threshold` prunes more cells.
+std::optional<double> distance_within(const Grid& grid, double threshold, Workspace& workspace);
 
 inline double distance(const Grid& grid, Workspace& workspace) {
   Counts counts;

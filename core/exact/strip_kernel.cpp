@@ -147,7 +147,7 @@ class DirectKernel {
       const Vector points =
           R::kReadsNeighbours ? neighbours.row(k) : hn::Load(kTag, rows + k * kLanes);
       // In this order x86 subtracts the points straight from memory.
-      const Vector distance = line_distance<kDistances>(columns[k], points);
+      const Vector distance = univariate_distance<kDistances>(columns[k], points);
       if constexpr (R::kReadsGaps) {
         gaps[k] = k > 0 ? gaps[k - 1] : load_gaps(k);
         const Vector row_gaps = hn::Load(kTag, rows + kHeight + k * kLanes);
@@ -260,7 +260,7 @@ class TapeKernel {
       if constexpr (kDistances == Distances::kOnTape) return hn::Load(kTag, tape + k * kLanes);
       const Vector p = hn::Load(kTag, rows + k * kLanes);
       const Vector q = hn::LoadU(kTag, kernel.columns(step, k));
-      return hn::Max(line_distance<kDistances>(p, q), kernel.floor(step, k));
+      return hn::Max(univariate_distance<kDistances>(p, q), kernel.floor(step, k));
     }
 
     HWY_INLINE Vector operator()(int k, Vector diagonal, Vector left, Vector up) const {

@@ -45,26 +45,26 @@ double distance(const Grid& grid, const Tuning& tuning, Workspace& workspace, Co
   return *distance_within(grid, kInfinity, tuning, workspace, counts);
 }
 
-std::optional<double> distance_within(const Grid& grid, double limit, const Tuning& tuning,
+std::optional<double> distance_within(const Grid& grid, double threshold, const Tuning& tuning,
                                       Workspace& workspace, Counts& counts) {
   TIMEWARP_ASSERT(!grid.a().empty() && !grid.b().empty());
   const double side_cost = least_side_cost(grid, workspace);
   const bool prunes = tuning.prune && side_cost >= 0;
   double found = 0;
   if (grid.needs_diagonals()) {
-    found = diagonal_distance(grid, prunes ? limit : kInfinity, tuning, workspace, counts);
+    found = diagonal_distance(grid, prunes ? threshold : kInfinity, tuning, workspace, counts);
   } else if (const BandKernel* band = band_kernel(grid)) {
-    found = band->distance(grid, prunes ? limit : kInfinity, workspace);
+    found = band->distance(grid, prunes ? threshold : kInfinity, workspace);
     counts.cells += grid.corridor().cell_count();
   } else if (prunes) {
-    const double bound = upper_bound(grid, limit, side_cost, tuning, workspace, counts);
+    const double bound = upper_bound(grid, threshold, side_cost, tuning, workspace, counts);
     // A path of cost 0 is optimal. Sweeping would only visit all the other paths of cost 0.
-    if (bound == 0 && limit > 0) return 0;
+    if (bound == 0 && threshold > 0) return 0;
     found = sweep_strips(grid, {grid.rows(), grid.columns(), bound, side_cost}, workspace, counts);
   } else {
     found = sweep_strips(grid, {grid.rows(), grid.columns()}, workspace, counts);
   }
-  return found <= limit ? std::optional(found) : std::nullopt;
+  return found <= threshold ? std::optional(found) : std::nullopt;
 }
 
 Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Counts& counts) {

@@ -140,7 +140,7 @@ void validate(const Comparison& comparison) {
                       "The parallelogram pins both ends. Limit the slope with a step_pattern.");
     }
   }
-  if (type.needs_line && metric.kind != MetricKind::kL1) {
+  if (type.needs_univariate && metric.kind != MetricKind::kL1) {
     throw Error(ErrorKind::kNotSupported, "measure %s does not support metric %s", type.name,
                 name(metric.kind))
         .with_hint("It is defined for l1 alone.");
@@ -168,7 +168,7 @@ void require_suitable(const Comparison& comparison, const Series& series, const 
   if (series.empty()) return;
   if (comparison.metric.kind == MetricKind::kHaversine) require_places(series, argument);
   const int64_t coordinates = series.coordinates;
-  if (comparison.measure.type().needs_line && coordinates != 1) {
+  if (comparison.measure.type().needs_univariate && coordinates != 1) {
     throw Error(ErrorKind::kNotSupported,
                 "measure %s does not support points with several coordinates",
                 comparison.measure.type().name)
@@ -191,7 +191,7 @@ void require_comparable(const Series& a, const char* a_name, const Series& b, co
                         const Comparison& comparison) {
   if (a.coordinates != b.coordinates) require_same_coordinates(a, a_name, b, b_name);
   if (comparison.metric.facet_count == 0 && comparison.metric.has_boxes() &&
-      comparison.measure.parameters.vector.empty() && !comparison.measure.type().needs_line)
+      comparison.measure.parameters.vector.empty() && !comparison.measure.type().needs_univariate)
     return;
   require_suitable(comparison, a, a_name);
   require_suitable(comparison, b, b_name);

@@ -57,7 +57,7 @@ struct MeasureType {
   // Whether `relax` and `step_pattern` apply. A pattern sets the parameter whose unit is kWeight.
   bool takes_step_patterns = false;
   // Whether it is defined only for univariate series under l1.
-  bool needs_line = false;
+  bool needs_univariate = false;
 
   [[nodiscard]] int argument_count() const {
     return static_cast<int>(std::ranges::count_if(numbers, &Parameter::is_argument));

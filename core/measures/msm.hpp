@@ -16,7 +16,7 @@ struct Msm {
                                      .border = Border::kFirstPair,
                                      .numbers = kNumbers,
                                      .grows_with_length = true,
-                                     .needs_line = true};
+                                     .needs_univariate = true};
 
   // MSM has no gaps. The rule uses this channel for the difference from the previous point.
   static double gap(const Parameters& /*given*/, const Point& point) {

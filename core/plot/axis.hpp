@@ -12,7 +12,7 @@
 namespace timewarp::plot {
 
 // The least and the greatest of some values.
-struct Extent {
+struct ValueRange {
   double least = kInfinity;
   double most = -kInfinity;
 

@@ -12,8 +12,8 @@ constexpr double kRight = kPictureWidth - 40;
 constexpr double kPanelHeight = 170;
 
 // The extent of `count` coordinates from `first` on, over both series.
-Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& workspace) {
-  Extent extent;
+ValueRange extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& workspace) {
+  ValueRange extent;
   for (const Series& series : {grid.a(), grid.b()}) {
     for (int64_t index = 0; index < series.length; ++index) {
       for (int64_t c = first; c < first + count; ++c) extent.include(series.point(index)[c]);
@@ -23,8 +23,8 @@ Extent extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& work
   return extent;
 }
 
-Extent eastward_extent(const Grid& grid, Workspace& workspace) {
-  Extent extent;
+ValueRange eastward_extent(const Grid& grid, Workspace& workspace) {
+  ValueRange extent;
   for (const Series& series : {grid.a(), grid.b()}) {
     for (int64_t index = 0; index < series.length; ++index) {
       extent.include(east_of_greenwich(series.point(index)[0]));
@@ -37,14 +37,14 @@ Extent eastward_extent(const Grid& grid, Workspace& workspace) {
 double left_of_frame(const Axis& up) { return kMargin + std::max(up.label_width(), 16.0) + 8; }
 
 Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
-  Extent x = extent_of(grid, 0, 1, workspace);
-  const Extent y = extent_of(grid, 1, 1, workspace);
+  ValueRange x = extent_of(grid, 0, 1, workspace);
+  const ValueRange y = extent_of(grid, 1, 1, workspace);
   // The length of a horizontal unit, in vertical units.
   double aspect = 1;
   bool eastward = false;
   if (grid.metric().kind == MetricKind::kHaversine) {
     aspect = std::max(sphere::direction_of(y.middle()).cosine, 0.01);
-    const Extent wrapped = eastward_extent(grid, workspace);
+    const ValueRange wrapped = eastward_extent(grid, workspace);
     eastward = x.width() > 180 && wrapped.width() < x.width();
     if (eastward) x = wrapped;
   }
@@ -65,7 +65,7 @@ Layout lay_out_tracks(const Grid& grid, Workspace& workspace) {
 }
 
 Layout lay_out_values(const Grid& grid, Workspace& workspace) {
-  const Extent values = extent_of(grid, 0, coordinates_drawn(grid), workspace);
+  const ValueRange values = extent_of(grid, 0, coordinates_drawn(grid), workspace);
   const double width = values.width() > 0 ? values.width() : width_around(values.middle());
   const int64_t longest = std::max(grid.rows(), grid.columns());
   const auto panel = [&](const Series& series, double top) -> Panel {

@@ -48,8 +48,8 @@ struct Sheet {
 };
 
 // The extent of `count` coordinates from `first` on, over all the series kept.
-Extent extent_in(const PlotSample& sample, int64_t first, int64_t count) {
-  Extent extent;
+ValueRange extent_in(const PlotSample& sample, int64_t first, int64_t count) {
+  ValueRange extent;
   for (const PlotSample::Group& group : sample.groups()) {
     for (const PlotSample::Line& line : group.lines) {
       const Series series = sample.view(line);
@@ -70,8 +70,8 @@ Panel shared_panel(const PlotSample& sample, const Sheet& sheet) {
     return Frame{std::max(up.label_width(), 16.0) + 8, kCaptionHeight, right, bottom};
   };
   if (sample.coordinates() == 2) {
-    const Extent x = extent_in(sample, 0, 1);
-    const Extent y = extent_in(sample, 1, 1);
+    const ValueRange x = extent_in(sample, 0, 1);
+    const ValueRange y = extent_in(sample, 1, 1);
     const double height = bottom - kCaptionHeight;
     double per_pixel = std::max(y.width(), x.width() * height / right) * kPadding / height;
     if (per_pixel == 0)
@@ -85,7 +85,8 @@ Panel shared_panel(const PlotSample& sample, const Sheet& sheet) {
         return {{}, true, frame, Axis(x.middle(), width, frame.left, right), up};
     }
   }
-  const Extent values = extent_in(sample, 0, std::min(sample.coordinates(), kMostCoordinatesDrawn));
+  const ValueRange values =
+      extent_in(sample, 0, std::min(sample.coordinates(), kMostCoordinatesDrawn));
   const double width = values.width() > 0 ? values.width() : width_around(values.middle());
   const Axis up(values.middle(), width * kPadding, bottom, kCaptionHeight);
   const Frame frame = frame_beside(up);

@@ -93,7 +93,7 @@ class MedoidSearch {
       const int64_t count = std::min(left, kBatch);
       const std::span<Candidate> batch = others.subspan(left -= count, count);
       // Coarse bounds are only as precise as their threshold is low, and few distances pass this.
-      const double guess = 2 * (batch.back().bound + best_.sum / static_cast<double>(count_));
+      const double guess = 1.5 * batch.back().bound + best_.sum / static_cast<double>(count_);
       cascade.raise_bounds(batch, precision == Precision::kCoarse && guess > 0 ? guess : kInfinity,
                            precision);
       for (const Candidate& each : batch) known += lowered(each.bound);

@@ -10,7 +10,8 @@ namespace timewarp::pg {
 // each inner row is fetched and validated once, and then meets every query while it is in the
 // cache.
 //
-// The queries, a batch of inner rows and the matches share three quarters of work_mem.
+// The queries, a batch of inner rows and the matches take a third, a quarter and a quarter of
+// work_mem.
 class SearchBlock {
  public:
   // For as many rows of `outer` as fit, from the current one on. All of it lies in `context`. The

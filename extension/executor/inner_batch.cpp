@@ -51,7 +51,7 @@ bool InnerBatch::read(bool for_likely) {
   rows_.clear();
   MemoryContextReset(rows_context_);
   while (!child_has_ended_ && rows_.size() < kRowsAtOnce &&
-         (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 5)) {
+         (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 4)) {
     TupleTableSlot* slot = node_.next_child_row();
     child_has_ended_ = slot == nullptr;
     if (child_has_ended_) break;

@@ -83,7 +83,7 @@ void ReadAhead::fill() {
   int64_t most = starts_small ? kSmallBlock : kLargestBlock;
   if (!holds(kPlanReadsAhead)) most = 1;
   rows_context_ = new_row_context(context());
-  // The search has the other three quarters of work_mem.
+  // The search has the rest of work_mem.
   while (!child_has_ended_ && std::ssize(rows_) < most &&
          (rows_.empty() || MemoryContextMemAllocated(rows_context_, false) <= work_memory() / 4)) {
     TupleTableSlot* row = next_child_row();

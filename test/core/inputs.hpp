@@ -188,7 +188,7 @@ class Inputs {
             .radius = made.radius};
     made.other = pick({&Erp::kType, &Edr::kType, &Lcss::kType, &Twe::kType,
                        coordinates == 1 ? &Msm::kType : &Erp::kType});
-    if (made.other->needs_line) made = {.radius = made.radius, .other = made.other};
+    if (made.other->needs_univariate) made = {.radius = made.radius, .other = made.other};
     for (size_t k = 0; k < made.other->numbers.size(); ++k) {
       const double value = real(made.other->numbers[k].may_be_negative ? -2 : 0, 2);
       made.arguments.at(k) = exact || one_in(2) ? std::round(value * 2) / 2 : value;

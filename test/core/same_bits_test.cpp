@@ -142,7 +142,7 @@ std::vector<test::Case> cases_of(const test::OwnedComparison& comparison) {
       cases.push_back({series(45, coordinates), series(51, coordinates), how});
     }
   };
-  if (comparison.view().measure.type().needs_line) {
+  if (comparison.view().measure.type().needs_univariate) {
     add(MetricKind::kL1, 1);
     return cases;
   }

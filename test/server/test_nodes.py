@@ -221,3 +221,12 @@ def test_a_join_that_changes_a_partitioned_table(walks, change, indexed):
     expected = without_nodes(walks, query)
     assert len(expected) > 0
     assert walks.execute(query).fetchall() == expected
+
+
+@pytest.mark.parametrize("shape", ["join", "lateral"])
+@pytest.mark.parametrize("work_mem", ["1MB", "4MB", "64MB"])
+def test_a_block_meets_enough_rows_at_once_to_fill_the_lanes(walks, shape, work_mem):
+    walks.execute(f"SET work_mem = '{work_mem}'")
+    analysed = plan(walks, SHAPES[shape].replace("<= 20", "<= 40"), "ANALYZE")
+    assert "Blocks of Outer Rows" in analysed
+    assert "Ruled Out by Lane Sweep" in analysed
