@@ -15,7 +15,7 @@ lint:
 build-release build-sanitize: build-%:
 	$(MAKE) VARIANT=$* objects
 
-# For the tests of upgrades, which would otherwise wait for them on both servers at once.
+# For the tests of upgrades.
 build-releases:
 	$(call step,/usr/bin/python3 -m harness.released)
 
@@ -30,9 +30,10 @@ build-fuzzer: build-sanitize
 $(TESTS): build-release
 	$(call step,scripts/test $@)
 
-# The system's server may not have the faults that our users' servers have.
+# The system's server may not have the faults that our users' servers have. Only the tests
+# that depend on the planner and the executor run twice; `scripts/test release` runs them all.
 second-server: build-release
-	$(call step,scripts/test versions 18)
+	$(call step,PYTEST_ADDOPTS="-k 'the_fault or node or generated or test_index'" scripts/test versions 18)
 
 # The widest vectors reach furthest. `scripts/test sanitize` runs the narrower ones too.
 NARROWER := */scalar$(if $(shell grep -m1 avx512vl /proc/cpuinfo),:*/avx2)

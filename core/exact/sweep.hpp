@@ -24,7 +24,7 @@ struct Tuning {
   int64_t coarsening = 16;
   // Speculative sweeps, under bounds that are likely too low, may compute one cell in this many.
   int64_t long_shot_share = 64;
-  // The memory for the traceback's saved rows, if the memory threshold allows.
+  // The memory for the traceback's saved rows, if the memory limit allows.
   size_t checkpoint_bytes = size_t{8} << 20;
   // It is raised to this many whole rows, if they take more.
   size_t checkpoint_rows = 16;

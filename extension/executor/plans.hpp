@@ -9,8 +9,8 @@ extern "C" {
 #include <nodes/extensible.h>
 }
 
-// The plan nodes, as the planner hands them over. This folder may include the core and the
-// extension's other folders, but not the planner.
+// extension/executor: the plan nodes. It may include core/ and the extension's other folders, but
+// not the planner. This header is what the planner hands over.
 //
 // Each node has one child, whose columns are its scan tuple. It drops rows that cannot matter, or
 // computes distances ahead, and the query's own expressions are still evaluated for every row that

@@ -7,7 +7,7 @@
 
 namespace timewarp::pg {
 
-// A scan with no key, under a plan node that bounds it. This is C++.
+// A scan with no key, under a plan node that bounds it. This is C++ code: it may throw.
 //
 // If evaluating its query could fail, the node waits for a row that passes the filters, as a
 // sequential scan would. Until then any row will do, and none is returned twice.

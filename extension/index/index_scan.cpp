@@ -19,8 +19,8 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// A scan from one restart to the next. This is C++. It goes with its memory context, and no
-// destructor runs.
+// A scan from one restart to the next. This is C++ code: it may throw. It goes with its memory
+// context, and no destructor runs.
 class Scan {
  public:
   // `table` is null unless the scan is ordered.

@@ -25,7 +25,7 @@ class PageStore final : public index::Store {
   void check_snapshot(Page page);
 
   Relation index_;
-  Snapshot snapshot_;
+  [[maybe_unused]] Snapshot snapshot_;
   BlockNumber next_block_ = kFirstSummaryBlock;
   alignas(64) std::array<index::SummaryGroup, kGroupsPerPage> groups_;
 };

@@ -11,8 +11,6 @@ extern "C" {
 #include <nodes/primnodes.h>
 }
 
-// Code in this folder is written in the server's manner: it may ereport, and holds nothing with a
-// destructor.
 namespace timewarp::pg {
 
 enum class Result : uint8_t { kDistance, kPath, kWithin };
