@@ -175,6 +175,30 @@ def many_matches(bench: Bench) -> None:
     print_table("A join of 200 rows", columns, lines)
 
 
+def many_outer_rows(bench: Bench) -> None:
+    db, beats = bench.db, data.znorm(data.beats().series)
+    lines = []
+    for title, rows, queries in [
+        ("17,050 beats", beats, beats[::85]),
+        ("100,000 walks", data.random_walks(100_000, 256), data.random_walks(200, 256, seed=2)),
+    ]:
+        db.execute("DROP TABLE IF EXISTS searched, asking")
+        load_series(db, "searched", rows)
+        load_series(db, "asking", queries)
+        db.execute("CREATE INDEX ON searched USING timewarp (series)")
+        sql = """SELECT sum(near.id) FROM asking a, LATERAL
+                 (SELECT id FROM searched b ORDER BY dtw(b.series, a.series, 13), id LIMIT 3) near"""
+
+        def side(index: bool, sql: str = sql) -> Timing:
+            db.execute(f"SET enable_indexscan = {index}")
+            return bench.time_sql(sql, repeat=1)
+
+        without, with_it = in_turns(2, partial(side, False), partial(side, True))
+        lines.append([title, with_it, without, f"{figure(with_it.seconds / without.seconds)}×"])
+    columns = ["Rows", "By the index", "In blocks", "Gain of blocks"]
+    print_table("The 3 nearest of 200 rows", columns, lines)
+
+
 def other_statements(bench: Bench) -> None:
     bench.db.execute("CREATE TABLE keys AS SELECT id, id AS next FROM generate_series(1, 1000) id")
     bench.db.execute("ALTER TABLE keys ADD PRIMARY KEY (id); ANALYZE keys")
@@ -193,6 +217,6 @@ def other_statements(bench: Bench) -> None:
 
 
 def run(bench: Bench) -> None:
-    for work in (hindrances, growth, partitions, many_matches, other_statements):
+    for work in (hindrances, growth, partitions, many_matches, many_outer_rows, other_statements):
         if CHOSEN.search(work.__name__):
             work(bench)

@@ -131,9 +131,12 @@ def plain_sql() -> Iterator[Work]:
 
 
 def others() -> Iterator[Work]:
-    yield Work("dtw_kmeans", "SELECT md5(dtw_kmeans(series, 5, 13)::text) FROM beats WHERE id < 300")
     yield Work(
-        "dtw_barycenter, 1,500 rows", "SELECT dtw_barycenter(series, 13) FROM beats WHERE id <= 1500"
+        "dtw_kmeans", "SELECT md5(dtw_kmeans(series, 5, 13)::text) FROM beats WHERE id < 300"
+    )
+    yield Work(
+        "dtw_barycenter, 1,500 rows",
+        "SELECT dtw_barycenter(series, 13) FROM beats WHERE id <= 1500",
     )
     yield Work("dtw_barycenter", "SELECT dtw_barycenter(series, 13) FROM beats WHERE id <= 400")
     yield Work(
