@@ -187,7 +187,7 @@ def many_outer_rows(bench: Bench) -> None:
         load_series(db, "asking", queries)
         db.execute("CREATE INDEX ON searched USING timewarp (series)")
         sql = """SELECT sum(near.id) FROM asking a, LATERAL
-                 (SELECT id FROM searched b ORDER BY dtw(b.series, a.series, 13), id LIMIT 3) near"""
+            (SELECT id FROM searched b ORDER BY dtw(b.series, a.series, 13), id LIMIT 3) near"""
 
         def side(index: bool, sql: str = sql) -> Timing:
             db.execute(f"SET enable_indexscan = {index}")
