@@ -1,7 +1,7 @@
 #pragma once
 
-// core/bounds: lower bounds of a distance, which rule a series out for less than measuring it. It
-// may include core/base, core/measures and core/query. docs/internals/proofs.md has the proofs.
+// core/bounds: lower bounds, which rule out a series more cheaply than its exact distance. It may
+// include core/base, core/measures and core/query. docs/internals/proofs.md has the proofs.
 //
 // A step of the cascade in core/search is a class with these members. To add one, write it in a
 // file of its own and add it to Cascade::Bounds. Every search then runs it.
@@ -23,7 +23,7 @@ struct Candidate {
   // The greatest lower bound of its distance so far.
   double bound;
   Series series;
-  // Its number, as the source counts.
+  // Identifies the candidate to its source and its collector.
   int64_t tag = 0;
 };
 

@@ -13,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::HWY_NAMESPACE {
 
 // 16-bit lanes stay within 256 bits even on AVX-512. Intel's cores run twice as many such
-// instructions as wider ones, and a smaller batch is given up sooner.
+// instructions as wider ones, and a smaller batch is abandoned sooner.
 template <class T>
 using LaneTag = hn::CappedTag<T, kBatch>;
 template <class T>
@@ -35,7 +35,7 @@ HWY_INLINE void store(LaneVector<T> value, T* to) {
   hn::Store(value, LaneTag<T>(), to);
 }
 
-// An interval in each lane. Both ends count.
+// A closed interval in each lane.
 template <class V>
 struct Box {
   V low;
@@ -48,14 +48,14 @@ HWY_INLINE V separation(const Box<V>& a, const Box<V>& b) {
                  hn::Zero(hn::DFromV<V>()));
 }
 
-// The lanes of a job that one pass takes.
+// Reads a job's boxes, for the lanes that fit in one vector.
 template <class T>
 class BoxReader {
  public:
   HWY_INLINE BoxReader(const LaneJob<T>& job, int64_t first_lane)
       : boxes_(job.boxes + first_lane), high_(job.are_points ? 0 : kBatch) {}
 
-  // Counts from 0, through all coordinates of all rows.
+  // `index` counts from 0, through all coordinates of all rows.
   [[nodiscard]] HWY_INLINE Box<LaneVector<T>> at(int64_t index) const {
     const T* low = boxes_ + index * (kBatch + high_);
     return {load(low), load(low + high_)};
@@ -68,7 +68,7 @@ class BoxReader {
 
 // The three sources of distances for LaneRecurrence. Rows and columns count from 1.
 
-// On the line a distance is two or three operations, and is computed where it is needed.
+// A univariate distance takes two or three operations, so it is computed where it is needed.
 template <class T, bool kSquared, bool kPoints>
 class UnivariateDistances {
  public:
@@ -103,7 +103,7 @@ class UnivariateDistances {
   const T* columns_;
 };
 
-// Exact, with a query of its own in each lane.
+// Exact univariate distances, with a different query in each lane.
 template <bool kSquared>
 class PairDistances {
  public:
@@ -125,8 +125,8 @@ class PairDistances {
   const double* columns_;
 };
 
-// For any metric and number of coordinates. Distances go through a small table, a run of one row at
-// a time, so that metrics and rules do not multiply into kernels.
+// For any metric and number of coordinates. Distances go through a small table, part of a row at a
+// time, so that each rule needs one kernel and not one for each metric.
 class TabledDistances {
  public:
   using Row = int64_t;
@@ -181,7 +181,7 @@ class TabledDistances {
   }
 
   // Interval arithmetic on centres and radii, both doubled. A dot product can cancel, so each
-  // radius also takes in every rounding error, of this sum and of the reference's.
+  // radius also covers every rounding error, of this sum and of the exact distance.
   HWY_INLINE void fill_polyhedral(int64_t i, const float* lower, const float* upper,
                                   int64_t count) {
     const int64_t coordinates = query_.series().coordinates;

@@ -28,7 +28,7 @@ void to_bytes(const float* values, int64_t count, ByteScale scale, int shift, ui
   for (; i < count; ++i) store_bytes(hn::CappedTag<float, 1>(), values + i, scale, shift, out + i);
 }
 
-// The excess of kCount series, `stride` apart, over one envelope. They share its loads.
+// LB_Keogh of kCount series, `stride` apart, against one envelope, which is loaded only once.
 template <bool kSquared, bool kCapped, size_t kCount>
 HWY_INLINE void sum_bytes(const ByteSeries& pair, int64_t stride, uint8_t cap, int32_t* out) {
 #if HWY_TARGET == HWY_SCALAR

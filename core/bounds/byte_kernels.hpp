@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-// Between ByteScreen and its kernels.
+// The interface between ByteScreen and its kernels.
 namespace timewarp {
 
 // Each series is padded to a multiple of this, the widest vector.
@@ -28,16 +28,16 @@ struct ByteJob {
   int64_t stride;
   int64_t count;
   bool squared;
-  // No difference counts for more.
+  // Each difference is capped at this.
   uint8_t cap;
-  // The second of a row's two sums is left out if the first is over this.
+  // A row's reverse LB_Keogh is skipped if its forward sum is over this.
   int32_t most;
 };
 
 struct ByteKernels {
-  // It adds `shift` to each byte, as far as there is room.
+  // Adds `shift` to each byte, saturating at 0 and 255.
   void (*to_bytes)(const float* values, int64_t count, ByteScale scale, int shift, uint8_t* out);
-  // For each row, the greater of its excess over the query's envelope and the query's over its own.
+  // For each row, the greater of LB_Keogh against the query's envelope and the reverse.
   void (*excess)(const ByteJob& job, int32_t* sums);
 };
 

@@ -8,7 +8,7 @@
 namespace timewarp {
 namespace {
 
-// It holds most queries. A value outside counts as the nearest inside, which only lowers a bound.
+// A range that holds most queries. Values outside it are clamped, which only lowers a bound.
 ByteScale usual_range(std::span<const Series> queries, Workspace& workspace) {
   std::pmr::vector<float> lows(&workspace);
   std::pmr::vector<float> highs(&workspace);
@@ -62,7 +62,7 @@ void ByteScreen::set_rows(std::span<const Series> rows, bool with_envelopes) {
   sums_.reserve(rows_.count, home_);
 }
 
-// A value may lie anywhere in its unit, so an envelope grows by one on either side.
+// Values are rounded down to whole units, so an envelope is widened by one unit on either side.
 void ByteScreen::fill(Table& table, std::span<const Series> series, bool with_envelopes) {
   table.count = 0;
   const int64_t plane = std::ssize(series) * stride_;

@@ -9,26 +9,26 @@
 
 namespace timewarp {
 
-// LB_Keogh both ways in bytes, for many queries against many rows. Turning a series into bytes
-// costs as much as a few bounds in float4, and each of its pairs then costs a tenth of one.
+// LB_Keogh both ways in bytes, for many queries against many rows. Converting a series costs as
+// much as a few bounds in float4, and each pair then costs a tenth of such a bound.
 //
-// All series have one shape and one comparison. Rows and queries are known by their places.
+// All series have one shape and one comparison. Rows and queries are identified by index.
 class ByteScreen {
  public:
   // Whether it can take pairs of this series' shape.
   static bool suits(const Series& series, const Comparison& comparison);
 
-  // It keeps a view of the comparison's vectors. There is at least one query, and it suits.
+  // Keeps a view of the comparison's vectors. Needs at least one query, for which `suits` holds.
   ByteScreen(std::span<const Series> queries, const Comparison& comparison, Workspace& home);
 
-  // In place of those before. Without envelopes, they serve only `rough_distances`.
+  // Replaces the rows. Without envelopes, they serve only `rough_distances`.
   void set_rows(std::span<const Series> rows, bool with_envelopes);
 
-  // A row whose sum is over `most_for(threshold)` is farther than the threshold. It lasts until the
-  // next call.
+  // One sum for each row, valid until the next call. A row whose sum is over `most_for(threshold)`
+  // is farther than the threshold.
   std::span<const int32_t> sums(int64_t query, int32_t most);
   [[nodiscard]] int32_t most_for(double threshold) const;
-  // No bound, but a good guess at which rows are nearest: how far apart they are with no warping.
+  // Each row's distance with no warping: not a bound, but a good guess at which rows are nearest.
   std::span<const int32_t> rough_distances(int64_t query);
 
  private:
@@ -50,7 +50,7 @@ class ByteScreen {
   ByteScale scale_;
   bool squared_;
   uint8_t cap_;
-  // Its sums are in the scale's units.
+  // For sums in the units of `scale_`.
   Margin margin_;
   Envelope envelope_;
   Table queries_;

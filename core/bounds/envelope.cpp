@@ -9,8 +9,8 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Each place takes the extremes of itself and of those `near` and `far` ahead. The first pass finds
-// the values in `lower` alone. It runs on to the end of a vector.
+// Each element becomes the minimum (or maximum) of itself and the elements `near` and `far` ahead.
+// The first pass reads both from `lower`. `count` is rounded up to whole vectors.
 void widen_boxes(float* lower, float* upper, bool first_pass, int64_t count, int64_t near,
                  int64_t far) {
   const hn::CappedTag<float, 16> d;
@@ -42,8 +42,8 @@ HWY_EXPORT(clamp_values);
 
 constexpr int64_t kWidestVector = 16;
 
-// With its end points repeated, a series holds the columns of every row. This is room for one
-// corner of so many points, with a vector to spare.
+// The floats needed for one side of an envelope: the series, padded with copies of its end points
+// so that every row has a full window, and a spare vector.
 int64_t room_for(const Window& window, int64_t coordinates) {
   return ((window.rows + window.width() - 1) * coordinates / kWidestVector + 2) * kWidestVector;
 }
@@ -68,7 +68,7 @@ size_t Envelope::bytes_needed(const Window& window, int64_t coordinates) {
 }
 
 // Each pass triples the run of points that a box covers. Lemire's running minimum would take fewer
-// operations, but one at a time.
+// operations, but does not vectorise.
 template <class Write>
 void Envelope::build(const Series& series, const Window& window, Workspace& workspace,
                      Write write) {

@@ -9,11 +9,11 @@
 
 namespace timewarp {
 
-// For each row of a window, the box around the points of one series that are in its columns (Keogh
-// and Ratanamahatana, 2005). Corners are laid out like a series' values. No series here is empty.
+// For each row of a window, the box around the points of one series in that row's columns (Keogh
+// and Ratanamahatana, 2005). Both sides are laid out like a series' values. No series may be empty.
 class Envelope {
  public:
-  // Its memory comes from `home`, and is used again by the next cover.
+  // Memory comes from `home`, and the next call of `cover` reuses it.
   explicit Envelope(Workspace& home) : home_(home) {}
 
   static size_t bytes_needed(const Window& window, int64_t coordinates);
@@ -24,8 +24,8 @@ class Envelope {
   void pin_ends(const Series& series, int64_t rows);
   // Under relaxed ends, the rows that a path may leave out get a box that holds everything.
   void open_ends(const Window& window, int64_t coordinates, Workspace& workspace);
-  // For the second half of LB_Improved. It covers `series` as it is once each point has moved to
-  // the nearest place in its box of `boxes`. With `keep_ends`, the end points stay where they are.
+  // For LB_Improved's second pass: the envelope of `series` after each point is clamped to its box
+  // in `boxes`. With `keep_ends`, the end points are not clamped.
   void cover_projection(const Series& series, const Envelope& boxes, bool keep_ends,
                         const Window& window, Workspace& workspace);
 

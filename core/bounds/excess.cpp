@@ -32,7 +32,7 @@ HWY_INLINE float sum_vectors(D d, const float* values, const Intervals& interval
     const auto counted = hn::FirstN(d, static_cast<size_t>(i + lanes - intervals.count));
     add(hn::IfThenZeroElse(counted, excess_at(intervals.count - lanes)));
   }
-  // A cap hides a value that is not finite, and this brings it back as a NaN.
+  // The cap would hide a value that is not finite. total - total is then NaN, which reports it.
   if (kCapped) total = hn::Add(capped_total, hn::Sub(total, total));
   return hn::GetLane(hn::SumOfLanes(d, total));
 }

@@ -4,8 +4,8 @@
 
 namespace timewarp {
 
-// The cascade's step for a series that is not in a batch: LB_Improved, and LB_Keogh with the
-// envelope around the candidate. Each takes a few passes.
+// The cascade's step for series that the inter-sequence sweep did not take: LB_Improved, and
+// LB_Keogh with the envelope around the candidate. Each takes a few passes.
 struct ImprovedBound {
   static constexpr const char* kName = "LB_Improved";
   static constexpr bool kTakesBoxes = false;

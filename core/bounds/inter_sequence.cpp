@@ -8,7 +8,7 @@
 namespace timewarp {
 namespace {
 
-// Past it, float4 sums are too coarse to spare an exact sweep.
+// For longer series, float4 sums are too imprecise to save an exact sweep.
 constexpr int64_t kLongestForLanes = 1 << 14;
 
 // For fewer series, exact sweeps are quicker.
@@ -16,20 +16,21 @@ constexpr size_t kFewestForLanes = 4;
 
 // Just short of where integer sums saturate.
 constexpr float kLargestSum = 32700;
-// A step of a path loses about one unit. All together may lose one part in this many of the
-// threshold.
+// Each step of a path loses about one integer unit. The total loss may be at most the threshold
+// divided by this.
 constexpr double kLeastPrecision = 12;
 // Other series may reach this much farther from the centre than the query before they are clamped.
 constexpr float kHeadroom = 1.25;
 
 int64_t whole_batches(int64_t count) { return (count + kBatch - 1) / kBatch * kBatch; }
 
-// A sum of distances can take the rounding of points off at the end, which is quicker than boxes.
+// With linear costs, points can be rounded as points, and the error subtracted from the final sum.
+// That is quicker than widening them into boxes.
 bool rounds_to_points(const LaneJob<float>& job) {
   return job.are_points && job.query->measure().properties.linear;
 }
 
-// At most the gap of any point in a scaled box, as the measure rounds it.
+// A lower bound of the gap cost of any point in a scaled box, allowing for the measure's rounding.
 double least_gap(const ScaledQuery& query, const float* low, const float* high, int64_t stride) {
   const LinearCosts& costs = *query.measure().properties.linear;
   double dot = 0;
@@ -49,7 +50,7 @@ double scaled_gap_point(const ScaledQuery& query) {
   return std::ldexp(query.measure().properties.gap_point.value_or(0), -query.exponent());
 }
 
-// Unscaled, of a scaled point.
+// Takes a scaled point, and returns an unscaled distance.
 double distance_to_gap_point(const ScaledQuery& query, const float* point) {
   const Metric& metric = query.comparison().metric;
   return std::ldexp(
@@ -203,8 +204,8 @@ void InterSequenceSweep::measure_gaps(LaneJob<float>& job) {
   job.column_gaps = column_gaps_.data();
 }
 
-// Moving a series towards the query lowers most distances, but it can undo a cancellation along a
-// facet or a slope. Such a lane gets no bound.
+// Clamping a huge series towards the query lowers most distances, but can undo a cancellation along
+// a facet or a slope. So a lane that may have been clamped gets no bound.
 void InterSequenceSweep::bound_gaps(LaneJob<float>& job, PerLane<Margin>& margins) {
   const int64_t coordinates = query_.series().coordinates;
   const int64_t high = job.are_points ? 0 : kBatch;
@@ -231,8 +232,8 @@ void InterSequenceSweep::bound_gaps(LaneJob<float>& job, PerLane<Margin>& margin
   job.column_gaps = column_gaps_.data();
 }
 
-// Whether integers are precise enough, and the instruction set of the moment has them. If so, the
-// query and its envelope are ready in them.
+// Whether 16-bit integers are precise enough, and the instruction set in use has a kernel for them.
+// If so, this leaves the rounded query and its envelope in `integers_`.
 bool InterSequenceSweep::fit_integers(const LaneJob<float>& job, float threshold) {
   const int64_t rows = job.rows.back();
   const int64_t columns = job.window.columns;

@@ -12,7 +12,7 @@ namespace timewarp {
 // stop once all lanes are over the threshold.
 class InterSequenceSweep {
  public:
-  // Whether the measure allows it at all.
+  // Whether the measure's properties allow this bound.
   static bool allows(const Measure& measure);
 
   // The query must be usable, and outlast this.

@@ -8,7 +8,7 @@
 namespace timewarp {
 namespace {
 
-// Of a path's value, from the side steps that the lengths force.
+// A lower bound of a path's value, from the side steps that the lengths force.
 double forced_value(const Comparison& comparison, int64_t n, int64_t m) {
   const Measure& measure = comparison.measure;
   if (!measure.has_gaps() && (n == 0) != (m == 0)) return kInfinity;
@@ -20,8 +20,8 @@ double forced_value(const Comparison& comparison, int64_t n, int64_t m) {
   return lowered(costs->side_cost * static_cast<double>(side_steps));
 }
 
-// A bound of `margin`, from the sum of the points' distances to their boxes, where each counts for
-// at most `cap`.
+// How LB_Keogh's sum becomes a bound: each point's distance to its box is capped at `cap`, and the
+// sum goes through `margin`.
 struct Charges {
   // `both_sides` if the points of b are charged too.
   Charges(const Grid& grid, bool both_sides) {
@@ -52,7 +52,7 @@ bool may_be_negative(const Grid& grid) {
   return grid.measure().properties.linear->may_be_negative();
 }
 
-// At most the computed distance from a point to any point of a box. It is point_distance's own
+// At most the computed distance from a point to any point of a box. This repeats point_distance's
 // sequence of operations on intervals, and rounding is monotone.
 double polyhedral_distance(const Metric& metric, const float* p, const float* lower,
                            const float* upper) {
@@ -94,7 +94,7 @@ double sum_over_boxes(const Grid& grid, const Envelope& of_b, Workspace& workspa
   return total;
 }
 
-// Terms of both signs cancel, so each is lowered by itself.
+// Terms of both signs can cancel, so each goes through `lowered` before it is added.
 double signed_gap_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace) {
   const Measure& measure = grid.measure();
   double total = sum_over_boxes(grid, of_b, workspace, [&](const float* point, double distance) {
@@ -140,7 +140,7 @@ bool is_separable(const Grid& grid) {
   const MetricKind kind = grid.metric().kind;
   if (kind == MetricKind::kPolyhedral || !grid.metric().has_boxes() || may_be_negative(grid))
     return false;
-  // A gap replaces a whole point, so with gaps a distance separates only on the line.
+  // A gap replaces a whole point, so with gaps only a univariate distance is separable.
   return grid.coordinates() == 1 ||
          (!grid.measure().has_gaps() &&
           (kind == MetricKind::kL1 || kind == MetricKind::kSquaredEuclidean));
@@ -162,7 +162,7 @@ double keogh_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace)
 double improved_bound(const Grid& grid, const Envelope& of_b, Envelope& scratch,
                       Workspace& workspace) {
   TIMEWARP_ASSERT(is_separable(grid) && !grid.comparison().paths.is_relaxed());
-  // The end points of a have paid for their whole pairs, so those of b must pay nothing.
+  // The first pass has counted the two end pairs in full, so the second must not count them.
   const bool pinned = !grid.measure().has_gaps();
   scratch.cover_projection(grid.a(), of_b, pinned,
                            grid.comparison().window(grid.columns(), grid.rows()), workspace);

@@ -9,9 +9,8 @@
 #include "core/bounds/margin.hpp"
 #include "core/measures/grid.hpp"
 
-// Lower bounds for one pair, from the cheapest to the dearest. None exceeds the distance as it is
-// computed, rounding included; docs/internals/proofs.md has the proofs. They take a comparison's
-// `bounding`.
+// Lower bounds for one pair, the cheapest first. None exceeds the computed distance, rounding
+// included (docs/internals/proofs.md). Pass them the result of Comparison::bounding.
 namespace timewarp {
 
 // For any measure and lengths.
@@ -19,31 +18,31 @@ double length_bound(const Comparison& comparison, int64_t n, int64_t m);
 
 // The rest take a measure with linear costs, and series that are not empty.
 
-// LB_Kim: the same, and the end points.
+// LB_Kim: length_bound plus the distances of the first and the last pair.
 double end_bound(const Grid& grid);
 
-// Makes the envelope of b that the next three take.
+// Builds the envelope of b, which the bounds below take as `of_b`.
 void cover_columns(const Grid& grid, Envelope& of_b, Workspace& workspace);
 
-// LB_Keogh (Keogh and Ratanamahatana, 2005): each point of a pays its way to its box.
+// LB_Keogh (Keogh and Ratanamahatana, 2005): the sum of the distances from a's points to `of_b`.
 double keogh_bound(const Grid& grid, const Envelope& of_b, Workspace& workspace);
 
 // Whether the distance is a sum over single values, as improved_bound needs. Then keogh_bound runs
 // in SIMD too.
 bool is_separable(const Grid& grid);
 
-// LB_Improved (Lemire, 2009): each point of b then pays its way to where a's points arrived. The
-// ends must not be relaxed.
+// LB_Improved (Lemire, 2009): LB_Keogh plus the distances from b's points to the envelope of a's
+// projection onto `of_b`. The ends must not be relaxed.
 double improved_bound(const Grid& grid, const Envelope& of_b, Envelope& scratch,
                       Workspace& workspace);
 
-// keogh_bound for one b and one shape of a, with all that does not depend on a's values worked out.
-// It is the whole of the work on most rows of a search.
+// keogh_bound for one b and one shape of a, with all that does not depend on a's values computed in
+// advance. Most rows of a search need nothing else.
 class PreparedKeogh {
  public:
-  // It never gives a bound.
+  // Never gives a bound.
   PreparedKeogh() = default;
-  // The same, unless the grid is separable and a is short. It points into the envelope.
+  // Gives bounds only if the grid is separable and a is short. Keeps a view of the envelope.
   PreparedKeogh(const Grid& grid, const Envelope& of_b);
 
   // Takes a series that has not been validated. There is a bound only if it is valid and has the

@@ -6,11 +6,11 @@
 
 #include "core/bounds/scaled_query.hpp"
 
-// Between InterSequenceSweep and its kernels. Rows follow the batch's series, and columns follow
-// the query.
+// The interface between InterSequenceSweep and its kernels. Rows follow the batch's series, and
+// columns follow the query.
 namespace timewarp {
 
-// So many series fill the lanes on every instruction set. Narrower vectors take several passes.
+// The series in a batch: enough to fill the widest vectors. Narrower ones take several passes.
 inline constexpr int64_t kBatch = 16;
 template <class T>
 using PerLane = std::array<T, kBatch>;
@@ -25,15 +25,15 @@ struct Gap {
 // One sweep, in numbers of type T.
 template <class T>
 struct LaneJob {
-  // Rows between two chances to give up.
+  // The rows between two checks for early abandoning.
   static constexpr int64_t kStage = 8;
 
   // Null in float8, which is exact and needs no scale.
   const ScaledQuery* query;
-  // It holds every lane's, and its rows are points.
+  // The union of the lanes' warping windows. Its rows are points, even if the boxes are blocks.
   Window window;
-  // Of each lane that is used, ascending. In the last two fields a row is a box, which may be a
-  // block.
+  // The number of rows of each used lane, ascending. Here and in `boxes`, a row is one box, which
+  // may hold a block of points.
   std::span<const int32_t> rows;
   int64_t points_per_box = 1;
   // For each row and coordinate, kBatch lows and then kBatch highs; or just kBatch points.
@@ -43,7 +43,7 @@ struct LaneJob {
   // The query. In float8 each lane has its own, laid out like the points.
   const T* columns = nullptr;
   Numbers<T> numbers = {};
-  // For LB_Keogh, if the measure allows it: the query's envelope, and ScaledQuery's two numbers.
+  // For LB_Keogh, if the measure allows it: the query's envelope, least weight and cap.
   const T* lower = nullptr;
   const T* upper = nullptr;
   T least_weight = 1;
@@ -63,7 +63,7 @@ struct LaneJob {
 
 // How scaled values become 16-bit integers: (value - centre) * factor, kept within kLargest.
 struct IntegerScale {
-  // No difference overflows.
+  // Small enough that no difference overflows.
   static constexpr float kLargest = 16383;
 
   float centre = 0;
@@ -74,22 +74,21 @@ template <class T>
 using LaneKernel = PerLane<T> (*)(const LaneJob<T>&, Workspace&);
 
 struct LaneKernels {
-  // Writes word k of each of the arrays to out[k * kBatch + lane], for the first `count` of 32
-  // bits.
+  // Writes 32-bit word k of each array to out[k * kBatch + lane], for the first `count` words.
   void (*transpose)(const PerLane<const void*>& arrays, int64_t count, void* out);
   // Multiplies whole batches by `scale`, and moves what is then too large towards 0.
   void (*scale_points)(float* values, int64_t count, float scale);
   // To the nearest integers.
   void (*round_values)(const float* values, int64_t count, IntegerScale scale, int16_t* out);
-  // Each box grows by enough for its own rounding and for that of the query.
+  // Widens each box by enough to cover its own rounding and the query's.
   void (*round_boxes)(const LaneJob<float>& job, IntegerScale scale, int16_t* out);
-  // Charges each row its distance to one box.
+  // Sets each row's gap charge to its distance from the box [lower, upper].
   void (*charge_distances)(const LaneJob<float>& job, const float* lower, const float* upper,
                            Gap<PerLane<float>>* out, Workspace& workspace);
   LaneKernel<float> (*float_kernel)(const LaneJob<float>& job);
-  // For the line, without squares. Null if there is none for the measure.
+  // For univariate series under l1. Null if there is none for the measure.
   LaneKernel<int16_t> (*integer_kernel)(const Measure& measure, bool points);
-  // For pairs of points on the line. Null if there is none for the measure.
+  // For pairs of univariate series. Null if there is none for the measure.
   LaneKernel<double> (*exact_kernel)(const Measure& measure, bool squared);
   void (*widen)(const float* values, int64_t count, double* out);
 };

@@ -104,8 +104,8 @@ void charge_lanes(const LaneJob<float>& job, const float* lower, const float* up
   }
 }
 
-// For a box around a whole block of points. Each point of the query pays once, against some block,
-// and the blocks ascend. Its numbers are the cap and the least weight.
+// The rule for boxes that hold whole blocks of points. It assigns each point of the query to one
+// block, in ascending order, at the least total cost. Its numbers are the cap and the least weight.
 struct BlockAssignment : Rule {
   TIMEWARP_RULE cell(const auto& c) {
     const auto& [cap, weight] = c.numbers;
@@ -126,8 +126,8 @@ LaneKernel<float> float_kernel(const LaneJob<float>& job) {
     if (univariate && job.query->metric() != MetricKind::kSquaredEuclidean) {
       return univariate_kernel<float, R, kBorder, false>(job.are_points);
     }
-    // Points save one operation in six over boxes, which for squares is compiled only for plain
-    // DTW.
+    // Points save one operation in six over boxes. With squared distances, only plain DTW has a
+    // kernel for points.
     if constexpr (std::is_same_v<R, Dtw::Plain>) {
       if (univariate) return univariate_kernel<float, R, kBorder, true>(job.are_points);
     }

@@ -107,7 +107,8 @@ class LaneRecurrence {
     return {window_.band_in((i - 1) * points + 1).first, window_.band_in(i * points).last};
   }
 
-  // A path that adds each gap's credit to whatever its point does has no negative step.
+  // Gap costs may be negative. Adding a point's credit to both its match and its gap makes every
+  // step non-negative, and raises all paths by the same amount.
   template <class Distance>
   HWY_INLINE N cell(N diagonal, N left, N above, const Distance& distance, int64_t i,
                     int64_t j) const {
@@ -183,7 +184,7 @@ class LaneRecurrence {
       }
       for (; j <= ready; ++j) {
         const N above = stored(j);
-        // Along a single row, it is the left neighbour that comes late.
+        // Along a single row the left neighbour is ready last, so pass it as the rule's late input.
         left = !kSeveralRows ? cell(diagonal, left, above, distances_.to_column(row, j), i, j)
                              : cell(diagonal, above, left, distances_.to_column(row, j), i, j);
         keep(j, left);

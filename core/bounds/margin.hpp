@@ -7,7 +7,7 @@
 
 #include "core/measures/comparison.hpp"
 
-// What a bound gives up, so that it stays under the distance as the textbook loop rounds it.
+// What is subtracted from a bound to keep it under the distance as the textbook loop rounds it.
 // docs/internals/proofs.md shows that this is enough.
 namespace timewarp {
 
@@ -35,7 +35,7 @@ struct Margin {
         factor(unit * std::max(1 - static_cast<double>(roundings + 16) * 0x1p-23, 0.0)) {}
 
   [[nodiscard]] double bound(double sum) const { return (sum - slack) * factor + offset; }
-  // A sum from which on the bound is over `threshold`; infinite if there is none.
+  // A sum at or above which the bound is over `threshold`; infinite if there is none.
   [[nodiscard]] float sum_over(double threshold) const {
     const double estimate =
         (std::max(threshold - offset, 0.0) / factor + 2 * slack) * (1 + 0x1p-20);
@@ -43,7 +43,7 @@ struct Margin {
     return bound(sum) > threshold ? sum : HUGE_VALF;
   }
 
-  // From a bound of a path's value to one of the distance, for series of these lengths.
+  // Makes `bound` bound the distance instead of the path's value, for series of these lengths.
   void read_out(const Comparison& comparison, int64_t n, int64_t m) {
     if (comparison.result_is_value()) return;
     const auto [scale, shift] = comparison.readout(n, m);

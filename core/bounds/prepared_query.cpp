@@ -30,7 +30,7 @@ std::optional<Grid> PreparedQuery::bounding_grid(const Series& series) const {
 const Envelope* PreparedQuery::envelope(const Grid& grid, Workspace& workspace) {
   if (!grid.metric().has_boxes()) return nullptr;
   if (grid.window() == covered_) return &envelope_;
-  // LB_Improved makes one of the other series too, which takes at most twice as much.
+  // LB_Improved also needs an envelope of the other series, which takes at most twice as much.
   if (Envelope::bytes_needed(grid.window(), grid.coordinates()) > workspace.available_bytes() / 4)
     return nullptr;
   covered_ = {};

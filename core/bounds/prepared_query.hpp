@@ -15,14 +15,14 @@ class PreparedQuery {
   PreparedQuery(const Query& query, Workspace& home) : query_(query), envelope_(home) {}
 
   [[nodiscard]] const Query& query() const { return query_; }
-  // Keeps as much of its work as still holds. What the last query pointed to may be gone.
+  // Keeps the prepared data that is still valid. What the last query pointed to may be gone.
   void set_query(const Query& query, bool has_same_series);
 
   // A lower bound from one pass over the series, or from its ends if those are over the threshold.
-  // It refuses a series that does not go with the query.
+  // Throws if the series cannot be compared with the query.
   double quick_bound(const Series& series, double threshold, Workspace& workspace);
-  // The same for a series of the last one's shape. It cannot fail, and takes a series that has not
-  // been validated. If it gives a bound, the series is valid.
+  // quick_bound for a series of the same shape as the last. It never throws, and takes a series
+  // that has not been validated. If it gives a bound, the series is valid.
   [[nodiscard]] std::optional<double> repeat_bound(const Series& series) const {
     return keogh_.bound(series);
   }

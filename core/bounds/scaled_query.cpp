@@ -31,7 +31,7 @@ ScaledQuery::ScaledQuery(const Series& query, const Comparison& comparison, Work
   if (query.empty() || (needs_every_coordinate && series_.coordinates < query.coordinates)) return;
   scale_values(query, workspace);
   scale_metric(workspace);
-  // A series that is moved towards 0 must also move towards the gap point.
+  // Clamping a series towards 0 must also move it towards the gap point.
   const double gap_point = std::ldexp(measure().properties.gap_point.value_or(0), -exponent_);
   usable_ = unit_ >= kLeastUnit && std::abs(gap_point) <= kFarthestGapPoint;
 }

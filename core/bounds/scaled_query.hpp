@@ -15,15 +15,14 @@ inline constexpr int64_t kMaxKeptCoordinates = 256;
 // magnitude. Other series are scaled likewise, and then no sum can overflow at any magnitude.
 class ScaledQuery {
  public:
-  // To keep it so, a series may be moved towards 0 in any way that leaves its values under 2^41. It
-  // then has a value of at least this magnitude.
+  // Another series may be moved towards 0 in any way that leaves its scaled values under 2^41. A
+  // series that was moved has a value of at least this magnitude.
   static constexpr float kSignOfMoving = 0x1p29F;
 
-  // It stands for the comparison's `bounding`. It keeps a view of that one's vectors, and none of
-  // the series.
+  // Represents comparison.bounding(). Keeps a view of its vectors, but copies the series.
   ScaledQuery(const Series& query, const Comparison& comparison, Workspace& workspace);
 
-  // False when float4 can say nothing. Then only the next three may be called.
+  // False if float4 can give no bound. Then only comparison, measure and series may be called.
   [[nodiscard]] bool usable() const { return usable_; }
   [[nodiscard]] const Comparison& comparison() const { return comparison_; }
   [[nodiscard]] const Measure& measure() const { return comparison_.measure; }
@@ -32,14 +31,14 @@ class ScaledQuery {
 
   // Values were divided by two to this power.
   [[nodiscard]] int32_t exponent() const { return exponent_; }
-  // On the line, this is l1 or sqeuclidean.
+  // For univariate series, this is l1 or sqeuclidean.
   [[nodiscard]] MetricKind metric() const { return metric_; }
   [[nodiscard]] std::span<const float> facets() const { return facets_.span(); }
 
-  // These are lowered into a safe range, which keeps a bound a bound.
+  // A scaled cost and a weight, lowered into a safe range so that bounds stay valid.
   [[nodiscard]] float cost(double unscaled) const;
   [[nodiscard]] static float weight(double given);
-  // And this is raised, past what float4 may add to a distance.
+  // A scaled threshold parameter, raised by more than float4 rounding may add to a point distance.
   [[nodiscard]] float threshold(double unscaled) const;
   // For linear costs that are never negative: a point at distance d from all that it may pair with
   // costs at least least_weight * min(d, cap).
@@ -48,8 +47,8 @@ class ScaledQuery {
   }
   [[nodiscard]] float cap() const;
 
-  // For a sum over a series of this length that was rounded at most so many times in sequence. It
-  // has yet to be read out.
+  // For a sum over a series of this length that was rounded at most `roundings` times in sequence.
+  // The caller must still call Margin::read_out.
   [[nodiscard]] Margin margin(int64_t length, int64_t roundings) const {
     return {roundings,
             static_cast<double>((length + series_.length) * series_.coordinates) * 0x1p-60,
