@@ -10,11 +10,11 @@
 namespace timewarp {
 namespace {
 
-// Enough to fill batches with candidates of like lengths and bounds.
+// Enough to fill batches with candidates of similar lengths and bounds.
 constexpr size_t kCandidatesAtOnce = 512;
 
-// The most promising come first, since each may lower the threshold for the rest. Series with like
-// bounds also pass the threshold at about the same row, and a batch runs until all of them have.
+// The most promising come first, since each may lower the threshold for the rest. Series with
+// similar bounds also pass the threshold at about the same row, and a batch runs until all have.
 void sort_into_batches(std::span<Candidate> candidates) {
   std::ranges::sort(candidates, {}, [](const Candidate& each) {
     return std::pair(each.series.length, each.bound);

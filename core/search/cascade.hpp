@@ -5,9 +5,9 @@
 //
 //   a source of candidates   ->   the cascade   ->   a collector
 //
-// The source reads rows, index entries or sliding windows, and gives each a first bound where it
-// lies. The cascade raises the bounds step by step, and measures the candidates that stay within
-// the threshold. The collector sets that threshold, and takes the distances.
+// The source reads rows, index entries or sliding windows, and gives each a first bound without
+// copying it. The cascade raises the bounds step by step, and computes the distances of those that
+// stay within the threshold. The collector sets that threshold, and takes the distances.
 
 #include <array>
 #include <span>
@@ -20,19 +20,19 @@ namespace timewarp {
 
 class Collector {
  public:
-  // The candidate with this tag is of no use if it is farther.
+  // The greatest distance at which the candidate with this tag is still wanted.
   [[nodiscard]] virtual double threshold(int64_t tag) const = 0;
-  // If no distance lowers another candidate's threshold, the cascade measures many at once.
+  // Whether a distance can lower other candidates' thresholds. If not, many are measured at once.
   [[nodiscard]] virtual bool threshold_falls() const { return true; }
   virtual void take(int64_t tag, double distance) = 0;
-  // Offers a candidate that a tight bound has left. If this returns true, it is not measured.
+  // Offers a candidate that a tight bound did not rule out. True means: skip its exact distance.
   virtual bool take_unmeasured(int64_t /*tag*/) { return false; }
 
  protected:
   ~Collector() = default;
 };
 
-// It holds the steps' scratch memory, so keep one only while there are candidates.
+// Holds the steps' scratch memory, so keep a Cascade only while there are candidates.
 class Cascade {
  public:
   // The steps, in order. core/bounds/bound.hpp says how to add one.

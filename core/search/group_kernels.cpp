@@ -36,8 +36,8 @@ class GroupRecurrence {
     return kSquared ? hn::Mul(apart, apart) : hn::Abs(apart);
   }
 
-  // Sets the bits from `first` on. Bit 0 comes before the rest. AVX-512 stores a byte straight from
-  // a mask.
+  // Writes the mask to `bits` from bit `first` on. The call with first = 0 must come first, as it
+  // clears the rest. AVX-512 stores a byte straight from a mask.
   static HWY_INLINE void put(hn::Mask<LaneTag<double>> mask, int first, LaneMoves& bits) {
     if constexpr (kLanes == 8) {
       hn::StoreMaskBits(LaneTag<double>(), mask, reinterpret_cast<uint8_t*>(&bits) + first / 8);

@@ -8,8 +8,8 @@
 // series, and columns follow the members.
 namespace timewarp {
 
-// The best way into one cell. Bit `lane` says that it is the diagonal. If not, bit 16 + `lane` says
-// that it is the one from the row above.
+// The best step into one cell. Bit `lane` is set if that is the diagonal step. Otherwise, bit 16 +
+// `lane` is set if it is the step from the row above.
 using LaneMoves = uint32_t;
 static_assert(kBatch == 16);
 
@@ -22,7 +22,7 @@ struct GroupJob {
   // For each diagonal from the lowest on, 0 in the lanes whose window has it and infinity in the
   // rest. Null if the series are univariate and all lanes have the same window.
   const double* walls;
-  // One row of the grid from column 0, which ends as the last.
+  // One row of the grid, from column 0. After the sweep it holds the last row.
   double* cells;
   // Null if only distances are wanted.
   LaneMoves* moves;

@@ -7,8 +7,8 @@
 namespace timewarp {
 namespace {
 
-// A batch takes the same time however few lanes it fills. Paths pay from fewer, since the path of
-// a single pair costs several of its distances.
+// A batch takes the same time however few lanes it fills. Alignment gains from a smaller batch,
+// since the path of a single pair costs several times its distance.
 constexpr int64_t kFewestToMeasure = 5;
 constexpr int64_t kFewestToAlign = 3;
 // A larger batch leaves the cache, and is slower than single pairs, which can be pruned. The first
@@ -18,8 +18,7 @@ constexpr int64_t kMostGroupCells = 1 << 22;
 
 }  // namespace
 
-// Every inter-sequence sweeps the union of the windows, so a batch ends before half of that is
-// waste.
+// Every lane sweeps the union of the windows, so a batch ends before half its cells are wasted.
 std::span<const Series> GroupSweep::next_batch(std::span<const Series> members,
                                                Window& shared) const {
   shared = window_of(members.front());

@@ -14,10 +14,9 @@ inline Comparison plain_dtw(MetricKind metric, int64_t radius) {
   return {Measure(), {metric}, radius};
 }
 
-// Exact distances and alignments of one query with many members, with the bits and the paths of
-// the textbook loop. In a path the query is `a`. Plain DTW under l1 or sqeuclidean takes
-// one member a lane, and is quickest when members of about one length stand together. Anything
-// else goes through core/exact a pair at a time.
+// Exact distances and alignments of one query with many members, identical to the textbook loop's.
+// In a path the query is `a`. Plain DTW under l1 or sqeuclidean takes one member a lane, and is
+// quickest when the members are sorted by length. Anything else goes through core/exact.
 class GroupSweep {
  public:
   // The steps of one lane's path. They have no costs.

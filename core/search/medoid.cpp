@@ -16,9 +16,9 @@ struct Total {
   auto operator<=>(const Total&) const = default;
 };
 
-// DTW has no triangle inequality, so every pair needs a bound. Members take turns as the query,
-// the likeliest medoids first. A turn raises its bounds only until their sum is past the least
-// total so far, and few members get an exact total.
+// DTW has no triangle inequality, so every pair needs a bound. Members take turns as the query, the
+// likeliest medoids first. A turn raises its bounds only until their sum is over the least total so
+// far, so few members need an exact total.
 class MedoidSearch {
  public:
   MedoidSearch(std::span<const Series> members, const Comparison& comparison, Workspace& workspace)
@@ -36,7 +36,7 @@ class MedoidSearch {
     for (int64_t turn = 0; turn < count_; ++turn) {
       const int64_t member = order_[turn].member;
       PreparedQuery query({members_[member], comparison_}, workspace_);
-      // One bound of a pair serves both members, so a turn starts with only the later ones.
+      // The measure is symmetric, so earlier turns have already bounded their pairs with this one.
       const bool is_out = exceeds_best(query, turn + 1, from_earlier[member], Precision::kCoarse);
       for (const Candidate& later : candidates_.span().subspan(turn + 1))
         from_earlier[later.tag] += lowered(later.bound);
@@ -64,7 +64,7 @@ class MedoidSearch {
     return query.quick_bound(members_[member], DBL_MAX, workspace_);
   }
 
-  // By their quick bounds from an evenly spread sample.
+  // Orders the members by the sum of their quick bounds to an evenly spread sample.
   void put_likeliest_first() {
     const int64_t samples = std::min(kSampleSize, count_);
     for (int64_t sample = 0; sample < samples; ++sample) {
@@ -92,7 +92,7 @@ class MedoidSearch {
       if (left == 0) return false;
       const int64_t count = std::min(left, kBatch);
       const std::span<Candidate> batch = others.subspan(left -= count, count);
-      // Coarse bounds are only as precise as their threshold is low, and few distances pass this.
+      // Coarse bounds need a low threshold to be precise. Few distances exceed this guess.
       const double guess = 1.5 * batch.back().bound + best_.sum / static_cast<double>(count_);
       cascade.raise_bounds(batch, precision == Precision::kCoarse && guess > 0 ? guess : kInfinity,
                            precision);
@@ -108,7 +108,7 @@ class MedoidSearch {
   Buffer<Total> order_;
   Total best_{kInfinity, 0};
   Buffer<Candidate> candidates_;
-  // Of the quick bounds of the first so many candidates.
+  // Element k is the sum of the quick bounds of the first k candidates.
   Buffer<double> partial_sums_;
 };
 

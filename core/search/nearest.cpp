@@ -6,10 +6,10 @@
 namespace timewarp {
 namespace {
 
-// Sorting several batches together puts like bounds into one. Of many groups at once, only the
-// first gets room for this many rows.
+// Sorting several batches' rows together puts similar bounds in one batch. When many groups are
+// open at once, only the first gets room for this many rows.
 constexpr int64_t kMostWaiting = 4 * kBatch;
-// A small group is done before a batch would pay for its memory.
+// A small group ends before a batch would be worth its memory.
 constexpr int64_t kSurvivorsBeforeBatching = 16;
 
 }  // namespace
@@ -61,7 +61,7 @@ void Nearest::add_bounded(std::string_view id, const Series& series, double boun
   waiting_.push_back({bound, kept, std::ssize(waiting_)});
 }
 
-// Whether the row may wait.
+// Whether the row can be buffered for a later batch.
 bool Nearest::make_room(const Series& series, Workspace& workspace) {
   const int64_t values = series.value_count();
   if (++survivors_ <= kSurvivorsBeforeBatching || threshold() == kInfinity || values == 0)

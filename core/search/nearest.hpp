@@ -12,15 +12,15 @@
 
 namespace timewarp {
 
-// Finds the k nearest of the rows that it is given, one at a time. It copies those that the quick
-// bound leaves, until it has enough for the lanes.
+// Finds the k nearest of rows that arrive one at a time. It copies the rows that the quick bound
+// does not rule out, until it has enough to fill the cascade's batches.
 class Nearest final : private Collector {
  public:
   // `order` must outlast it.
   Nearest(Neighbors neighbors, const IdOrder& order);
 
   [[nodiscard]] const PreparedQuery* prepared() const { return prepared_.get(); }
-  // For the rows from now on. No row waits when `batch_memory` has no room for a batch.
+  // Applies to the rows from now on. No row is buffered if `batch_memory` has no room for a batch.
   void set_query(std::shared_ptr<PreparedQuery> query, Workspace& batch_memory,
                  Workspace& workspace);
   // Frees all but the neighbours.
@@ -34,7 +34,7 @@ class Nearest final : private Collector {
   void add(std::string_view id, const Series& series, Workspace& workspace);
   // The same, for one whose quick bound is known.
   void add_bounded(std::string_view id, const Series& series, double bound, Workspace& workspace);
-  // Of all rows so far. More may follow.
+  // The nearest of all rows so far. More rows may still be added.
   Neighbors& neighbors(Workspace& workspace);
 
  private:
@@ -48,9 +48,9 @@ class Nearest final : private Collector {
   Workspace* batch_memory_ = nullptr;
   std::shared_ptr<PreparedQuery> prepared_;
   int64_t survivors_ = 0;
-  // Of a row that does not wait, while it is settled.
+  // The id of an unbuffered row, while it goes through the cascade.
   std::string_view passing_id_;
-  // Each is tagged with the place of its id.
+  // The buffered rows. A tag is an index into `waiting_ids_`.
   std::pmr::vector<Candidate> waiting_;
   std::pmr::vector<std::pmr::string> waiting_ids_;
   Buffer<float> waiting_values_;

@@ -17,7 +17,7 @@ inline constexpr int64_t kMaxNeighbors = 1'000'000;
 // An id is a string of bytes: 8 for an integer, 16 for a UUID, and any number for text.
 enum class IdKind : uint8_t { kInteger, kText, kUuid };
 
-// Breaks ties. This one goes by the bytes.
+// Breaks ties between equal distances. The default compares the ids' bytes.
 class IdOrder {
  public:
   virtual ~IdOrder() = default;
@@ -52,7 +52,7 @@ class Neighbors {
   // The form in which it passes between processes.
   [[nodiscard]] size_t encoded_size() const;
   void encode(char* out, Workspace& workspace) const;
-  // Takes any bytes.
+  // Validates the bytes, which may be anything.
   static Neighbors decode(std::string_view bytes, Workspace& home);
 
  private:

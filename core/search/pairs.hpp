@@ -11,15 +11,15 @@ struct SeriesPair {
   Series b;
 };
 
-// Exact distances with one pair a lane. Alone, a pair in a narrow window waits for each
-// anti-diagonal; side by side, pairs keep the processor busy. The bits are the same.
+// Exact distances with one pair a lane. A single pair in a narrow window is limited by the latency
+// of each anti-diagonal; many pairs keep the processor busy. The results are identical.
 class PairLanes {
  public:
   explicit PairLanes(Workspace& workspace) : workspace_(workspace) {}
 
-  // Whether pairs of this shape gain by it.
+  // Whether lanes can take pairs of this shape, and are quicker for them.
   static bool suits(const SeriesPair& pair, const Comparison& comparison);
-  // The pairs are valid, have one shape, and suit.
+  // The pairs must be valid, have one shape, and pass `suits`.
   PerLane<double> distances(std::span<const SeriesPair> batch, const Comparison& comparison);
 
  private:
