@@ -1,22 +1,25 @@
 #pragma once
 
+// core/find: subsequence search in a long series, or in rows of readings. It may include core/base,
+// core/measures, core/query, core/bounds, core/exact, core/search and core/aggregate.
+
 #include "core/find/matches.hpp"
 #include "core/measures/comparison.hpp"
 
-// The spans of a long series that are nearest to a query. Each is the best that overlaps none
-// before it. The span is a, and the query is b.
+// The spans of a long series that are nearest to a query. Each match is the best span that overlaps
+// no better match. In the grid, the span is a and the query is b.
 namespace timewarp::find {
 
 // These refuse a comparison that the search does not cover. `search` names it in the message.
 void require_windows_can_be_found(const Comparison& comparison, bool normalise);
 void require_spans_can_be_found(const Comparison& comparison, const char* search);
 
-// Those as long as the query; among equals, the earliest. With `normalise`, the query and each
+// Spans as long as the query; among equals, the earliest. With `normalise`, the query and each
 // window go through znorm first.
 Matches find_windows(const Series& series, const Series& query, const Comparison& comparison,
                      bool normalise, Wanted wanted, Workspace& workspace);
 
-// Those of any length, with no radius; among equals, the one that ends first, then the shortest.
+// Spans of any length, with no radius; among equals, the one that ends first, then the shortest.
 Matches find_spans(const Series& series, const Series& query, const Comparison& comparison,
                    Wanted wanted, Workspace& workspace);
 

@@ -74,13 +74,13 @@ class Matches {
   static constexpr int64_t kBlock = 1024;
 
   std::pmr::deque<Match> in_order_;
-  // Sorted, in blocks by their first point. With a node for each of millions of matches, freeing
-  // them would hold up a cancel.
+  // Sorted, in blocks by their first point. Freeing a map node for each of millions of matches
+  // would delay a cancel.
   std::pmr::map<int64_t, std::pmr::vector<Span>> blocks_;
 };
 
-// A place where a match may be. A search takes the best entry, and either makes its bound exact and
-// puts it back, or knows that it is the next match.
+// A position where a match may be. A search takes the best entry. If `bound` is exact, that is the
+// next match. If not, the search computes the distance and puts the entry back.
 struct QueueEntry {
   double bound;
   int32_t place;
@@ -89,7 +89,7 @@ struct QueueEntry {
   auto operator<=>(const QueueEntry&) const = default;
 };
 
-// On a deque, since a vector could not be cancelled while it grows.
+// On a deque, since a vector's reallocation cannot be interrupted.
 class CandidateQueue
     : public std::priority_queue<QueueEntry, std::pmr::deque<QueueEntry>, std::greater<>> {
  public:

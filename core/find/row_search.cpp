@@ -45,7 +45,7 @@ std::pmr::string search_settings(const Query& query, const SearchOptions& option
   return settings;
 }
 
-// No match crosses a gap, so the best of the whole are the best of those of each part.
+// No match crosses a gap over max_gap, so each part between such gaps is searched by itself.
 std::pmr::vector<TimedMatch> search_readings(const RowBuffer& buffer) {
   Workspace& workspace = buffer.workspace();
   ByteReader settings(buffer.settings(), "aggregate state");

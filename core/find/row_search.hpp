@@ -11,11 +11,11 @@
 // A search in rows of readings, answered in their times.
 namespace timewarp::find {
 
-// It has no padding.
+// Has no padding, since it is copied and compared as bytes.
 struct SearchOptions {
   int64_t k = 1;
   double max_distance = kInfinity;
-  // Between two consecutive readings of a match.
+  // The longest time between two consecutive readings of a match.
   uint64_t max_gap = UINT64_MAX;
   int32_t normalise = 1;
   int32_t any_length = 0;

@@ -31,7 +31,7 @@ HWY_INLINE Vector sum_of_run(const SlidingZnorm::Plane& plane, int64_t window, c
   return sum;
 }
 
-// Adds the terms that it took to `work`.
+// Adds the number of terms that it summed to `work`.
 uint32_t surviving_windows(const SlidingZnorm& znorm, int64_t first, std::span<const Term> terms,
                            int64_t coordinates, bool squared, float threshold, int64_t& work) {
   const Tag d;
@@ -66,7 +66,7 @@ namespace {
 
 HWY_EXPORT(surviving_windows);
 
-// Any of the terms make a bound. A cap keeps their sort quick and their float4 sum accurate.
+// Any subset of the terms is a bound. A cap keeps their sort quick and their float4 sum accurate.
 constexpr int64_t kMostTerms = 1 << 14;
 
 // The least distance between two points whose coordinates' terms add up to 1.

@@ -10,21 +10,20 @@
 
 namespace timewarp::find {
 
-// LB_Keogh for consecutive windows, one a lane, normalised on the way and with the terms that are
+// LB_Keogh for consecutive windows, one a lane, normalised on the fly and with the terms that are
 // likeliest to be large first, as in the UCR Suite (Rakthanmanon and others, 2012). Neighbouring
-// windows are alike, so a whole vector of them passes the threshold at about the same term. That is
-// what bounds/excess.hpp cannot do: it needs each window written out and read whole, which takes
-// several times as long as the whole search.
+// windows are alike, so a whole vector of them passes the threshold at about the same term. Using
+// bounds/excess.hpp would write out and read each whole window: several times the search's cost.
 class SlidingKeogh {
  public:
-  // `error` is the stretches' own.
+  // `error` is SlidingZnorm::error().
   SlidingKeogh(const Query& query, const Envelope& envelope, double error, Workspace& workspace);
 
-  // Of the kBatch windows from `first`, a bit for each whose distance may be at most
-  // `threshold`. Bits past the stretch's last window mean nothing.
+  // A bit for each of the kBatch windows from `first`, set if its distance may be at most
+  // `threshold`. Bits past the last loaded window mean nothing.
   uint32_t survivors(const SlidingZnorm& znorm, int64_t first, double threshold);
 
-  // A window's value at `offset` pays its distance from [lower, upper].
+  // One term of the sum: the distance from a window's value at `offset` to [lower, upper].
   struct Term {
     int32_t offset;
     float lower;

@@ -13,8 +13,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // Means and deviations a vector of windows at a time, each from two running sums.
 //
-// The sums are of the values less `level`, and of their squares. It may run on to the end of
-// a vector. A variance is trusted from `least_variance` up.
+// The sums are of the values less `level`, and of their squares. `count` is rounded up to whole
+// vectors. A variance is trusted from `least_variance` up.
 void describe_from_sums(const double* sums, const double* squares, double level, int64_t length,
                         double least_variance, int64_t count, const SlidingZnorm::Plane& plane,
                         float* initial_sums) {
@@ -57,7 +57,7 @@ namespace {
 HWY_EXPORT(describe_from_sums);
 HWY_EXPORT(normalise_roughly);
 
-// Enough that the points shared with the next stretch are a small part of the work.
+// Enough windows that the points shared with the next load are a small part of the work.
 int64_t capacity_for(int64_t window_count, int64_t window_length) {
   constexpr int64_t kLeast = 512;
   const int64_t windows = std::min(window_count, std::max(kLeast, 4 * window_length));

@@ -10,9 +10,8 @@ namespace timewarp::find {
 //
 //   (value - mean) * scale - shift
 //
-// `shift` makes up for the rounding of the mean, so a large level costs no precision. The sums
-// behind these start afresh in each znorm, which bounds their error. Kernels may read a batch of
-// windows past the last.
+// `shift` corrects the rounding of the mean, so a large offset costs no precision. The running sums
+// restart at each load, which bounds their error. Kernels may read a batch past the last window.
 class SlidingZnorm {
  public:
   // Without `normalise`, values stay as they are.
@@ -21,12 +20,12 @@ class SlidingZnorm {
   // The most that a roughly normalised value of a trusted window differs from znorm's.
   [[nodiscard]] double error() const;
 
-  // Moves to the windows from `first` on, as many as it holds.
+  // Loads the windows from `first` on, as many as fit.
   void load(int64_t first);
   [[nodiscard]] int64_t first() const { return first_; }
   [[nodiscard]] int64_t count() const { return count_; }
 
-  // One coordinate. Everything is indexed from the stretch's first window.
+  // One coordinate. Everything is indexed from the first loaded window.
   struct Plane {
     float* values;
     float* means;
@@ -38,11 +37,11 @@ class SlidingZnorm {
     return {start + 3 * capacity_, start, start + capacity_, start + 2 * capacity_};
   }
 
-  // 0 for each window, or minus infinity where error() is not proven: the window is constant, far
-  // flatter than its surroundings, or near the ends of float4's range.
+  // Where each window's LB_Keogh sum starts: 0, or minus infinity if error() is not proven, as the
+  // window is constant, far flatter than its surroundings, or near the ends of float4's range.
   [[nodiscard]] const float* initial_sums() const { return initial_sums_.data(); }
 
-  // Of a series on the line.
+  // Writes a roughly normalised window of a univariate series.
   void write_window(int64_t window, float* out) const;
 
  private:

@@ -11,8 +11,8 @@ namespace timewarp::find {
 namespace {
 
 // Subsequence DTW (Sakurai, Faloutsos and Yamamuro, 2007). One sweep gives every point the distance
-// of the best span that ends there. A chosen match takes starts away from the ends after it, so
-// their distances become lower bounds, and each is checked when its turn comes.
+// of the best span that ends there. Later spans may not overlap a chosen match, so their distances
+// become lower bounds, and each is checked again when it is the least.
 class SpanSearch {
  public:
   SpanSearch(const Series& series, const Series& query, const Comparison& comparison,
@@ -115,7 +115,7 @@ class SpanSearch {
       matches.add({*first, last, bounds_[last]});
       std::fill(&bounds_[*first], &bounds_[last] + 1, kInfinity);
     } else {
-      // The ends that follow have most likely lost their starts as well.
+      // The best spans of the next ends probably overlap the match too, so recompute those as well.
       raise_bounds(earliest, std::min(2 * last - earliest + query_.length, series_.length - 1));
     }
   }

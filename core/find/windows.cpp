@@ -15,9 +15,9 @@
 namespace timewarp::find {
 namespace {
 
-// The most that a window still to come can cost and be a match. A match overlaps at most one of
-// some windows that start 2 * length - 1 apart, so the k best of those outlast the first k - 1
-// matches. A later window must beat the worst of them, since a tie goes to the earlier.
+// The greatest distance at which a later window can still be a match. Take the k best of some
+// windows that start at least 2 * length - 1 apart. A match overlaps at most one of them, so one is
+// left after k - 1 matches. A later window must beat their worst, as ties go to the earlier.
 class BestSoFar {
  public:
   BestSoFar(Wanted wanted, int64_t length, Workspace& workspace)
@@ -28,17 +28,17 @@ class BestSoFar {
   [[nodiscard]] double value() const { return value_; }
   [[nodiscard]] int64_t spacing() const { return spacing_; }
 
-  // For the worst of k windows that are far enough apart.
+  // `distance` is the worst of k windows that start at least spacing() apart.
   void lower_below(double distance) {
     value_ = std::min(value_, std::nextafter(distance, -kInfinity));
   }
 
-  // Whether a window could lower the cutoff, given a lower bound of its distance.
+  // Whether a window could lower the threshold, given a lower bound of its distance.
   [[nodiscard]] bool could_use(int64_t start, double bound) const {
     return bound <= value_ && (!latest_ || is_apart(start) || bound < latest_->distance);
   }
 
-  // Starts must not fall.
+  // Calls must come in order of `start`.
   void offer(int64_t start, double distance) {
     if (!could_use(start, distance)) return;
     if (latest_ && is_apart(start)) settled_.offer(latest_->distance);
@@ -57,9 +57,9 @@ class BestSoFar {
 
   int64_t spacing_;
   double value_;
-  // A better window near this one may still take its place.
+  // The last window kept. A better window that starts within spacing_ may still replace it.
   std::optional<Witness> latest_;
-  // The k - 1 best before it.
+  // The k - 1 best distances before latest_.
   TopK<double> settled_;
 };
 
@@ -72,7 +72,7 @@ class Subsequences {
         workspace_(workspace),
         normalised_(normalise ? query.series.value_count() : 0, workspace) {}
 
-  // It lasts until the next call.
+  // The result is valid until the next call.
   Series at(int64_t start) {
     Series window = series_.slice(start, query_.series.length);
     if (normalised_.size() == 0) return window;
@@ -85,8 +85,8 @@ class Subsequences {
     return timewarp::distance_within(query_.grid(window), threshold, workspace_);
   }
 
-  // Takes queue, best first, until it has as many as are wanted that start `spacing` apart. A entry
-  // is made exact only when it could be the next. `keep` sees each of them, and each passed over.
+  // Pops the best entries until it has wanted.count that start `spacing` apart, computing a
+  // distance only when its entry is the best. Calls `keep` on each that is chosen or overlaps one.
   template <class Keep>
   Matches choose(CandidateQueue& queue, Wanted wanted, int64_t spacing, Keep keep) {
     Matches chosen(workspace_);
@@ -106,8 +106,8 @@ class Subsequences {
     return chosen;
   }
 
-  // Whether the window holds the same values as the one before it, as all do on a plateau. Starts
-  // must not fall.
+  // Whether the window holds the same values as the one before it, as on a plateau. Calls must come
+  // in order of `start`.
   bool repeats_last(int64_t start) {
     const int64_t last = start + query_.series.length - 1;
     level_until_ = std::max(level_until_, start - 1);
@@ -128,9 +128,9 @@ class Subsequences {
   int64_t level_until_ = 0;
 };
 
-// One pass over the series leaves a entry for every window that may be within the cutoff. A window
-// meets LB_Keogh first, then DTW in float4 in a batch; only one that may lower the cutoff gets its
-// exact distance now.
+// One pass over the series, which queues every window that may be within the threshold. A window
+// goes through LB_Keogh, and then through the cascade in a batch. Its exact distance is computed at
+// once only if it may lower the threshold, or cannot join a batch.
 class WindowScan {
  public:
   WindowScan(const Series& series, const Query& query, bool normalise, Wanted wanted,
@@ -178,9 +178,9 @@ class WindowScan {
  private:
   static constexpr int64_t kFewestToThin = 4096;
 
-  // The cutoff looks at each window once, and may not find k that are far enough apart. This looks
-  // at all leads together, and drops those after the k-th. The rest lie near one of the k, so
-  // memory does not grow with the series.
+  // BestSoFar sees each window once, and may miss k that are far enough apart. This picks k from
+  // the whole queue, and drops the entries that are worse than the k-th. The rest lie near one of
+  // the k, so memory does not grow with the series.
   void thin_queue() {
     flush_batch();
     const int64_t spacing = best_so_far_.spacing();
@@ -224,8 +224,8 @@ class WindowScan {
     best_so_far_.offer(start, *distance);
   }
 
-  // Moving every value by the stretch's error moves a distance by this much at most. Under
-  // sqeuclidean, that goes for the distance's root.
+  // The distance raised (direction +1) or lowered (-1) by the most that an error of znorm_.error()
+  // in every value can change it. Under sqeuclidean, the error applies to the distance's root.
   [[nodiscard]] double moved(double distance, double direction) const {
     const double pairs =
         2 * static_cast<double>(length_) *
