@@ -11,7 +11,7 @@
 namespace timewarp::index {
 namespace {
 
-// Enough to fill the lanes with rows of like length, and few enough to stay in the cache.
+// Enough to fill the lanes with rows of similar length, and few enough to stay in the cache.
 constexpr size_t kEntriesAtOnce = 512;
 constexpr int32_t kWordsAtOnce = 1 << 16;
 
@@ -19,7 +19,7 @@ constexpr int32_t kWordsAtOnce = 1 << 16;
 constexpr double kFar = 1e300;
 
 constexpr size_t kMaxShapes = 2048;
-// How many likely rows likely_rows gives for each that it is asked for.
+// likely_rows returns this many times the number of rows that it is asked for.
 constexpr int64_t kGuessesPerRow = 3;
 constexpr int64_t kGroupsPerThinning = 256;
 
@@ -62,7 +62,7 @@ Filter::ShapeBounds::ShapeBounds(const Filter& filter, Shape shape) : shape_boun
     return;
   }
   shape_bound = std::clamp(length_bound(query.comparison(), shape.length, columns), -DBL_MAX, kFar);
-  // Only the row itself tells whether its latitudes are an error.
+  // Any row may have an invalid latitude, and must then reach the caller to raise the error.
   if (query.comparison().metric.kind == MetricKind::kHaversine) shape_bound = -DBL_MAX;
   uses_quantised = filter.refiner_.takes(shape);
   uses_summary = PaaEnvelope::bounds(query) && PaaEnvelope::fits(query, shape, filter.workspace_);
@@ -194,7 +194,7 @@ std::span<FoundRow> Filter::likely_rows(int64_t count, const SlotSet& among) {
   };
   rewind();
   for (int64_t read = 0; !at_end_; ++read) {
-    // The longer the store, the thinner the sample: a threshold that is a little high costs little.
+    // Sample more sparsely as the store goes on: a threshold that is a little high costs little.
     for (int64_t skip = unread_.empty() ? read / kGroupsPerThinning : 0; skip > 0; --skip) {
       next_group_ += store_.skip_groups();
     }

@@ -15,7 +15,7 @@
 
 namespace timewarp::index {
 
-// What became of the entries that were read.
+// How many entries were read, and how many each step ruled out.
 struct EntryCounts {
   int64_t read = 0;
   int64_t by_summary = 0;
@@ -28,9 +28,8 @@ struct EntryCounts {
   }
 };
 
-// Passes over a store for one query, and lets through the rows that may be nearer than a threshold:
-// first by shape, then by summary, then by quantised series. Its memory does not grow with the
-// store.
+// Scans a store for one query, and returns the rows that may be nearer than a threshold. It checks
+// shape, then summary, then quantised series. Its memory does not grow with the store.
 class Filter {
  public:
   // It keeps a view of the comparison's vectors.
@@ -38,15 +37,15 @@ class Filter {
 
   void rewind();
   [[nodiscard]] bool at_end() const { return at_end_; }
-  // Reads on for a while. Of the rows read that are in `among`, it returns all but some whose
-  // distance is at least `threshold`, and no bound reaches that. They last until the next call.
+  // Reads some more groups, and returns their rows in `among` whose bound is under `threshold`. The
+  // result is valid until the next call.
   std::span<const FoundRow> next(double threshold, const SlotSet& among);
 
   // The same for the next group alone, by shape and summary.
   std::span<const FoundRow> skim(double threshold, const SlotSet& among);
 
-  // A few times `count` rows of `among` that look most like the query, by ascending close bounds.
-  // There are none if the store is small. It takes a pass of its own, so a rewind must follow.
+  // A few times `count` rows of `among` that look most like the query, by ascending refined bound.
+  // There are none if the store is small. This takes a pass of its own, so a rewind must follow.
   std::span<FoundRow> likely_rows(int64_t count, const SlotSet& among);
 
   EntryCounts& counts() { return counts_; }

@@ -51,7 +51,7 @@ struct RunCost {
   HWY_INLINE Floats add_to(Floats sum, float points, Floats mean, Floats farthest) const {
     Floats each = cost(mean);
     if constexpr (kCapped) {
-      // A point may take a gap. This share of its cost is under cap all the way to `farthest`.
+      // A gap caps a point's cost. Scale the cost down so that it is within cap up to `farthest`.
       each = hn::Mul(each, hn::Div(cap, hn::Max(cost(hn::Max(farthest, all(0.0F))), cap)));
     }
     return hn::MulAdd(each, all(points), sum);
@@ -89,7 +89,7 @@ class SummarySource {
   int64_t slot_;
 };
 
-// It must be read in order.
+// Segments must be read in order.
 class QuantisedSource {
  public:
   HWY_INLINE QuantisedSource(const QuantisedBatch& batch, int64_t slot, const ScaledQuery& query)
@@ -138,8 +138,8 @@ HWY_INLINE Range hull(const Range& a, const Range& b) {
   return {hn::Min(a.low, b.low), hn::Max(a.high, b.high)};
 }
 
-// The hulls of runs of boxes whose ends only advance, in constant time each. It overwrites the
-// boxes up to a pivot with their hulls up to there, and keeps the hull of those after it.
+// The hull of a sliding range of boxes, in amortised constant time. Each box up to a pivot is
+// overwritten with the hull from it to the pivot, and `after_` is the hull of the boxes after that.
 class SlidingHull {
  public:
   HWY_INLINE explicit SlidingHull(float* boxes) : boxes_(boxes), after_(load_box(boxes)) {}
@@ -196,7 +196,7 @@ HWY_INLINE Floats sum_as(Source& source, const ScaledQuery& query, const PaaEnve
                         hn::Max(hn::Sub(range.high, reach.high), hn::Sub(reach.low, range.low)));
     }
   }
-  // Shrinking a row only brings it nearer to the query, but it could raise the share of a gap.
+  // Shrinking a row brings it nearer to the query, but could raise a capped cost: give no bound.
   return kCapped ? hn::IfThenZeroElse(source.shrunk(), sum) : sum;
 }
 

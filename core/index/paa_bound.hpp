@@ -5,8 +5,8 @@
 #include "core/index/quantised.hpp"
 
 // LB_Improved (Lemire, 2009) from the range and the mean of each segment of a row, in one
-// coordinate, with one row a lane. The sums are for the envelope's margin, and one that reaches
-// `threshold` may be cut short. Each function treats every lane as if it had the envelope's shape,
+// coordinate, with one row a lane. The envelope's margin turns a sum into a bound. A sum may stop
+// once it reaches `threshold`. Each function treats every lane as if it had the envelope's shape,
 // and returns the lanes whose result is under the threshold.
 namespace timewarp::index {
 
@@ -19,7 +19,7 @@ struct PaaKernels {
                            float threshold, PerLane<float>& sums, More...);
 
   Sum<SummaryGroup> sum_summaries;
-  // How unlike the query each row looks. This is a guess, and bounds nothing.
+  // A rough distance of each row from the query. It is not a bound.
   Sum<SummaryGroup> guess_summaries;
   // It also takes scratch space for a box for each segment.
   Sum<QuantisedBatch, float*> sum_quantised;

@@ -8,7 +8,7 @@
 namespace timewarp::index {
 namespace {
 
-// Of the points from `first` up to `end`, in the coordinate that the shape describes.
+// The range and mean of the points from `first` up to `end`, in the shape's described coordinate.
 PaaEnvelope::Run run_of(const Series& series, Shape shape, int64_t first, int64_t end,
                         Workspace& workspace) {
   float low = HUGE_VALF;

@@ -9,7 +9,7 @@
 
 namespace timewarp::index {
 
-// Both ends count.
+// A closed interval.
 struct Interval {
   float low;
   float high;
@@ -28,7 +28,7 @@ struct PaaEnvelope {
     float points;
     Run lower;
     Run upper;
-    // The mean of the part of the query that lies opposite.
+    // The mean of the part of the query that pairs with this segment if there is no warping.
     float opposite;
   };
   // Points of the query that may all pair with the same segments.
@@ -39,7 +39,7 @@ struct PaaEnvelope {
     int last_segment;
   };
 
-  // Whether its sums bound the distance. If not, it still serves guesses.
+  // Whether its sums bound the distance. If not, it still serves guess_summaries.
   static bool bounds(const ScaledQuery& query);
   // Whether one can be made for a usable query.
   static bool fits(const ScaledQuery& query, Shape shape, const Workspace& workspace);

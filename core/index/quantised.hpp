@@ -32,7 +32,7 @@ struct QuantisedLayout {
     return kept + (chunk * kept + coordinate) * (fine ? kFineWords : 1);
   }
   [[nodiscard]] int64_t points_per_box() const { return fine ? 1 : block; }
-  // With those that pad the last chunk.
+  // Includes the boxes that pad the last chunk.
   [[nodiscard]] int64_t boxes() const { return chunks * 2 * block / points_per_box(); }
 
   int64_t kept;
@@ -53,7 +53,7 @@ Summary encode(const Series& series, std::span<uint32_t, kMaxQuantisedWords> qua
 
 // Quantised series with their words transposed: word k of a lane is at [k * kBatch + lane].
 struct QuantisedBatch {
-  // That of the longest. All have blocks of one size.
+  // The shape of the longest series. All have blocks of one size.
   Shape shape;
   const int32_t* words;
 };

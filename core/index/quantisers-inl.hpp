@@ -48,7 +48,7 @@ struct ScaledQuantisers {
   Floats tick;
   Floats cell;
   Floats origin;
-  // The rows so much larger than the query that their marks were moved towards zero.
+  // The lanes whose row is so much larger than the query that its marks were moved towards zero.
   hn::Mask<LaneTag<float>> shrunk;
 };
 

@@ -10,7 +10,7 @@
 namespace timewarp::index {
 namespace {
 
-// Fewer rows of one shape leave too many lanes empty for their segments to pay.
+// Fewer rows of one shape leave too many lanes empty for the segment bound to save time.
 constexpr size_t kFewestForSegments = 4;
 // The inter-sequence sweep keeps a vector for each point of the query.
 constexpr int64_t kLongestQuery = int64_t{1} << 21;

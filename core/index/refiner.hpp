@@ -12,7 +12,7 @@
 namespace timewarp::index {
 
 // Raises the bounds of entries by their quantised series: first by short segments, which is cheap,
-// and then through the cascade, to which it is the source of boxes.
+// and then through the cascade, for which this class is the BoxSource.
 class Refiner final : private BoxSource {
  public:
   Refiner(const Query& query, const ScaledQuery& scaled, Workspace& workspace)
@@ -22,11 +22,11 @@ class Refiner final : private BoxSource {
         cascade_(prepared_, workspace),
         candidates_(&workspace) {}
 
-  // Whether it can do anything for a row of this shape.
+  // Whether `refine` can bound a row of this shape.
   [[nodiscard]] bool takes(Shape shape) const;
 
-  // Reorders the entries, whose quantised series lie in `words`. As many words as the longest has
-  // must follow the last. A bound that reaches `threshold` may be left lower than it could be.
+  // Reorders the entries. Their quantised series lie in `words`, which must be padded at the end by
+  // the size of the longest. A bound that reaches `threshold` may be lower than it could be.
   void refine(std::span<Entry> entries, const uint32_t* words, double threshold);
 
  private:
@@ -40,7 +40,7 @@ class Refiner final : private BoxSource {
   Workspace& workspace_;
   PreparedQuery prepared_;
   Cascade cascade_;
-  // While it refines. A candidate's tag is its place among the entries.
+  // Valid during `refine`. A candidate's tag is its index in `entries_`.
   std::span<const Entry> entries_;
   const uint32_t* stored_words_ = nullptr;
   std::pmr::vector<Candidate> candidates_;

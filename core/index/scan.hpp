@@ -1,5 +1,8 @@
 #pragma once
 
+// core/index: the entries of the index and the scans over them, without pages or locks. It may
+// include core/base, core/bounds and core/search.
+
 #include <cstdint>
 #include <memory_resource>
 #include <optional>
@@ -12,8 +15,8 @@
 // its caller. Rows that the comparison would refuse are returned too, for the caller to refuse.
 namespace timewarp::index {
 
-// Every row within a threshold that falls as the caller measures rows, and a few more. It takes one
-// pass, and the most promising rows of each stretch come first.
+// Returns every row within a threshold, and a few more. The caller may lower the threshold as it
+// measures rows. It takes one pass, and returns each part of that by ascending bound.
 class ThresholdScan {
  public:
   // It begins with rows that are likely to be among the `first_rows` nearest, if that is not 0.
@@ -22,7 +25,7 @@ class ThresholdScan {
 
   // Rows that are NULL come only while the threshold is infinite.
   std::optional<FoundRow> next(double threshold);
-  // For a _within call. No NULL comes, and a NaN lets every other row through, as in SQL.
+  // For a _within call. It returns no NULL row, and a NaN lets every other row through, as in SQL.
   std::optional<FoundRow> next_within(double max_distance);
   EntryCounts& counts() { return filter_.counts(); }
 
@@ -35,14 +38,14 @@ class ThresholdScan {
 
 // Every row of a set, by ascending bound: refused rows first and NULL ones last.
 //
-// It may be asked for any number of rows, so it works in rounds. Each finds the next best rows in
-// one pass, and the next round, if it comes to that, finds several times as many.
+// It may be asked for any number of rows, so it works in rounds. Each round finds the next best
+// rows in one pass, and several times as many as the round before.
 class NearestScan {
  public:
   static constexpr int64_t kUsualFirstRound = 32;
   static constexpr int64_t kRoundGrowth = 8;
 
-  // With room for the rows whose bounds lie among those wanted. 0 rows means that nobody knows.
+  // Allows for extra rows whose bounds are as low as the wanted rows'. Pass 0 if not known.
   static int64_t first_round_for(int64_t expected_rows) {
     return expected_rows > 0 ? 10 + expected_rows * 3 / 2 : kUsualFirstRound;
   }

@@ -9,7 +9,7 @@
 
 namespace timewarp::index {
 
-// Bounds that place a row without saying anything of its distance. All others lie between them.
+// Special bounds that sort refused rows first and NULL rows last. All others lie between them.
 inline constexpr double kRefusedBound = -kInfinity;
 inline constexpr double kNullBound = DBL_MAX;
 
@@ -18,7 +18,7 @@ struct FoundRow {
   // Never above the row's distance; or kRefusedBound, or kNullBound.
   double bound;
   Address row;
-  // The slot's place among all of the store's.
+  // The slot's index in the whole store.
   int64_t position;
 };
 
@@ -26,21 +26,21 @@ struct FoundRow {
 struct Entry : FoundRow {
   Address quantised;
   Shape shape;
-  // Where the quantised series goes.
+  // Where read_quantised puts the quantised series in its `words`.
   int32_t first_word;
   int32_t words;
   // Set by the store.
   bool found;
 };
 
-// The entries of an index, as a scan reads them. Entries may come and go meanwhile, but a slot
-// keeps its position, and no row that the scan must return ever comes or goes.
+// The entries of an index, as a scan reads them. Entries may be added or removed during a scan, but
+// never one that the scan must return, and a slot keeps its position.
 class Store {
  public:
   virtual void rewind() = 0;
   // The next few groups, which last until the next call. None at the end.
   virtual std::span<const SummaryGroup> next_groups() = 0;
-  // Passes over what next_groups would return, and says how many that is.
+  // Skips the groups that next_groups would return, and returns their number.
   virtual int64_t skip_groups() = 0;
   // Reads each entry's quantised series into `words`, if the row still has one at that address.
   virtual void read_quantised(std::span<Entry> entries, uint32_t* words) = 0;

@@ -24,8 +24,7 @@ using PerSegment = std::array<T, kSegments>;
 using SlotMask = uint32_t;
 inline constexpr SlotMask kAllSlots = (1U << kGroupSize) - 1;
 
-// Where the store keeps a row or a quantised series. It has 48 bits, and the core never looks
-// inside.
+// Where the store keeps a row or a quantised series: 48 bits that are opaque to the core.
 using Address = uint64_t;
 
 struct Shape {
@@ -44,7 +43,7 @@ struct Shape {
 // Cuts a series that is not empty into runs.
 class Segments {
  public:
-  // A summary's: 16 of nearly equal length, or one for each point.
+  // The segments of a summary: 16 of nearly equal length, or one for each point.
   static Segments of_summary(int64_t length) {
     return length < kSegments ? of_size(length, 1) : Segments(length, kSegments, length);
   }
@@ -70,7 +69,7 @@ class Segments {
   int64_t sixteenths_;
 };
 
-// Left as it is made, it stands for NULL.
+// The default value stands for NULL.
 struct Summary {
   Shape shape{Shape::kNullLength, 1};
   Quantiser quantiser{};
