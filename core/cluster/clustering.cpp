@@ -38,7 +38,7 @@ Series Clustering::view(const Buffer<float>& center) const {
 }
 
 // Calls visit(row, distance) for each wanted row that is no farther from `center` than from its
-// own.
+// current center.
 void Clustering::search(const Series& center, auto is_wanted, auto visit) const {
   struct Assignment final : Collector {
     Assignment(std::span<const double> own, decltype(is_wanted) wanted, decltype(visit) taker)
@@ -90,7 +90,7 @@ Buffer<int64_t> Clustering::count_rows() const {
   return sizes;
 }
 
-// A row that becomes a center is at 0 from it and from no other, so that one is never dropped.
+// A row that becomes a center is at 0 from it and from no other, so a new center is never dropped.
 void Clustering::fill_to(int64_t k) {
   while (true) {
     Buffer<int64_t> places = count_rows();
@@ -110,7 +110,7 @@ void Clustering::fill_to(int64_t k) {
   }
 }
 
-// A mean is rounded to float4, and so may be no better. Then the center stays, and this says so.
+// A mean is rounded to float4, and so may be no better. Then this keeps the center: returns false.
 bool Clustering::move_center(int32_t center, std::span<const int64_t> members) {
   Buffer<Series> series(std::ssize(members), workspace_);
   for (int64_t k = 0; k < series.size(); ++k) {
@@ -152,7 +152,7 @@ void Clustering::move_centers() {
       workspace_.check_interrupts(1);
     }
   }
-  // A row has no new choice between two centers that both stayed.
+  // A row need not be compared with a center again if neither that nor its own center moved.
   for (int32_t center = 0; center < center_count(); ++center) {
     attract_rows(center, [&](int64_t row) {
       return former[row] != center && (moved[center] || moved[former[row]]);
@@ -160,9 +160,9 @@ void Clustering::move_centers() {
   }
 }
 
-// Numbers decide ties, and ties decide sizes, which decide numbers. So each number in turn goes to
-// the center that most of the rows left could have, and it takes them all. Returns the centers in
-// that order.
+// Returns the centers, largest cluster first. A tied row belongs to the earlier center, so order
+// and sizes depend on each other. Each step picks the center that is nearest to the most remaining
+// rows, ties included, and gives it all of them.
 Buffer<int32_t> Clustering::rank_centers() {
   std::pmr::vector<Tie> ties(&workspace_);
   for (int32_t center = 0; center < center_count(); ++center) {

@@ -32,7 +32,7 @@ class Clustering {
   [[nodiscard]] std::span<const double> distances() const { return distances_.span(); }
   [[nodiscard]] int64_t center_count() const { return std::ssize(centers_); }
   [[nodiscard]] double inertia() const;
-  // What it would be with one more center.
+  // The inertia if `center` were added.
   [[nodiscard]] double inertia_with(const Series& center) const;
 
   void add_center(Buffer<float> center);
@@ -44,7 +44,7 @@ class Clustering {
   void move_centers();
 
   Centers take_centers() && { return std::move(centers_); }
-  // Up to k that have rows, the largest first. A row that is tied counts for the first.
+  // Up to k clusters that have rows, the largest first. A tied row belongs to the earlier cluster.
   Clusters take_clusters(int64_t k) &&;
 
  private:

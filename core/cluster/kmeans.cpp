@@ -11,17 +11,17 @@
 namespace timewarp {
 namespace {
 
-// Where k-means ends depends much on where it starts. So it makes several starts on small samples,
-// and the centers that do best on a larger one go on with all rows.
+// The result of k-means depends much on its first centers. So it makes several starts on small
+// samples, and the centers that do best on a larger sample are then refined on all rows.
 constexpr int64_t kMostStarts = 12;
 constexpr int64_t kStartsForEachCluster = 3;
-// With many clusters, the luck of each evens out within one start.
+// With many clusters, good and bad seeds even out within one start, so fewer starts are made.
 constexpr int64_t kSeedsOfAllStarts = 192;
 constexpr int64_t kLeastSample = 256;
 constexpr int64_t kJudgingSample = 2048;
 constexpr int64_t kSampleForEachCluster = 16;
 
-// Rounds end after so many, or with one that takes less than this share off the inertia.
+// Stop after `rounds`, or once a round lowers the inertia by no more than the share `least_gain`.
 struct StoppingRule {
   int rounds;
   double least_gain;
@@ -65,7 +65,7 @@ class KMeans {
   }
 
  private:
-  // A row from each of some equal parts of the sorted rows.
+  // Splits the sorted rows into `wanted` equal parts, and draws one row from each.
   Buffer<Series> draw_sample(int64_t wanted) {
     const int64_t count = std::ssize(rows_);
     const int64_t size = std::min(count, wanted);

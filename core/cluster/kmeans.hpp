@@ -1,9 +1,11 @@
 #pragma once
 
+// core/cluster: k-means under DTW with sqeuclidean, with barycenter averaging for the means. It may
+// include core/base, core/measures, core/search and core/barycenter.
+
 #include "core/barycenter/members.hpp"
 #include "core/cluster/clustering.hpp"
 
-// k-means under DTW with sqeuclidean, with barycenter averaging for the means.
 namespace timewarp {
 
 // The clusters of the buffer's members, leaving out the empty ones. The largest comes first, and a

@@ -9,8 +9,8 @@
 
 namespace timewarp {
 
-// The centers of several starts of k-means. One start mostly finds some clusters well and misses
-// others, so the best selection is a mixed one.
+// The centers of several starts of k-means. A start usually finds some clusters and misses others,
+// so the best selection mixes centers from several starts.
 class CenterPool {
  public:
   // Centers are judged by the inertia of these rows. It keeps a view of them.
@@ -32,19 +32,19 @@ class CenterPool {
     // One for each row.
     Buffer<double> distances;
   };
-  // Each is a place in `centers_`.
+  // Indexes into `centers_`.
   using Selection = std::pmr::vector<size_t>;
 
-  // Of one row.
+  // One row's distances to its two nearest selected centers.
   struct NearestTwo {
     double first;
     double second;
-    // Of the first, in the selection.
+    // The nearest center's index in the selection.
     size_t place;
   };
 
   [[nodiscard]] Buffer<NearestTwo> nearest_two(const Selection& selection) const;
-  // Makes it the selection, if it is better.
+  // Adopts the selection if it lowers the inertia, and returns whether it did.
   bool try_selection(Selection selection);
 
   std::span<const Series> rows_;
