@@ -22,8 +22,8 @@ class Averaging {
         workspace_(workspace),
         medoid_(members[find_medoid(members, plain_dtw(MetricKind::kL1, radius), workspace)]) {}
 
-  // Means are the classic update. An outlier can drag them until they lose to the medoid under l1,
-  // and then the more cautious medians get their turn.
+  // Means are the classic update. An outlier can drag them until the average is worse than the
+  // medoid under l1. Then start again with medians, which resist outliers.
   Buffer<float> run() {
     Buffer<float> center = copy_values(medoid_, workspace_);
     if (!improve(move_to_means, MetricKind::kL1, center))
@@ -36,13 +36,13 @@ class Averaging {
     return {center.data(), medoid_.length, medoid_.coordinates};
   }
 
-  // Goes on from the medoid while the sum under the update's metric falls. Leaves in `best` the
-  // last center that the medoid does not beat under the other metric, and says if there was one.
+  // Repeats `update` from the medoid while the sum under its metric falls. Leaves in `best` the
+  // last center that is no worse than the medoid under `other_metric`, and returns whether any is.
   bool improve(decltype(move_to_means)& update, MetricKind other_metric, Buffer<float>& best) {
     const Comparison other = plain_dtw(other_metric, radius_);
     const double ceiling = total_distance({medoid_, other}, members_, workspace_);
     bool improved = false;
-    // Checking the newest first mostly spares the rest. They wait while that takes little memory.
+    // The newest center usually passes, so check it first. Keep the rest while they are small.
     std::pmr::vector<Buffer<float>> unchecked(&workspace_);
     const auto check = [&] {
       for (; !unchecked.empty(); unchecked.pop_back()) {

@@ -1,8 +1,10 @@
 #pragma once
 
+// core/barycenter: DTW barycenter averaging (Petitjean, Ketterlin and Gancarski, 2011). It may
+// include core/base, core/measures, core/search and core/aggregate.
+
 #include "core/barycenter/members.hpp"
 
-// DTW barycenter averaging (Petitjean, Ketterlin and Gancarski, 2011).
 namespace timewarp {
 
 // The values of the average of the buffer's members, leaving out the empty ones. It starts from the

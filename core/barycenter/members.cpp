@@ -9,7 +9,7 @@
 namespace timewarp {
 namespace {
 
-// A row's key is one integer: its k, and below that its radius.
+// A row's key is one integer: (k - 1) * kRadiiInKey + radius.
 constexpr int64_t kRadiiInKey = kNoRadius + 1;
 
 void require_cluster_count(int64_t k) {
@@ -42,7 +42,7 @@ Members read_members(const RowBuffer& buffer) {
   if (buffer.row_count() == 0) return {};
   Workspace& workspace = buffer.workspace();
   const Buffer<RowBuffer::Row> rows = buffer.sorted();
-  // The first and the last differ if any do.
+  // The rows are sorted by key, so the first and the last differ if any do.
   const int64_t first = integer_of_key(rows.span().front().key());
   const int64_t last = integer_of_key(rows.span().back().key());
   if (first != last)

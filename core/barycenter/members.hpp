@@ -14,7 +14,7 @@ void add_member(RowBuffer& buffer, const Series& series, int64_t radius, bool on
                 int64_t k = 1);
 
 struct Members {
-  // Those that are not empty, by length and then by value. They last as long as the buffer.
+  // The series that are not empty, by length and then by value. They point into the buffer.
   Buffer<Series> series;
   int64_t radius = 0;
   int64_t k = 1;

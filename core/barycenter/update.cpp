@@ -75,7 +75,7 @@ class Medians {
   std::pmr::vector<std::pmr::vector<float>> paired_;
 };
 
-// Values are added member by member and step by step, since the order of a sum shows in its bits.
+// Values are added member by member and step by step, since a sum's rounding depends on its order.
 template <class Update>
 Round run_round(const Series& center, std::span<const Series> members, int64_t radius,
                 Workspace& workspace) {

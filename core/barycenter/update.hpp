@@ -7,7 +7,7 @@
 #include "core/base/series.hpp"
 
 // One round of DTW barycenter averaging: all members are aligned with the center, and each of its
-// values moves to the middle of those paired with it. There is a member, and none is empty.
+// values moves to the middle of those paired with it. Needs at least one member, and none empty.
 namespace timewarp {
 
 struct Round {
@@ -25,7 +25,7 @@ Round move_to_means(const Series& center, std::span<const Series> members, int64
 Round move_toward_medians(const Series& center, std::span<const Series> members, int64_t radius,
                           Workspace& workspace);
 
-// Where a center starts.
+// Copies a series, to serve as a first center.
 Buffer<float> copy_values(const Series& series, Workspace& workspace);
 
 }  // namespace timewarp
