@@ -112,7 +112,7 @@ class Checkpoints {
   }
 
  private:
-  // The vector may hold three times its elements while it grows.
+  // While the vector grows, its old and new storage together may take three slots per element.
   static size_t cost(const Checkpoint& saved) { return saved.values.bytes() + 3 * sizeof saved; }
 
   size_t budget_;
@@ -143,7 +143,8 @@ class Tracer {
   }
 
  private:
-  // The traceback's current cell. After the first strip its value is known: the tightest bound.
+  // The traceback's current cell. Once the first strip has been walked, `bound_` is that cell's
+  // exact value, which is the tightest bound possible.
   [[nodiscard]] Target current_target() const {
     return side_cost_ < 0 ? Target(walk_.i(), walk_.j())
                           : Target(walk_.i(), walk_.j(), bound_, side_cost_);

@@ -8,7 +8,8 @@
 namespace timewarp::index {
 namespace {
 
-// The range and mean of the points from `first` up to `end`, in the shape's described coordinate.
+// The range and mean of the points from `first` up to `end`, in the one coordinate that the summary
+// describes.
 PaaEnvelope::Run run_of(const Series& series, Shape shape, int64_t first, int64_t end,
                         Workspace& workspace) {
   float low = HUGE_VALF;
@@ -22,7 +23,7 @@ PaaEnvelope::Run run_of(const Series& series, Shape shape, int64_t first, int64_
       sum += value;
     }
   });
-  // Covers the sum's rounding and the cast's, for values under 1.
+  // Bounds the rounding error of the sum and of the cast to float, for values under 1 in magnitude.
   constexpr double kError = 0x1p-23;
   const double mean = sum / static_cast<double>(end - first);
   return {{low, high}, {static_cast<float>(mean - kError), static_cast<float>(mean + kError)}};
@@ -63,7 +64,7 @@ PaaEnvelope::PaaEnvelope(const ScaledQuery& query, Shape shape, const Segments& 
                         run_of(series, shape, first, end, workspace).mean.low});
   }
 
-  // Segment s may pair with the columns from reach_start(s) up to, but not with, reach_end(s).
+  // Segment s may pair with the columns in [reach_start(s), reach_end(s)).
   const auto reach_start = [&](int s) { return cuts.start(s) + window.lowest; };
   const auto reach_end = [&](int s) { return cuts.start(s + 1) + window.highest; };
   const int64_t longest = 1 + (series.length - 1) / std::max(cuts.count(), kSegments);

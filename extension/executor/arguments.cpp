@@ -114,7 +114,8 @@ std::optional<OwnedQuery> PlanArguments::query(TupleTableSlot* row, Timing timin
   }
 }
 
-// The server orders NaN above every number. No row passes a NULL, but a call may still be made.
+// NaN and NULL both count as no cutoff. The server orders NaN above every number. No row passes a
+// NULL cutoff, but the query's own call may still be made.
 double PlanArguments::cutoff() const {
   if (compiled_[kPlanCutoff] == nullptr) return kInfinity;
   const NullableDatum given = value(kPlanCutoff, nullptr);
@@ -131,7 +132,7 @@ int64_t PlanArguments::count() const {
   if (count.isnull || __builtin_add_overflow(DatumGetInt64(count.value),
                                              offset.isnull ? 0 : DatumGetInt64(offset.value), &sum))
     return 0;
-  // The distances of so many rows must fit in memory, as their vector grows.
+  // The distances of that many rows must fit in memory, even while their vector grows.
   return sum > 0 && static_cast<size_t>(sum) <= work_memory() / (4 * sizeof(double)) ? sum : 0;
 }
 

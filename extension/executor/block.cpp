@@ -7,9 +7,9 @@
 namespace timewarp::pg {
 namespace {
 
-// Past so many matches, and so many more for each inner row, the last queries are put off until the
-// next block. That keeps the temporary files about as large as the inner rows, and a further pass
-// costs little beside returning so many matches.
+// Once a block has more than kMostMatches matches, plus kMostMatchesPerRow for each inner row read,
+// its last queries are put off until the next block. That keeps the temporary files about as large
+// as the inner rows, and a further pass costs little compared with returning that many matches.
 constexpr int64_t kMostMatches = 1 << 20;
 constexpr int64_t kMostMatchesPerRow = 16;
 
@@ -29,7 +29,7 @@ class ParametersAhead {
   ParametersAhead& operator=(const ParametersAhead&) = delete;
   ~ParametersAhead() { context_->ecxt_param_exec_vals = original_; }
 
-  // Counted from the current outer row.
+  // `ahead` is counted from the current outer row.
   void turn_to(int64_t ahead) { outer_.write_parameters(ahead, copy_.data()); }
 
  private:
@@ -97,7 +97,8 @@ class BlockPass {
       Search* search = nullptr;
       if (std::optional<OwnedQuery> query = arguments_.query(nullptr, Timing::kAhead, home)) {
         const int64_t count = arguments_.count();
-        // Its envelope takes twice as much as its values, and the byte screen most of a third time.
+        // The envelope takes twice as much memory as the query's values, and the byte screen almost
+        // as much as the values again.
         bytes += sizeof(Search) + 4 * query->values.bytes() + 3 * count * sizeof(double);
         search = std::pmr::polymorphic_allocator<>(&home).new_object<Search>(
             node_, std::move(*query), arguments_.cutoff(), count, home);
@@ -108,9 +109,9 @@ class BlockPass {
     batch_.screen_for(queries);
   }
 
-  // A table's rows often lie by kind, so the threshold of the k nearest would stay loose until rows
-  // of the query's own kind came. A first pass that measures a few likely rows costs less than
-  // that.
+  // Similar rows are often stored together, so the threshold of the k nearest would stay loose
+  // until the scan reached rows like the query. A first pass that measures a few likely rows costs
+  // less than searching with that loose threshold.
   void guess_thresholds() {
     const auto gains = [&](int64_t ahead) {
       return batch_.screens(ahead) && searches_[ahead]->filter.count() > 0;

@@ -14,14 +14,14 @@ namespace timewarp::pg {
 // work_mem.
 class SearchBlock {
  public:
-  // For as many rows of `outer` as fit, from the current one on. All of it lies in `context`. The
-  // child must be at its start, and is left there.
+  // Searches for as many rows of `outer` as fit, from the current one on. All its memory is in
+  // `context`. The child must be at its start, and is left there.
   SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer, PairCounts& counts,
               MemoryContext context);
   // Closes its files.
   void close() { matches_.close(); }
 
-  // Whether the outer row with this number was one of them.
+  // Whether the block includes the outer row with this number.
   [[nodiscard]] bool covers(int64_t number) const {
     return first_ <= number && number < first_ + size();
   }
@@ -31,7 +31,7 @@ class SearchBlock {
   // The next of those matches, in the node's scan slot; null at the end.
   TupleTableSlot* next();
 
-  // Something between the two nodes may skip most outer rows, as a CASE can.
+  // Something between the Warp Read Ahead and the search may skip most outer rows, as a CASE can.
   [[nodiscard]] bool was_mostly_wasted() const { return 4 * starts_ < size(); }
 
  private:
@@ -42,7 +42,7 @@ class SearchBlock {
   // For each outer row, the threshold that its search ended with, or NaN if it had none.
   std::pmr::vector<double> thresholds_;
   MatchStore matches_;
-  // Counted from the first.
+  // The current outer row, counted from `first_`.
   int64_t current_ = -1;
   int64_t starts_ = 0;
 };

@@ -40,7 +40,7 @@ void CandidateFilter::run(std::span<const CandidateRow> rows, std::pmr::vector<K
       survivors.push_back({bound, row.series.series, place});
     }
   }
-  // The cascade reorders and overwrites them.
+  // The places are saved because the cascade reorders and overwrites the survivors.
   std::pmr::vector<int64_t> places(survivors.size(), kept.get_allocator());
   std::ranges::transform(survivors, places.begin(), &Candidate::tag);
   const size_t kept_before = kept.size();
@@ -50,7 +50,8 @@ void CandidateFilter::run(std::span<const CandidateRow> rows, std::pmr::vector<K
     std::ranges::transform(counts.by_step, cascade.ruled_out(), counts.by_step.begin(),
                            std::plus());
   } catch (const Error&) {
-    // Out of memory. The calls themselves will tell whether that is an error.
+    // Out of memory. The rows are let through, and the query's own calls will show whether that is
+    // an error.
     kept.resize(kept_before);
     for (const int64_t place : places) kept.push_back({place, NAN});
   }

@@ -24,7 +24,7 @@ struct CandidateRow {
   RowSeries series;
   // Its quick bound, if the caller has one.
   std::optional<double> bound = {};
-  // Its place as the child gave it, for those who reorder rows.
+  // Its position in the child's order, for callers that reorder rows.
   size_t arrival = 0;
 };
 
@@ -54,8 +54,8 @@ class CandidateFilter final : private Collector {
   // The farthest that a row may be to matter: the cutoff, or the k-th distance so far.
   [[nodiscard]] double threshold() const {
     if (count() == 0 || !nearest_.full()) return cutoff_;
-    // A sort key such as sqrt(distance) may round two distances rows, and leave their order to the
-    // next key. So the threshold lies a little past the k-th.
+    // A sort key such as sqrt(distance) may round two distances to the same value, and leave their
+    // order to the next key. So the threshold lies a little past the k-th distance.
     const double last = nearest_.worst();
     return std::min(cutoff_, last + std::abs(last) * 0x1p-40 + 0x1p-600);
   }
@@ -64,7 +64,7 @@ class CandidateFilter final : private Collector {
     return prepared_.repeat_bound(series);
   }
 
-  // For meeting the same rows again. Only the threshold that they gave stays.
+  // Prepares for a second pass over the same rows. Only the threshold from the first pass is kept.
   void restart() {
     cutoff_ = threshold();
     nearest_.heap().clear();
@@ -86,7 +86,7 @@ class CandidateFilter final : private Collector {
   PreparedQuery prepared_;
   double cutoff_;
   TopK<double>& nearest_;
-  // While it runs.
+  // Valid only during run().
   std::span<const CandidateRow> rows_;
   std::pmr::vector<KeptRow>* kept_ = nullptr;
 };

@@ -1,4 +1,4 @@
-// The plan node that computes the distance of every row, with one pair a lane.
+// The plan node that computes the distance of every row, with one pair per SIMD lane.
 
 #include <algorithm>
 #include <cmath>
@@ -30,7 +30,7 @@ class DistancesNode final : public PlanNode {
 
   static constexpr size_t kUsualRowBytes = 5 << 10;
   static constexpr size_t kFewestPairs = 4;
-  // After so many rows it can tell whether it is of any use.
+  // After this many rows, the node judges whether its distances are being used.
   static constexpr int64_t kTrialRows = 256;
 
   TupleTableSlot* next() override {
@@ -78,7 +78,8 @@ class DistancesNode final : public PlanNode {
     if (rows_context_ == nullptr)
       rows_context_ = new_row_context(context(), kBatch * kUsualRowBytes);
     MemoryContextReset(rows_context_);
-    // The call may stand in a CASE, so a subquery among its arguments is left for it to start.
+    // The call may be inside a CASE, so only the call itself may start a subquery among its
+    // arguments.
     const bool computes =
         is_of_use() && holds(kPlanReadsAhead) && !arguments_.has_pending_subquery();
     while (
@@ -97,7 +98,7 @@ class DistancesNode final : public PlanNode {
     TupleTableSlot* slot = store(*row.held);
     if (!std::exchange(has_comparison_, true)) read_comparison(slot);
     if (comparison_ == nullptr) return;
-    // One that is NULL or an error comes as an empty series, which does not suit.
+    // A NULL or invalid series is read as an empty one, which the lanes do not take.
     const auto read = [&](PlanExpression which) {
       return arguments_
           .hold_series(which, arguments_.series_value(which, slot), *row.held, rows_context_,
@@ -117,7 +118,7 @@ class DistancesNode final : public PlanNode {
     }
   }
 
-  // The lanes take pairs of one shape. The middle row's is most often that of all.
+  // The lanes take pairs of one shape. The middle row's is used, since usually all rows share it.
   void compute() {
     if (rows_.empty()) return;
     const SeriesPair usual = rows_[rows_.size() / 2].pair;
@@ -147,9 +148,10 @@ class DistancesNode final : public PlanNode {
   bool child_has_ended_ = false;
   PairLanes lanes_;
   bool has_comparison_ = false;
-  // Null if it is NULL or an error.
+  // Null if one of its arguments is NULL or invalid.
   const Comparison* comparison_ = nullptr;
-  // If it reads no column, as a warp_query never does here.
+  // Set if the query reads no column. The planner uses this node for a warp_query only in that
+  // case.
   std::optional<OwnedQuery> query_;
   KnownDistance known_{};
   int64_t seen_ = 0;

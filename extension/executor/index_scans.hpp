@@ -21,7 +21,7 @@ class IndexScans {
   void collect(const PlanNode& node, PlanState* below);
 
   std::pmr::vector<const IndexScanState*> scans_;
-  // They mostly start in order, so the look for the next begins where the last was found.
+  // The scans mostly start in order, so each lookup begins where the last one ended.
   size_t last_found_ = 0;
 };
 

@@ -8,7 +8,7 @@ namespace {
 // Enough that the survivors of one query fill the lanes.
 constexpr size_t kRowsAtOnce = 512;
 constexpr size_t kUsualBytes = 1 << 20;
-// Fewer do not repay turning each row into bytes.
+// Fewer queries than this do not repay quantising each row to bytes.
 constexpr size_t kFewestScreened = 12;
 
 bool same_shape(const Series& a, const Series& b) {
@@ -26,8 +26,8 @@ InnerBatch::InnerBatch(PlanNode& node, const PlanArguments& arguments, MemoryCon
       picked_(&memory_.workspace()),
       screen_places_(&memory_.workspace()) {}
 
-// A screen takes one shape and one comparison. Those of a query from the middle are most often
-// those of all the others.
+// A screen takes one shape and one comparison. It uses those of a query from the middle, since
+// usually all queries share them.
 void InnerBatch::screen_for(std::span<const Query* const> queries) {
   const auto usual =
       std::find_if(queries.begin() + std::ssize(queries) / 2, queries.end(), [](const Query* each) {

@@ -9,25 +9,25 @@ namespace timewarp::pg {
 // meets it.
 class InnerBatch {
  public:
-  // All of it lies in `context`.
+  // All its memory is in `context`.
   InnerBatch(PlanNode& node, const PlanArguments& arguments, MemoryContext context);
 
   // Puts as many of the queries as it can into a screen, if that pays. Some may be null.
   void screen_for(std::span<const Query* const> queries);
   [[nodiscard]] bool screens(int64_t query) const { return screen_ && screen_places_[query] >= 0; }
 
-  // The child's next rows, for `pick_likely` or else for `pick`. False at the end, where it rescans
-  // the child.
+  // Reads the child's next rows, for `pick_likely` if `for_likely` is set and otherwise for `pick`.
+  // At the end it rescans the child and returns false.
   bool read(bool for_likely);
   [[nodiscard]] size_t size() const { return rows_.size(); }
 
-  // These give rows that pass the filters, with the parameters' present values. They last until the
-  // next call.
+  // Both functions return only rows that pass the filters, with the parameters' current values. The
+  // rows last until the next call.
 
   // All that may be within the threshold.
   std::span<const CandidateRow> pick(int64_t query, double threshold, PairCounts& counts);
-  // Those that are nearer to a screened query, with no warping, than the ones that `likeliest` has
-  // seen. It adds them to those.
+  // The rows whose unwarped distance to a screened query is among the least that `likeliest` has
+  // seen. Their distances are added to `likeliest`.
   std::span<const CandidateRow> pick_likely(int64_t query, TopK<int32_t>& likeliest);
 
  private:
@@ -42,9 +42,9 @@ class InnerBatch {
   std::pmr::vector<CandidateRow> rows_;
   std::pmr::vector<CandidateRow> picked_;
   std::optional<ByteScreen> screen_;
-  // It has the shape of all in the screen, and no values.
+  // The shape that all series in the screen share. It has no values.
   Series screened_shape_;
-  // For each query, or -1.
+  // Each query's position in the screen, or -1.
   std::pmr::vector<int64_t> screen_places_;
 };
 

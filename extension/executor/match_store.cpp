@@ -13,9 +13,10 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// The rows and the sort each have one part in so many of work_mem.
+// The rows and the sort each get work_mem / kMemoryParts.
 constexpr int kMemoryParts = 8;
-// One sort key holds the query above the arrival. A block has at most 4,096 queries.
+// The sort key holds the query in its high bits and the arrival in its low bits. A block has at
+// most 4,096 queries.
 constexpr int kArrivalBits = 50;
 
 enum MatchColumn : uint8_t { kSortKey, kRow, kDistance, kMatchColumnCount };

@@ -21,7 +21,7 @@ class MatchStore {
  public:
   struct Match {
     int64_t query;
-    // The row's place as the child gave it.
+    // The row's position in the child's order.
     int64_t arrival;
     // What add_row returned.
     int64_t row;
@@ -29,17 +29,17 @@ class MatchStore {
     double distance;
   };
 
-  // Its rows have the columns of `slot`, into which it loads them. All of it lies in `context`.
+  // Its rows have the columns of `slot`, into which it loads them. All its memory is in `context`.
   MatchStore(TupleTableSlot* slot, MemoryContext context);
   // Closes its files.
   void close();
 
   int64_t add_row(const HeldRow& row);
   void add(const Match& match);
-  // After the last is added.
+  // Call after the last match has been added.
   void sort();
 
-  // The query's next match, in order of arrival. It passes over those of earlier queries, for good.
+  // The query's next match, in order of arrival. Unread matches of earlier queries are discarded.
   std::optional<Match> next(int64_t query);
   // The row lasts until the next is loaded.
   TupleTableSlot* load(int64_t row);

@@ -47,7 +47,8 @@ void install_executor_hooks() {
     RegisterCustomScanMethods(plan);
 }
 
-// Blocks stay small beside work_mem, which is checked after each is taken.
+// Allocation blocks stay small relative to work_mem, which is checked only after a block has been
+// allocated.
 MemoryContext new_row_context(MemoryContext parent, size_t kept) {
   const size_t largest =
       std::clamp<size_t>(work_memory() / 16, ALLOCSET_DEFAULT_INITSIZE, ALLOCSET_DEFAULT_MAXSIZE);
@@ -110,14 +111,15 @@ PlanNode::PlanNode(CustomScanState* state, int flags) : state_(state) {
     return child;
   });
   table_scan_ = find_table_scan();
-  // WHERE CURRENT OF takes any scan with a relation to stand on a row of it.
+  // WHERE CURRENT OF assumes that any scan with a relation is positioned on a row of that relation.
   if (table_scan_ == nullptr) state->ss.ss_currentRelation = nullptr;
   on_delete_.func = [](void* self) { static_cast<PlanNode*>(self)->leave(); };
   on_delete_.arg = this;
   MemoryContextRegisterResetCallback(context_, &on_delete_);
 }
 
-// It follows search_plan_tree. A Result lies between if a condition reads no column.
+// Mirrors the server's search_plan_tree. A Result lies between the node and the scan if a condition
+// reads no column.
 ScanState* PlanNode::find_table_scan() const {
   PlanState* below = child_;
   while (below != nullptr && IsA(below, ResultState)) below = outerPlanState(below);
@@ -220,7 +222,7 @@ TupleTableSlot* PlanNode::store(const HeldRow& row) const {
 ExprState* PlanNode::compile(Expr* expression) const {
   return call_server([&] {
     PlanState* node = &state_->ss.ps;
-    // Otherwise it would take every row to be in a slot of the node's own kind.
+    // Otherwise the expression would assume that every row is in a slot of the node's own type.
     node->scanopsfixed = false;
     ExprState* compiled = expression != nullptr && IsA(expression, List)
                               ? ExecInitQual(reinterpret_cast<List*>(expression), node)
@@ -254,7 +256,7 @@ void PlanNode::explain_expression(const char* label, void* expression, List* anc
       label, deparse_expression(static_cast<Node*>(expression), context, qualified, false), output);
 }
 
-// In text, as the server's own counts are, it is shown only if there were any.
+// In text format a count of zero is omitted, as it is for the server's own counts.
 void PlanNode::explain_count(const char* label, int64_t count, ExplainState* output) {
   if (output->analyze && (count > 0 || output->format != EXPLAIN_FORMAT_TEXT))
     ExplainPropertyInteger(label, nullptr, count, output);

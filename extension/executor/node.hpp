@@ -10,10 +10,12 @@ extern "C" {
 #include <executor/executor.h>
 }
 
-// Code in this folder is C++. Its objects go with their memory contexts, and no destructor runs.
+// Code in this folder is C++. Its objects are freed with their memory contexts, and no destructor
+// runs.
 namespace timewarp::pg {
 
-// A copy of a child's row, which outlasts the child's next. It is one chunk of memory.
+// A copy of a child's row, which stays valid after the child has moved on. It is one chunk of
+// memory.
 struct HeldRow {
   Datum* values;
   bool* nulls;
@@ -60,7 +62,7 @@ class PlanNode {
   // Makes it the node's scan tuple.
   TupleTableSlot* store(const HeldRow& row) const;
 
-  // For the child's rows and for held ones rows.
+  // The compiled expression works on both the child's rows and held rows.
   ExprState* compile(Expr* expression) const;
   NullableDatum evaluate(ExprState* expression, TupleTableSlot* row) const;
   bool passes(ExprState* conditions, TupleTableSlot* row) const;
@@ -81,7 +83,7 @@ class PlanNode {
   virtual void rescan(const Bitmapset* changed_parameters) = 0;
   // Closes temporary files. After an error the resource owner does that instead.
   virtual void end() {}
-  // Before its memory goes, after an error too.
+  // Called before the node's memory is freed, even after an error.
   virtual void leave() {}
   virtual void explain(List* /*ancestors*/, ExplainState* /*output*/) {}
 

@@ -14,8 +14,9 @@ extern "C" {
 //
 // Each node has one child, whose columns are its scan tuple. It drops rows that cannot matter, or
 // computes distances ahead, and the query's own expressions are still evaluated for every row that
-// comes out. So a row or a query that is an error is let through, and fails when its turn comes.
-// docs/internals/plan-nodes.md says when a node may be used, and why nobody can tell.
+// comes out. So a row or a query series that would raise an error is let through, and fails when
+// its turn comes. docs/internals/plan-nodes.md says when a node may be used, and why its use cannot
+// be noticed.
 namespace timewarp::pg {
 
 // Drops the rows that are past a cutoff, or cannot be among the k nearest.
@@ -26,10 +27,12 @@ extern const CustomScanMethods kDistancesPlan;
 // in one pass. Its expressions are the columns that become parameters.
 extern const CustomScanMethods kReadAheadPlan;
 
-// When something that the planner has asked about holds. The later values hold more often.
+// When a property that the planner has checked is true. Each value covers more cases than the one
+// before.
 enum class When : uint8_t {
   kNever,
-  // The executor has been asked for all rows of the statement, which only it can know.
+  // Only if the executor has been asked for all rows of the statement, which the planner cannot
+  // know.
   kIfRunToEnd,
   kAlways,
 };
@@ -73,8 +76,9 @@ enum PlanList : uint8_t {
   // Each Transform around the series and around the query, the innermost first.
   kPlanSeriesTransforms,
   kPlanQueryTransforms,
-  // The tables that have a timewarp index on the series, as their distance in the range table from
-  // the node's own relation, since set_plan_references moves all rows. Then each one's index.
+  // The tables that have a timewarp index on the series, and then each one's index. A table is
+  // given as its offset in the range table from the node's own relation, since set_plan_references
+  // shifts all range table indexes by the same amount.
   kPlanIndexedTables,
   kPlanIndexes,
   // For Warp Read Ahead: the parameter that each of its expressions becomes.
@@ -83,7 +87,7 @@ enum PlanList : uint8_t {
 };
 
 enum PlanSetting : uint8_t {
-  // Its place in the registry, or -1.
+  // The measure's index in the registry, or -1.
   kPlanMeasure,
   // Whether the call takes the query first, and the series second.
   kPlanIsSwapped,
@@ -96,7 +100,7 @@ enum PlanSetting : uint8_t {
   // For Warp Read Ahead: when each of its rows is sure to meet every row of the search that has the
   // same kPlanQueryLevel.
   kPlanEveryPairIsMet,
-  // That of the subquery that the search is in, or 0 for both sides of a join.
+  // The query level of the subquery that the search is in, or 0 for both sides of a join.
   kPlanQueryLevel,
   // For Warp Read Ahead: whether a LIMIT or a cursor may want only the first few rows.
   kPlanMayStopEarly,

@@ -17,12 +17,12 @@ class ReadAhead final : public PlanNode {
  public:
   ReadAhead(CustomScanState* state, int flags);
 
-  // The one whose current row gave a value to one of these parameters, if there is one.
+  // The node whose current row gave a value to one of these parameters, or null.
   static const ReadAhead* behind(EState* executor, const Bitmapset* parameters);
 
   // No two rows in a process have the same number.
   [[nodiscard]] int64_t current_number() const { return first_number_ + current_; }
-  // With the current one.
+  // Includes the current row.
   [[nodiscard]] int64_t rows_left() const { return std::ssize(rows_) - current_; }
   [[nodiscard]] const Bitmapset* parameters() const { return parameters_; }
   // Writes the parameters that a row will give, counted from the current one, into a copy of the
@@ -30,7 +30,7 @@ class ReadAhead final : public PlanNode {
   void write_parameters(int64_t ahead, ParamExecData* copy) const;
 
  private:
-  // A member of the list of those that hold rows.
+  // An entry in the list of nodes that currently hold rows.
   struct Link {
     dlist_node node;
     const ReadAhead* owner;

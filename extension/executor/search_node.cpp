@@ -27,11 +27,13 @@
 namespace timewarp::pg {
 namespace {
 
-// The core sorts the rows by their bounds, so more than one batch of lanes puts like rows together.
+// The core sorts the rows by their bounds, so holding several batches of lanes puts similar rows
+// together.
 constexpr size_t kMostWaitingRows = 4 * kBatch;
 constexpr size_t kUsualBatchBytes = 160 << 10;
 
-// Offers a bound to the index scans that start meanwhile. A filter may run a search of its own.
+// Offers a bound to the index scans that start during its lifetime. It restores the previous bound,
+// since a filter may run a search of its own.
 class ActiveBound {
  public:
   explicit ActiveBound(ScanBound* bound) : outer_(std::exchange(ScanBound::active, bound)) {}
@@ -75,7 +77,8 @@ class SearchNode final : public PlanNode, private ScanBound {
   void rescan(const Bitmapset* changed_parameters) override {
     finish();
     source_ = Source::kNotStarted;
-    // A block was made with the values that all parameters but the outer row's had then.
+    // A block is valid only while every parameter other than the outer row's keeps the value that
+    // it had when the block was made.
     if (block_ != nullptr &&
         (child()->chgParam != nullptr || reads_any_but(changed_parameters, outer_->parameters()))) {
       drop_block();
@@ -121,7 +124,8 @@ class SearchNode final : public PlanNode, private ScanBound {
     source_ = starts_in_block() ? Source::kBlock : Source::kChild;
     child_has_ended_ = false;
     rows_passed_ = 0;
-    // With its query from the start, an index need not look for a first row.
+    // If the query is known from the start, the index scan need not first return a row for the node
+    // to evaluate it.
     if (!index_scans_.empty() && setting(kPlanArgumentsCannotFail) != 0 &&
         !arguments_.has_pending_subquery())
       read_query(nullptr, Timing::kAhead);
@@ -226,7 +230,7 @@ class SearchNode final : public PlanNode, private ScanBound {
   void read_query(TupleTableSlot* row, Timing timing) {
     filter_.reset();
     std::optional<OwnedQuery> query = arguments_.query(row, timing, memory_.workspace());
-    // One that calls for a warning can be read when its turn has come.
+    // A query that calls for a warning cannot be read ahead of its turn, so it is tried again then.
     has_query_ = query.has_value() || timing == Timing::kInTurn;
     if (!query) return;
     if (!nearest_) nearest_.emplace(arguments_.count(), memory_.workspace());
@@ -244,7 +248,8 @@ class SearchNode final : public PlanNode, private ScanBound {
     return has_query_ = false;
   }
 
-  // Without a threshold nothing can be ruled out, and any row may bring one.
+  // Without a threshold nothing can be ruled out, and any row may set one, so a batch is then one
+  // row.
   [[nodiscard]] bool batch_is_full(bool takes_one_row) const {
     return !waiting_.empty() &&
            (takes_one_row || threshold() == kInfinity || waiting_.size() == kMostWaitingRows ||
@@ -259,8 +264,8 @@ class SearchNode final : public PlanNode, private ScanBound {
     child_was_read_ = true;
     const ActiveBound active(this);
     const bool reads_ahead = holds(kPlanReadsAhead);
-    // An index has done the work of a batch already, and any row may lower the threshold for its
-    // next.
+    // A row from an index ends the batch: the index has already done a batch's work, and any row
+    // may lower the threshold for the next row that it returns.
     bool is_from_index = false;
     Call call;
     while (!batch_is_full(is_from_index || !reads_ahead)) {
@@ -284,8 +289,8 @@ class SearchNode final : public PlanNode, private ScanBound {
         return make_block(*outer);
       add(slot, series, is_from_index, call.workspace());
     }
-    // With only a cutoff, the qual is about to compute the distance of a row that an index has
-    // left.
+    // With only a cutoff, a row from an index skips the search, since the qual is about to compute
+    // its distance anyway.
     if (filter_ && !(is_from_index && waiting_.size() == 1 && filter_->count() == 0)) {
       filter_->run(waiting_, kept_, counts_, call.workspace());
       std::ranges::sort(kept_, {}, &KeptRow::place);
@@ -323,7 +328,7 @@ class SearchNode final : public PlanNode, private ScanBound {
   bool child_was_read_ = false;
 
   BlockUse block_use_;
-  // These two belong to the block, while there is one.
+  // These two are valid only while there is a block.
   const ReadAhead* outer_ = nullptr;
   MemoryContext block_context_ = nullptr;
   SearchBlock* block_ = nullptr;
@@ -340,7 +345,7 @@ class SearchNode final : public PlanNode, private ScanBound {
   std::pmr::vector<CandidateRow> waiting_;
   std::pmr::vector<KeptRow> kept_;
   size_t next_kept_ = 0;
-  // The child's current row, if it has another query than those that wait.
+  // The child's current row, if its query differs from that of the waiting rows.
   TupleTableSlot* held_back_ = nullptr;
   bool child_has_ended_ = false;
 };

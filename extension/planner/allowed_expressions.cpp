@@ -30,7 +30,7 @@ bool is_among(Oid value, std::initializer_list<Oid> values) {
 
 bool is_built_in(Oid object) { return object < FirstNormalObjectId; }
 
-// Only a superuser can make such a function, so it is taken to be as stable as it says.
+// Only a superuser can create a C or internal function, so its declared volatility is trusted.
 bool is_compiled(Oid function) {
   if (is_built_in(function)) return true;
   HeapTuple row = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
@@ -79,7 +79,7 @@ bool call_cannot_fail(Oid function, const List* arguments, Oid collation) {
          get_func_leakproof(function);
 }
 
-// Given its arguments.
+// Considers only the node itself, assuming that its arguments have been evaluated without error.
 bool node_cannot_fail(Node* node) {
   switch (nodeTag(node)) {
     case T_List:

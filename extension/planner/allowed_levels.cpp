@@ -18,8 +18,9 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// Looks for what a user could count: volatile functions, row locks and changes. Unlike
-// contain_volatile_functions, it follows the subqueries that are planned already, and CTEs.
+// Looks for side effects that a user could count: volatile functions, row locks and changes to
+// rows. Unlike contain_volatile_functions, it descends into already planned subqueries and into
+// CTEs.
 // NOLINTBEGIN(misc-no-recursion): as deep as the statement
 struct SideEffects {
   PlannerInfo* root;
@@ -77,7 +78,8 @@ struct SideEffects {
            any_part(query, SideEffects{root, seen, depth + 1, is_guarded});
   }
 
-  // One that belongs to a query on the way here has been seen among that query's parts.
+  // A CTE defined by a query that this walk has passed through is skipped here, since it is visited
+  // among that query's parts.
   bool in_cte(const RangeTblEntry* entry) const {
     int levels_up = static_cast<int>(entry->ctelevelsup) - depth;
     if (entry->rtekind != RTE_CTE || entry->self_reference || levels_up < 0) return false;
@@ -91,7 +93,7 @@ struct SideEffects {
 };
 // NOLINTEND(misc-no-recursion)
 
-// The level's FROM and WHERE, and the part of its output that may be computed below a Sort.
+// Checks the level's FROM and WHERE, and the part of its output that may be computed below a Sort.
 bool has_side_effects_on_rows(PlannerInfo* root) {
   // The server computes a volatile column after the sort and the LIMIT, unless it is a key.
   const auto is_computed_early = [](const TargetEntry* entry) {
@@ -128,8 +130,8 @@ bool may_be_in_barrier_view(const PlannerInfo* root) {
 }
 
 planner_hook_type earlier_planner_hook = nullptr;
-// Those of the innermost statement that is being planned. There are none if that very statement has
-// loaded the library.
+// The cursor options of the innermost statement that is being planned. They are unknown if that
+// statement itself loaded the library, since the hook was not yet installed.
 std::optional<int> cursor_options;
 
 PlannedStmt* on_planning(::Query* query, const char* text, int options, ParamListInfo values) {
@@ -149,8 +151,8 @@ PlannedStmt* on_planning(::Query* query, const char* text, int options, ParamLis
 bool may_be_for_cursor(const PlannerInfo* root) {
   if (cursor_options) return (*cursor_options & (CURSOR_OPT_FAST_PLAN | CURSOR_OPT_SCROLL)) != 0;
   if (ActivePortal != nullptr && ActivePortal->commandTag == CMDTAG_DECLARE_CURSOR) return true;
-  // Any other cursor is opened through SPI, which has an error context. It asks for a fraction of
-  // the rows, unless the setting says that cursors read them all.
+  // Any other cursor is opened through SPI, which sets an error context. A cursor is planned for a
+  // fraction of the rows, unless cursor_tuple_fraction says that cursors read them all.
   while (root->parent_root != nullptr) root = root->parent_root;
   return error_context_stack != nullptr && (root->tuple_fraction > 0 || cursor_tuple_fraction >= 1);
 }
@@ -181,7 +183,7 @@ bool allows_nodes_on(const PlannerInfo* root, const RelOptInfo* relation) {
 
 bool allows_dropping_far_rows(const PlannerInfo* root) {
   const ::Query* parse = root->parse;
-  // A row that cannot be locked leaves its place to one that lies farther.
+  // Row locks rule it out because a row that cannot be locked is replaced by a farther one.
   return parse->groupClause == NIL && parse->groupingSets == NIL && !parse->hasWindowFuncs &&
          !parse->hasTargetSRFs && parse->rowMarks == NIL &&
          (parse->hasAggs || (parse->distinctClause == NIL && !root->hasHavingQual));

@@ -29,8 +29,8 @@ bool conditions_cannot_fail(const PlannerInfo* root, const List* conditions, Eva
   });
 }
 
-// A part of a larger plan may not have begun by the time that the plan gives its first row, so only
-// the whole has Evaluated::kFirstRow.
+// A part of a larger plan may not have started when the plan returns its first row, so
+// Evaluated::kFirstRow applies only to the whole path, not to its parts.
 // NOLINTBEGIN(misc-no-recursion): as deep as the plan
 bool path_cannot_fail(const PlannerInfo* root, const Path* path, Evaluated before) {
   const auto part_cannot_fail = [root](const Path* part) {
@@ -77,8 +77,9 @@ bool is_whole_level(const PlannerInfo* root, const RelOptInfo* relation) {
 
 }  // namespace
 
-// A policy's conditions have lower levels than the user's, and stay in the scan. TimescaleDB
-// deletes whole batches of a table if it finds no condition on its scan.
+// A row-level security policy's conditions have lower security levels than the user's, and stay in
+// the scan. So do the conditions on a table that the statement modifies: TimescaleDB deletes whole
+// batches of a table if it finds no condition on its scan.
 bool allows_lifting(const PlannerInfo* root, const RelOptInfo* relation,
                     const RestrictInfo* condition) {
   return condition->security_level >= root->qual_security_level && !condition->pseudoconstant &&
@@ -136,8 +137,8 @@ When allows_reading_ahead(const PlannerInfo* root, const Path* child, const Sear
   return is_harmless ? allows_reading_ahead(root, child, read_to_end) : read_to_end;
 }
 
-// A block evaluates the series and the arguments before the filters, which then must not be what
-// guards them.
+// A block evaluates the series and the arguments before the filters, so they must not depend on the
+// filters to keep them from failing.
 BlockUse allows_blocks(const PlannerInfo* root, const SearchSpec& spec, bool is_always_run) {
   const bool arguments_are_harmless = cannot_fail(root, spec.series_base(), Evaluated::kFirstRow) &&
                                       cannot_fail(root, spec.query_bases(), Evaluated::kFirstRow) &&

@@ -1,8 +1,8 @@
 // The planner support function of the overloads in timewarp_arrays. It turns a call into that of
 // the function for real[], so that plans, indexes and foreign servers see only the one kind.
 //
-// The executor checks the right to the functions that are left in the plan. So the call of a role
-// that may not execute the overload stays a call of the overload, and the executor refuses it.
+// The executor checks EXECUTE privilege only on the functions that are left in the plan. So if the
+// role may not execute the overload, the call is not rewritten, and the executor refuses it.
 
 #include <utility>
 
@@ -33,7 +33,8 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// The namesake that has the same code, and a real[] for each series. It may be in any schema.
+// Finds the function with the overload's name and C code that takes a real[] for each series. It
+// may be in any schema.
 const FormData_pg_proc* find_original(const CatCList* namesakes, const FuncExpr* call, Oid series) {
   for (int i = 0; i < namesakes->n_members; ++i) {
     const auto* each = reinterpret_cast<Form_pg_proc>(GETSTRUCT(&namesakes->members[i]->tuple));
@@ -49,7 +50,8 @@ const FormData_pg_proc* find_original(const CatCList* namesakes, const FuncExpr*
   return nullptr;
 }
 
-// Any role can make an operator of that name over our functions, but not in the place of ours.
+// Any role can create a <~> operator over our functions, but cannot replace ours. So it is looked
+// up by the function's own schema and argument types.
 Oid distance_operator_of(const FormData_pg_proc& function) {
   if (function.pronargs != 2) return InvalidOid;
   const Oid* types = function.proargtypes.values;
@@ -130,8 +132,9 @@ void simplify_index_expressions(PlannerInfo* root, Oid table, bool is_parent,
   if (earlier_relation_hook != nullptr) earlier_relation_hook(root, table, is_parent, relation);
 }
 
-// A session simplifies an index's expressions once, under whichever role comes first. A call that
-// was left as it is would not match the rewritten call of a later role, which would lose the index.
+// A session simplifies an index's expressions once, under whichever role uses the index first. If
+// that role may not execute the overload, the call stays as it is. It would then not match the
+// rewritten call of a later role, which could not use the index.
 void simplify_indexes_for_each_plan() {
   static bool is_installed = false;
   if (std::exchange(is_installed, true)) return;
@@ -153,8 +156,8 @@ bool may_rewrite(PlannerInfo* root, Oid overload) {
   return is_granted;
 }
 
-// Our paths know a function by its code, and would take the overload for the original. Inside a
-// COALESCE they leave it alone, so the plan that is refused is a plain one.
+// Our paths recognise a function by its C code, and would mistake the overload for the original.
+// They ignore a call inside a COALESCE, so the plan that the executor refuses is a plain one.
 Expr* hidden_from_paths(const FuncExpr* call) {
   CoalesceExpr* wrapper = makeNode(CoalesceExpr);
   wrapper->coalescetype = call->funcresulttype;

@@ -43,7 +43,7 @@ List* in_order_of_evaluation(PlannerInfo* root, const List* conditions) {
 // A condition on the value of a distance.
 struct DistanceTest {
   SearchSpec distance;
-  // What it is compared with. IS NULL has nothing.
+  // What the distance is compared with. Null for IS NULL.
   Node* operand = nullptr;
   // Whether the condition is false for every distance past the operand.
   bool is_upper_limit = false;
@@ -96,7 +96,7 @@ std::optional<DistanceTest> read_test(Node* clause) {
   return DistanceTest{*within, within->parts.max_distance, true};
 }
 
-// Whether it is sure to be the same for either order of its series.
+// Whether the distance is sure to be the same for either order of the two series.
 bool is_symmetric(const DistanceCall& call) {
   const Const* options = as_constant(call.options);
   if (options == nullptr) return false;
@@ -133,8 +133,9 @@ bool are_copies(const PlannerInfo* root, const Param* first, const Param* second
          !has_side_effects(one);
 }
 
-// A subquery that is written twice is run twice, and need not give one value. So two calls are the
-// same distance only under the conditions that this returns.
+// Returns the run-time checks under which two calls are the same distance, or nullopt if they
+// differ. Checks are needed because a subquery that is written twice is run twice, and may give two
+// different values.
 std::optional<List*> when_same_distance(const PlannerInfo* root, const SearchSpec& one,
                                         const SearchSpec& other) {
   const auto arguments_of = [](SearchSpec spec) {
@@ -160,7 +161,7 @@ std::optional<List*> when_same_distance(const PlannerInfo* root, const SearchSpe
   return is_same ? std::optional(checks) : std::nullopt;
 }
 
-// As a float8, which is NULL unless the checks hold.
+// The operand as a float8 expression, which is NULL unless the checks hold.
 Node* make_cutoff(Node* operand, List* checks) {
   if (exprType(operand) != FLOAT8OID) {
     operand = as_node(makeFuncExpr(F_FLOAT8_FLOAT4, FLOAT8OID, lappend(NIL, operand), InvalidOid,
@@ -187,8 +188,9 @@ Node* least_of(List* cutoffs) {
   return as_node(least);
 }
 
-// A node evaluates all cutoffs for its first row, and no operand at all for a row that it drops.
-// The server would do the same only with the operand of the first condition.
+// A node evaluates all cutoffs at its first row, and no operand at all for a row that it drops.
+// That matches the server only for a cutoff in the first condition, so every other operand must be
+// one that cannot fail.
 SplitConditions split_from(PlannerInfo* root, const List* ordered, int first, Relids searched,
                            const SearchSpec& spec) {
   SplitConditions split{spec, list_truncate(list_copy(ordered), first)};
@@ -234,7 +236,8 @@ SplitConditions split_at_nearest(PlannerInfo* root, const List* conditions, Reli
   List* ordered = in_order_of_evaluation(root, conditions);
   for (int first = 0; first < list_length(ordered); ++first) {
     const SplitConditions split = split_from(root, ordered, first, searched, nearest);
-    // The node does not evaluate the later ones for a row that is too far, as the server would.
+    // Unlike the server, the node does not evaluate the later conditions for a row that is too far,
+    // so they must not be able to fail.
     List* after = clauses_of(split.after);
     if (split.on_distance != NIL && allows_filter(after) &&
         cannot_fail(root, after, Evaluated::kNothing))

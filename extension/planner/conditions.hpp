@@ -9,20 +9,21 @@ namespace timewarp::pg {
 // Lists of RestrictInfo, in the server's order, without those that read no column.
 struct SplitConditions {
   SearchSpec spec;
-  // These come before any that compares the distance.
+  // The conditions before the first one that tests the distance.
   List* before = NIL;
-  // An unbroken run of those that compare it. Its upper limits make the spec's cutoff.
+  // Consecutive conditions that test the distance. Their upper bounds make the spec's cutoff.
   List* on_distance = NIL;
   List* after = NIL;
 
   [[nodiscard]] List* from_distance() const { return list_concat_copy(on_distance, after); }
 };
 
-// Around the first distance with a cutoff that searches these relations, if there is one.
+// Splits the conditions around the first distance that has a cutoff and searches these relations,
+// if there is one.
 std::optional<SplitConditions> split_at_cutoff(PlannerInfo* root, const List* conditions,
                                                Relids searched);
-// Around the distance of a search for the nearest rows, which is oriented. All are `before` unless
-// that search may apply those from its distance on.
+// Splits the conditions around the distance of `nearest`, which must already be oriented. All of
+// them go into `before` unless the search may itself apply those from its distance onward.
 SplitConditions split_at_nearest(PlannerInfo* root, const List* conditions, Relids searched,
                                  const SearchSpec& nearest);
 

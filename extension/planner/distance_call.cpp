@@ -86,7 +86,7 @@ DistanceCall read_query_operator(Node* series, Node* query) {
   return {.a = series, .query = query, .is_operator = true};
 }
 
-// Only what a cost depends on.
+// Reads only the fields that a cost estimate depends on.
 DistanceCall read_key_operator(Result result, Node* series, Node* key) {
   DistanceCall call{.result = result, .a = series, .is_operator = true};
   if (IsA(key, RowExpr) && list_length(castNode(RowExpr, key)->args) == kKeyFieldCount) {
@@ -165,7 +165,7 @@ Node* without_rounding(Node* expression) {
   if (IsA(expression, RelabelType)) {
     rounded = reinterpret_cast<Node*>(castNode(RelabelType, expression)->arg);
   } else if (code_called_by(expression) == timewarp_as_real) {
-    // The same, once it has been sent to another server as text.
+    // The form that the relabelling takes once the query has been sent to another server as text.
     rounded = nth(castNode(FuncExpr, expression)->args, 0);
   }
   if (rounded == nullptr || code_called_by(rounded) != timewarp_round_to_real) return expression;

@@ -15,12 +15,12 @@ namespace timewarp::pg {
 
 enum class Result : uint8_t { kDistance, kPath, kWithin };
 
-// An expression that compares two series, taken apart. What it lacks is null.
+// The parts of an expression that compares two series. Absent parts are null.
 struct DistanceCall {
   Result result = Result::kDistance;
   Node* a = nullptr;
   Node* b = nullptr;
-  // Its place in the registry, or -1 if that is not known, and its own arguments.
+  // The measure's index in the registry, or -1 if unknown, and then the measure's own arguments.
   int measure = -1;
   Numbers<Node*> numbers = {};
   Node* max_distance = nullptr;
@@ -28,7 +28,7 @@ struct DistanceCall {
   Node* metric = nullptr;
   Node* options = nullptr;
   Node* method = nullptr;
-  // A warp_query that is not built in place. It stands for all but `a`.
+  // A warp_query that is not built by a call in this expression. It supplies everything but `a`.
   Node* query = nullptr;
   // An operator, rather than a function with the arguments a and b.
   bool is_operator = false;
@@ -40,15 +40,16 @@ struct DistanceCall {
     is_swapped = !is_swapped;
   }
 
-  // False if that is only known at run time.
+  // False if the method is known only at run time.
   [[nodiscard]] bool has_method(const char* name) const;
 };
 
-// Functions are known by their code, so neither their schema nor a namesake matters.
+// Functions are recognised by their C code, so their schema does not matter, nor do other functions
+// of the same name.
 std::optional<DistanceCall> read_distance_call(Oid function, List* arguments);
 std::optional<DistanceCall> read_distance_call(Node* expression);
 
-// An argument that stands for a series, as our own functions around something else.
+// A series argument, split into our own transform functions and the expression that they wrap.
 struct SeriesArgument {
   Node* base;
   // Each Transform as an integer, the innermost first.

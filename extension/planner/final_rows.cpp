@@ -14,7 +14,7 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// Fewer do not fill the lanes for long enough to matter.
+// Fewer distances than this do not fill the SIMD lanes for long enough to matter.
 constexpr double kFewestDistances = 64;
 
 // Replaces each path by what `wrap` makes of it, unless that is null. The cost stays, so the choice
@@ -32,8 +32,8 @@ void wrap_paths(RelOptInfo* relation, const CustomScanMethods& plan, Wrap wrap) 
   }
 }
 
-// The call may stand in a CASE, so its arguments must be harmless for any row. The node reads all
-// but its two series only once.
+// The call may be inside a CASE, so its arguments must be harmless for any row. The node evaluates
+// every argument but the two series only once, so those may read no column.
 bool suits_lanes(PlannerInfo* root, const SearchSpec& spec) {
   List* read_once = spec.settings();
   if (spec.parts.query != nullptr) read_once = lappend(read_once, spec.parts.query);
@@ -46,7 +46,7 @@ bool suits_lanes(PlannerInfo* root, const SearchSpec& spec) {
          work.cells <= 256 * work.longer;
 }
 
-// The first distance in the output that gains from one pair a lane.
+// The first distance in the output that gains from being computed with one pair per SIMD lane.
 std::optional<SearchSpec> distance_for_lanes(PlannerInfo* root, const RelOptInfo* relation) {
   std::optional<SearchSpec> found;
   any_node(root->processed_tlist, [&](Node* node) {
@@ -116,8 +116,8 @@ void drop_far_rows(PlannerInfo* root, RelOptInfo* join, SearchSpec nearest) {
   };
   DistanceCall& parts = nearest.parts;
   if (parts.b != nullptr && rows_of(parts.b) > rows_of(parts.a)) parts.swap_series();
-  // The node evaluates the query for each row that it reads ahead, so it does that only under a
-  // Sort or an aggregate.
+  // The node evaluates the query series for each row that it reads ahead, so it reads ahead only
+  // under a Sort or an aggregate.
   const NodeSettings settings{.reads_ahead = is_read_to_end(root, join, NIL)};
   wrap_paths(join, kSearchPlan, [&](Path* path) {
     return gives_order(root, path) ? nullptr

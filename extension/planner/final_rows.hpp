@@ -2,7 +2,8 @@
 
 #include "extension/planner/search_spec.hpp"
 
-// For the relation whose rows are those of FROM and WHERE together, or for a partition of it.
+// These functions apply to the relation that holds the result of FROM and WHERE, or to a partition
+// of it.
 namespace timewarp::pg {
 
 // Whether its rows come in the order of the query's first sort key.

@@ -24,7 +24,8 @@ set_rel_pathlist_hook_type earlier_scan_hook = nullptr;
 set_join_pathlist_hook_type earlier_join_hook = nullptr;
 create_upper_paths_hook_type earlier_upper_hook = nullptr;
 
-// A member of a UNION ALL may have a distance among its columns.
+// append_rel_list is searched because a member of a UNION ALL may have a distance among its
+// columns.
 bool has_work_for_nodes(const PlannerInfo* root) {
   for (int k = 1; k < root->simple_rel_array_size; ++k) {
     const RelOptInfo* relation = root->simple_rel_array[k];
@@ -35,7 +36,8 @@ bool has_work_for_nodes(const PlannerInfo* root) {
 }
 
 // The hooks are called for every pair of relations of every statement, so the answer for the last
-// query level is kept. A later level may get the same address once this one's memory has gone.
+// query level is cached. The cache is cleared when that level's memory is freed, since a later
+// level may get the same address.
 bool uses_nodes(PlannerInfo* root) {
   static const PlannerInfo* last_level = nullptr;
   static bool answer = false;

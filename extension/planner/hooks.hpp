@@ -6,8 +6,8 @@
 // destructor.
 namespace timewarp::pg {
 
-// A query that has a distance loads the library, through the support function, before the planner
-// makes any path. So these serve the first query of a connection too.
+// Planning a distance calls its support function, which loads the library before any path is made.
+// So the hooks are in place even for the first query of a connection.
 void install_planner_hooks();
 
 }  // namespace timewarp::pg

@@ -48,7 +48,7 @@ class Passes {
     return reading(summary_pages_) + cost_of_nanoseconds(index_->tuples * kSummary);
   }
 
-  // For so many rows, before their summaries are looked at.
+  // `rows` is the number of rows before the summaries have ruled any out.
   [[nodiscard]] Cost over_quantised(const Workload& work, double rows) const {
     const double refined = rows * work.unpruned_share();
     return reading(std::min(refined, index_->pages - summary_pages_)) +
@@ -57,7 +57,7 @@ class Passes {
   }
 
  private:
-  // In ascending order. Repeated scans find most pages in the cache.
+  // The pages are read in ascending order. Repeated scans find most of them in the cache.
   [[nodiscard]] Cost reading(double pages) const {
     if (loop_count_ <= 1 || pages < 1) return pages * page_cost_;
     return index_pages_fetched(pages * loop_count_, index_->pages, index_->pages, root_) /
@@ -76,7 +76,7 @@ class Passes {
 Cost bounded_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
                        double loops) {
   const Passes passes(root, index, loops);
-  // A limit that lets a tenth of the rows through leaves the summaries little to rule out.
+  // A threshold that lets a tenth of the rows through leaves the summaries little to rule out.
   const double looseness = 1 + 20 * fetched / std::max(index->tuples, 1.0);
   const double refined = index->tuples * std::min(looseness, 1 / work.unpruned_share());
   double page_cost = 0;

@@ -13,7 +13,8 @@ void tw_costestimate(PlannerInfo* root, IndexPath* path, double loop_count, Cost
                      Cost* total_cost, Selectivity* selectivity, double* correlation,
                      double* pages);
 
-// One of `loops` scans under a ScanBound, with the rows that it fetches from the table.
+// The cost of one of `loops` scans under a ScanBound, including the rows that it fetches from the
+// table.
 Cost bounded_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
                        double loops);
 

@@ -28,7 +28,7 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// Through the index, since the extension's schema may be any.
+// Looks in the index's operator family, since the extension may be installed in any schema.
 std::optional<FormData_pg_amop> find_operator(const IndexOptInfo* index, Strategy strategy) {
   std::optional<FormData_pg_amop> found;
   CatCList* members = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(index->opfamily[0]));
@@ -40,7 +40,8 @@ std::optional<FormData_pg_amop> find_operator(const IndexOptInfo* index, Strateg
   return found;
 }
 
-// The executor checks the right to an operator's function, though the user never wrote it.
+// The executor checks EXECUTE privilege on an operator's function, even though the user never wrote
+// the operator.
 bool may_execute(PlannerInfo* root, Oid operator_id) {
   root->glob->dependsOnRole = true;
   return role_may_execute(GetUserId(), get_opcode(operator_id));
@@ -106,7 +107,8 @@ Expr* ordering_operator(PlannerInfo* root, IndexOptInfo* index, Expr* sort_key) 
   // The executor would check the order with `auto`, and no method may stand in for another.
   if (!call || call->result != Result::kDistance || !call->has_method("auto")) return nullptr;
   if (!call->is_operator) return as_operator(root, index, *call, kOrderByKey);
-  // The server finds <~> on a real[] by itself, but older ones do not if other sort keys follow.
+  // The server matches <~> on a real[] to the index by itself, but older versions do not if other
+  // sort keys follow.
   Node* series = without_rounding(call->a);
   if ((list_length(root->query_pathkeys) == 1 && series == call->a) || !IsA(sort_key, OpExpr) ||
       !match_index_to_operand(series, 0, index))
@@ -150,7 +152,8 @@ List* sort_keys_of(EquivalenceClass* equals, Relids relation) {
   return found;
 }
 
-// Without them, an ordered scan would go on to the last row after the last one in range.
+// Index conditions for the _within calls. Without them, an ordered scan would continue past the
+// last row in range, to the end of the index.
 List* within_clauses(PlannerInfo* root, IndexOptInfo* index) {
   List* clauses = NIL;
   for (int i = 0; i < list_length(index->indrestrictinfo); ++i) {

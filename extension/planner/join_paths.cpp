@@ -20,8 +20,8 @@ extern "C" {
 namespace timewarp::pg {
 namespace {
 
-// One way round of joining two relations. Under GEQO all that it makes goes with the tour, so it
-// must attach nothing to the two relations.
+// A join of two relations, with one of them chosen as the outer. GEQO frees everything allocated
+// here after each tour, so this class must attach nothing to the two relations.
 class Join {
  public:
   Join(PlannerInfo* root, RelOptInfo* join, RelOptInfo* outer, RelOptInfo* inner, JoinType type,
@@ -37,7 +37,8 @@ class Join {
       add_loops(split->spec, split->before, NIL, HUGE_VAL);
   }
 
-  // The k nearest pairs are among the k nearest of each outer row. Those must pass all conditions.
+  // The k nearest pairs are among the k nearest of each outer row, counting only pairs that pass
+  // all conditions.
   void add_nearest_paths(SearchSpec nearest) const {
     if (type_ != JOIN_INNER || inner_->rows < outer_->rows ||
         !nearest.orient(root_, inner_->relids))
@@ -45,15 +46,17 @@ class Join {
     List* conditions = own_conditions();
     const SplitConditions split = split_at_nearest(root_, conditions, inner_->relids, nearest);
     // The server's paths leave the distances to be computed later, which their costs do not show.
-    // If all pairs join, none is better than this, and none costs less than reading both sides.
+    // With no join conditions this path is the best. None of the server's costs less than reading
+    // both sides, so its cost is capped just below that.
     const Cost reading =
         outer_->cheapest_total_path->total_cost + inner_->cheapest_total_path->total_cost;
     add_loops(split.spec, split.before, split.from_distance(),
               conditions == NIL ? 0.98 * reading : HUGE_VAL);
   }
 
-  // Before version 18, the server tries no parallel loop that keeps its inner side, and drops the
-  // others for costing more than a serial one. It has not yet counted the output's distances.
+  // Before version 18, the server tries no parallel nested loop with a materialised inner side, and
+  // drops the other parallel loops for costing more than a serial one. At that point it has not yet
+  // counted the cost of the output's distances.
   void add_parallel_loop() const {
     if (type_ != JOIN_INNER || !enable_material || !join_->consider_parallel ||
         outer_->partial_pathlist == NIL || !bms_is_empty(join_->lateral_relids) ||
@@ -92,7 +95,8 @@ class Join {
   }
 
  private:
-  // Those that decide whether two rows match. An outer join has others, for its result.
+  // The conditions that decide whether two rows match. An outer join may have others, which filter
+  // its result.
   [[nodiscard]] List* own_conditions() const {
     return Items<RestrictInfo>(extra_->restrictlist).where([this](const RestrictInfo* each) {
       return !each->pseudoconstant &&
@@ -127,7 +131,8 @@ class Join {
     });
   }
 
-  // Null if it is not possible. `applied` are the conditions that the search applies.
+  // Null if no such loop can be made. `applied` are the conditions that the search applies, and
+  // `most` caps the loop's cost.
   [[nodiscard]] Path* make_loop(const SearchSpec& spec, const List* applied, Path* outer,
                                 Cost most) const {
     const When read_to_end = is_read_to_end(root_, join_, NIL);
@@ -147,13 +152,15 @@ class Join {
          .has_outer_rows = outer_ahead != nullptr,
          .every_pair_is_met = every_pair_is_met != When::kNever});
     if (inner == nullptr) return nullptr;
-    // It takes the outer row's columns. The server is told of no condition that it enforces.
+    // The search is parameterised by the outer row's columns. ppi_clauses stays empty, so the
+    // server is not told of any condition that the search enforces.
     inner->param_info = makeNode(ParamPathInfo);
     inner->param_info->ppi_req_outer = outer_->relids;
     inner->param_info->ppi_rows = inner->rows;
 
     JoinPath* loop = nested_loop(serves_blocks(inner) ? outer_ahead : outer, inner);
-    // Before version 16 the server has left out all that a scan with these parameters could apply.
+    // Before version 16, the server drops from the loop every condition that a scan with these
+    // parameters could apply. Those that the search does not apply are put back.
     List* conditions = list_difference_ptr(extra_->restrictlist, applied);
     QualCost left_out;
     cost_qual_eval(&left_out, list_difference_ptr(conditions, loop->joinrestrictinfo), root_);

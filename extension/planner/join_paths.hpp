@@ -4,9 +4,10 @@
 
 namespace timewarp::pg {
 
-// Similarity joins and nearest-neighbour joins are the server's own nested loop, which keeps the
-// rules of each kind of join. Its inner side is a search for the outer row's query, and its outer
-// side reads ahead, so that one pass can search for many.
+// Similarity joins and nearest-neighbour joins use the server's own nested loop, which keeps the
+// semantics of each kind of join. The inner side is a search whose query series comes from the
+// outer row. The outer side reads ahead, so that one pass over the inner rows can serve many outer
+// rows.
 void add_join_paths(PlannerInfo* root, RelOptInfo* join, RelOptInfo* outer, RelOptInfo* inner,
                     JoinType type, JoinPathExtraData* extra);
 

@@ -66,10 +66,11 @@ const NodePath* as_node_path(const Path* path) {
   return IsA(path, CustomPath) && ours->custom.methods == &kPathMethods ? ours : nullptr;
 }
 
-// set_plan_references replaces any part of a node's expressions that its child returns, so a child
-// that computed more than columns could turn a cutoff into one. And it allows the row identity of
-// an UPDATE, DELETE or MERGE in no scan above the partitions, which our nodes count as.
-// EXPLAIN cannot find the fields of an anonymous record through a custom scan.
+// A node's child may return only plain columns, for three reasons. set_plan_references replaces any
+// part of a node's expressions that the child returns, so a child that computed more could turn a
+// cutoff into a column. It also rejects the row identity of an UPDATE, DELETE or MERGE in a scan
+// above the partitions, and our nodes count as scans. And EXPLAIN cannot find the fields of an
+// anonymous record through a custom scan.
 bool returns_only_columns(const Path* path) {
   return Items<Node>(path->pathtarget->exprs).all([](Node* each) {
     const Var* column = IsA(each, Var) ? castNode(Var, each) : nullptr;

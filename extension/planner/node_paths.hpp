@@ -18,11 +18,13 @@ struct NodeSettings {
   List* indexes = NIL;
 };
 
-// It returns the columns of `relation`. The child may belong to a copy of that which has others.
+// The search returns the columns of `relation`. The child may belong to a copy of `relation` that
+// has other columns.
 Path* make_search_path(PlannerInfo* root, RelOptInfo* relation, Path* child, const SearchSpec& spec,
                        const NodeSettings& settings);
 Path* make_distances_path(PlannerInfo* root, Path* child, const SearchSpec& spec, When reads_ahead);
-// `parameters` has a number for each column, or is empty for those of the nested loop right above.
+// `parameters` has a Param number for each column. If it is empty, the Params of the nested loop
+// directly above are used.
 Path* make_read_ahead_path(PlannerInfo* root, Path* child, List* columns, List* parameters,
                            const NodeSettings& settings);
 
@@ -31,7 +33,7 @@ bool is_path_of(const Path* path, const CustomScanMethods& plan);
 const Path* without_nodes(const Path* path);
 // Whether it is a search that can serve many outer rows in one pass.
 bool serves_blocks(const Path* path);
-// Whether a subquery that is planned already has such a search. It may be null.
+// Whether an already planned subquery has such a search. `subquery` may be null.
 bool can_serve_blocks(const PlannerInfo* subquery);
 
 }  // namespace timewarp::pg

@@ -35,7 +35,8 @@ bool has_order_of_its_own(const PlannerInfo* root, const RelOptInfo* relation) {
   });
 }
 
-// It leaves one partition for each outer row, which beats a pass over all for many.
+// Whether the condition prunes the scan to one partition for each outer row. That beats one pass
+// over all partitions for many outer rows.
 bool picks_partition(const RelOptInfo* relation, const RestrictInfo* condition) {
   if (relation->partexprs == nullptr || condition->mergeopfamilies == NIL) return false;
   return Items<Node>(read_call(as_node(condition->clause)).second).any([relation](Node* operand) {
@@ -43,9 +44,9 @@ bool picks_partition(const RelOptInfo* relation, const RestrictInfo* condition) 
   });
 }
 
-// One pass can serve many outer rows only if the scan itself does not read them. So the search
-// takes over the conditions that do, and the later ones too where the order could matter. It takes
-// none if an index or the partitions can make use of them.
+// One pass can serve many outer rows only if the scan itself does not refer to the outer row. So
+// the search takes over the conditions that do, and later conditions too where the order could
+// matter. It takes none if an index or partition pruning can use them.
 List* filters_for_blocks(const PlannerInfo* root, const RelOptInfo* relation, const List* before) {
   List* filters = NIL;
   bool all_are_harmless = true;
@@ -65,7 +66,7 @@ List* filters_for_blocks(const PlannerInfo* root, const RelOptInfo* relation, co
   return filters;
 }
 
-// Either is null if it is not possible.
+// Either path is null if it cannot be made.
 using Searches = Scans;
 
 // The search takes over the conditions from its distance on.
@@ -118,7 +119,7 @@ void add_cutoff_paths(PlannerInfo* root, RelOptInfo* relation) {
     return;
   const Searches searches = make_searches(root, relation, *split);
   if (searches.whole == nullptr) return;
-  // All paths of a relation have its rows.
+  // All paths of a relation must have the relation's row estimate.
   searches.whole->rows = relation->rows;
   // An index condition does the same work, but only for whichever cutoff was written first.
   if (scans_timewarp_index(searches.whole)) {
@@ -129,8 +130,8 @@ void add_cutoff_paths(PlannerInfo* root, RelOptInfo* relation) {
   add_searches(root, relation, searches);
 }
 
-// The other paths leave every distance to be computed later, which their costs do not show. So they
-// go.
+// Replaces the relation's other paths. They leave every distance to be computed later, which their
+// costs do not show.
 void use_nearest_paths(PlannerInfo* root, RelOptInfo* relation, const SearchSpec& nearest) {
   const SplitConditions split =
       split_at_nearest(root, relation->baserestrictinfo, relation->relids, nearest);

@@ -23,10 +23,10 @@ namespace {
 // Nanoseconds, as measured on a server core.
 constexpr double kHoldRow = 250;
 constexpr double kPrepareQuery = 5000;
-// What a query takes in a block, with its envelope, in bytes a value.
+// The memory that a query and its envelope take in a block, in bytes per value.
 constexpr double kBlockBytesPerValue = 48;
 
-// Of one run of a search, or of its work on one partition.
+// An estimate for one run of a search, or for its work on one partition.
 struct Estimate {
   // From version 18 on, settings such as enable_seqscan are not part of the cost.
   int disabled_nodes = 0;
@@ -87,7 +87,8 @@ class SearchPlanner {
     for (Path* member : Items<Path>(members)) {
       Estimate estimate = of_scan(member, 1);
       if (IndexOptInfo* index = index_on_series(member->parent)) {
-        // Each partition finds a part of the nearest rows, and a few more while the limit falls.
+        // Each partition finds a part of the nearest rows, and a few more while the threshold
+        // falls.
         const double share = std::min(3 * (member->parent->tuples + 1) / all_tuples, 1.0);
         const auto [index_scan, by_index] = of_index(index, share);
         if (by_index < estimate) {
@@ -149,7 +150,7 @@ class SearchPlanner {
             matches};
   }
 
-  // The smallest, or null.
+  // The smallest timewarp index on the series that the search may use, or null.
   [[nodiscard]] IndexOptInfo* index_on_series(const RelOptInfo* table) const {
     if (!enable_indexscan || !Items<IndexOptInfo>(table->indexlist).any(is_timewarp_index) ||
         !allows_bounded_scan(root_, table))
@@ -166,7 +167,7 @@ class SearchPlanner {
     return found;
   }
 
-  // The fewer rows pass the conditions, the more must be fetched before the limit is low.
+  // The fewer rows pass the conditions, the more must be fetched before the threshold is low.
   [[nodiscard]] std::pair<Path*, Estimate> of_index(IndexOptInfo* index, double share) const {
     const RelOptInfo* table = index->rel;
     const double entries = std::max(index->tuples, 1.0);
@@ -201,7 +202,7 @@ class SearchPlanner {
     if (path == nullptr) return nullptr;
     path->rows = clamp_row_est(estimate.rows);
     path->total_cost = estimate.cost + cost_of_nanoseconds(kPrepareQuery);
-    // No row of the k nearest is of use until the last has come.
+    // None of the k nearest rows is of use until the last row has been read.
     path->startup_cost = spec_.count != nullptr
                              ? path->total_cost
                              : std::clamp(child->startup_cost / use_.loops,

@@ -13,7 +13,8 @@ struct SearchUse {
   int query_level = 0;
   // How many times it is run.
   double loops = 1;
-  // Whether a Warp Read Ahead holds the rows that it is run for, and is sure to ask for every pair.
+  // Whether a Warp Read Ahead holds the outer rows that the search is run for, and whether the plan
+  // is sure to ask for every pair of an outer and an inner row.
   bool has_outer_rows = false;
   bool every_pair_is_met = false;
   // Whether the scan is in no other path, so that its members may be replaced.

@@ -18,7 +18,7 @@ Node* argument(List* arguments, int place) {
   return static_cast<Node*>(list_nth(arguments, place));
 }
 
-// Within this range, a factor loses no more precision than CandidateFilter::limit allows for.
+// Within this range, a factor loses no more precision than CandidateFilter::threshold allows for.
 bool is_modest_factor(Node* expression) {
   const Const* factor = as_constant(expression);
   if (factor == nullptr) return false;
@@ -27,7 +27,7 @@ bool is_modest_factor(Node* expression) {
   return 1e-20 <= value && value <= 1e20;
 }
 
-// What lies under a few functions that keep the order.
+// Strips up to four order-preserving functions: square roots, and scaling by a positive constant.
 Node* without_rising_functions(Node* expression) {
   for (int depth = 0; depth < 4; ++depth) {
     const auto [function, arguments] = read_call(expression);

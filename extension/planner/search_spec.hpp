@@ -24,7 +24,8 @@ struct SearchSpec {
   List* filters = NIL;
   List* quals = NIL;
 
-  // What a node has the server evaluate for the series. It applies the transforms itself.
+  // The series without its transforms. The server evaluates this, and the node applies the
+  // transforms itself.
   [[nodiscard]] Node* series_base() const { return read_series_argument(parts.a).base; }
   // The other series, or a warp_query.
   [[nodiscard]] Node* query() const { return parts.b != nullptr ? parts.b : parts.query; }
@@ -33,7 +34,8 @@ struct SearchSpec {
   // The same, and the query without its transforms.
   [[nodiscard]] List* query_bases() const;
 
-  // Makes `a` the argument that reads `searched`. False unless no other argument reads that.
+  // Makes `a` the argument that reads `searched`. False if `a` then reads other relations or none,
+  // or if another argument reads `searched` too.
   bool orient(PlannerInfo* root, Relids searched);
 };
 

@@ -24,7 +24,7 @@ T* flat_copy(const T* node) {
   return static_cast<T*>(memcpy(palloc(sizeof(T)), node, sizeof(T)));
 }
 
-// Null unless it is an Append of some kind, in no order.
+// NIL unless the path is an unordered Append of some kind.
 List* children_of(const Path* path) {
   if (path->pathkeys != NIL) return NIL;
   if (IsA(path, AppendPath)) return reinterpret_cast<const AppendPath*>(path)->subpaths;
@@ -64,7 +64,7 @@ RelOptInfo* copy_without(PlannerInfo* root, const RelOptInfo* relation, const Li
   return copy;
 }
 
-// The copy has the server's own paths, and of the indexes only ours.
+// The copy gets the server's own paths. Afterwards its index list holds only timewarp indexes.
 RelOptInfo* table_without(PlannerInfo* root, const RelOptInfo* table, const List* clauses,
                           List* columns) {
   RelOptInfo* copy = copy_without(root, table, clauses, columns);
@@ -94,8 +94,8 @@ RelOptInfo* table_without(PlannerInfo* root, const RelOptInfo* table, const List
   return copy;
 }
 
-// Null if it is not allowed. A member of a UNION ALL may compute its columns, which the conditions
-// would no longer guard.
+// Null if the conditions may not be lifted from this member. A member of a UNION ALL may compute
+// its columns, which the conditions would no longer guard.
 Path* member_without(PlannerInfo* root, const RelOptInfo* member, const List* clauses,
                      const List* columns) {
   List* own_columns = castNode(List, translated(root, member, columns));
@@ -114,8 +114,9 @@ Path* make_append(PlannerInfo* root, RelOptInfo* relation, List* members) {
   return &create_append_path(root, relation, members, NIL, NIL, nullptr, 0, false, -1)->path;
 }
 
-// build_minmax_path plans a level with no select list to add, and never gets to the upper hook. It
-// alone runs after its parent's target list is ready and before that parent has any relation.
+// A level planned by build_minmax_path has no select list to add, and never reaches the upper hook.
+// It is the only kind of level that is planned after its parent's target list is ready and before
+// that parent has any relation.
 bool is_for_min_or_max(const PlannerInfo* root) {
   const PlannerInfo* parent = root->parent_root;
   return parent != nullptr && parent->processed_tlist != NIL && parent->simple_rel_array == nullptr;
@@ -186,7 +187,8 @@ std::optional<Scans> scans_without(PlannerInfo* root, RelOptInfo* relation, List
   return Scans{make_append(root, copy_without(root, relation, clauses, columns), members), nullptr};
 }
 
-// The server has -1 for a number that it has yet to work out.
+// The count is hidden as a number below -1, since the server uses -1 for a count that it has yet to
+// work out.
 void hide_partitions(const PlannerInfo* root, RelOptInfo* relation) {
   if (relation == only_relation(root) && relation->nparts > 0 && !is_for_min_or_max(root))
     relation->nparts = -1 - relation->nparts;

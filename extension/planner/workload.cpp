@@ -32,8 +32,8 @@ constexpr double kPathStep = 100;
 // A path takes this many sweeps.
 constexpr double kPathSweeps = 3;
 
-// Statistics say nothing of distances, and ANALYZE keeps no value over 1 kB. People choose a
-// threshold to keep few rows, so these are the server's guesses for an equality and a containment.
+// Statistics say nothing of distances, and ANALYZE keeps no value over 1 kB. People choose a cutoff
+// to keep few rows, so these are the server's guesses for an equality and a containment.
 constexpr Selectivity kSearchSelectivity = 0.005;
 constexpr Selectivity kJoinSelectivity = 0.001;
 

@@ -15,7 +15,8 @@ struct Workload {
 
   // What computing the call once costs.
   [[nodiscard]] Cost cost(const DistanceCall& call) const;
-  // What the search engine takes for a pair that is at hand, and what it takes to have it so.
+  // The cost of searching one pair that is already in memory, and the cost of fetching it from
+  // TOAST.
   [[nodiscard]] Cost search_cost() const;
   [[nodiscard]] Cost fetch_cost() const;
   // Of the rows, the share that cheap bounds leave to be swept.
@@ -24,7 +25,7 @@ struct Workload {
   double shorter;
   double longer;
   double coordinates;
-  // In the band.
+  // The number of cells in the band.
   double cells;
   // How many of the two series have to be fetched from a TOAST table for each row.
   int fetches;
