@@ -116,11 +116,8 @@ Round move_toward_medians(const Series& center, std::span<const Series> members,
 }
 
 Buffer<float> copy_values(const Series& series, Workspace& workspace) {
-  Buffer<float> copy(series.value_count(), workspace);
-  in_pieces(copy.size(), workspace, [&](int64_t first, int64_t count) {
-    std::copy_n(series.values + first, count, &copy[first]);
-  });
-  return copy;
+  return copy_to_buffer<float>({series.values, static_cast<size_t>(series.value_count())},
+                               workspace);
 }
 
 }  // namespace timewarp

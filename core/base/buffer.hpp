@@ -75,4 +75,19 @@ class Buffer {
   T* data_ = nullptr;
 };
 
+// A copy that can be cancelled.
+template <class T>
+void copy_in_pieces(const T* from, int64_t count, T* to, Workspace& workspace) {
+  in_pieces(count, workspace,
+            [=](int64_t first, int64_t piece) { std::copy_n(from + first, piece, to + first); });
+}
+
+template <class T>
+Buffer<T> copy_to_buffer(std::span<const T> items, Workspace& workspace) {
+  if (items.empty()) return {};
+  Buffer<T> copy(std::ssize(items), workspace);
+  copy_in_pieces(items.data(), copy.size(), copy.data(), workspace);
+  return copy;
+}
+
 }  // namespace timewarp

@@ -60,8 +60,7 @@ void Clustering::search(const Series& center, auto is_wanted, auto visit) const 
 double Clustering::inertia() const { return sum_in_order(distances_.span(), workspace_); }
 
 double Clustering::inertia_with(const Series& center) const {
-  Buffer<double> nearest(std::ssize(rows_), workspace_);
-  std::ranges::copy(distances(), nearest.data());
+  Buffer<double> nearest = copy_to_buffer(distances(), workspace_);
   search(
       center, [](int64_t /*row*/) { return true; },
       [&](int64_t row, double distance) { nearest[row] = distance; });

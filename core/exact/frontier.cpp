@@ -9,11 +9,6 @@ namespace {
 
 constexpr int64_t kLongRun = 1024 * Strip::kTapeSteps;
 
-void copy_values(const double* from, int64_t count, double* to, Workspace& workspace) {
-  in_pieces(count, workspace,
-            [=](int64_t first, int64_t piece) { std::copy_n(from + first, piece, to + first); });
-}
-
 }  // namespace
 
 Frontier::Frontier(const Grid& grid, Workspace& workspace, Counts& counts)
@@ -172,14 +167,14 @@ void Frontier::advance(const Target& target, Columns route) {
 
 Checkpoint Frontier::save() const {
   Checkpoint checkpoint{row_, live_, Buffer<double>(live_.count(), workspace_)};
-  copy_values(values_ + live_.first, live_.count(), checkpoint.values.data(), workspace_);
+  copy_in_pieces(values_ + live_.first, live_.count(), checkpoint.values.data(), workspace_);
   return checkpoint;
 }
 
 void Frontier::restore(const Checkpoint& checkpoint, const Target& target) {
   row_ = checkpoint.row;
   live_ = checkpoint.live.within({0, target.column()});
-  copy_values(checkpoint.values.data(), live_.count(), values_ + live_.first, workspace_);
+  copy_in_pieces(checkpoint.values.data(), live_.count(), values_ + live_.first, workspace_);
   trim(target);
 }
 

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "core/base/limits.hpp"
+#include "core/base/series.hpp"
 #include "core/plot/svg.hpp"
 
 namespace timewarp::plot {
@@ -19,6 +20,13 @@ struct ValueRange {
   void include(double value) {
     least = std::min(least, value);
     most = std::max(most, value);
+  }
+  // Takes `count` coordinates of each point, from `first` on.
+  void include(const Series& series, int64_t first, int64_t count, Workspace& workspace) {
+    for (int64_t index = 0; index < series.length; ++index) {
+      for (int64_t c = first; c < first + count; ++c) include(series.point(index)[c]);
+      workspace.check_interrupts(count);
+    }
   }
   [[nodiscard]] bool empty() const { return least > most; }
   [[nodiscard]] double middle() const { return empty() ? 0 : (least + most) / 2; }

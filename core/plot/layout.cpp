@@ -14,12 +14,7 @@ constexpr double kPanelHeight = 170;
 // The extent of `count` coordinates from `first` on, over both series.
 ValueRange extent_of(const Grid& grid, int64_t first, int64_t count, Workspace& workspace) {
   ValueRange extent;
-  for (const Series& series : {grid.a(), grid.b()}) {
-    for (int64_t index = 0; index < series.length; ++index) {
-      for (int64_t c = first; c < first + count; ++c) extent.include(series.point(index)[c]);
-      workspace.check_interrupts(count);
-    }
-  }
+  for (const Series& series : {grid.a(), grid.b()}) extent.include(series, first, count, workspace);
   return extent;
 }
 

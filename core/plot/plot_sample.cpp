@@ -16,14 +16,6 @@ constexpr uint8_t kPlotSampleVersion = 1;
 // More rows than any table has, yet small enough that adding a few such counts cannot overflow.
 constexpr int64_t kMostRows = int64_t{1} << 53;
 
-template <class T>
-Buffer<T> kept_copy(std::span<const T> items, Workspace& workspace) {
-  Buffer<T> copy(std::ssize(items), workspace);
-  in_pieces(copy.size(), workspace,
-            [&](int64_t first, int64_t count) { std::copy_n(&items[first], count, &copy[first]); });
-  return copy;
-}
-
 uint64_t hash_of(std::span<const float> values, Workspace& workspace) {
   constexpr uint64_t kOdd = 0x9E3779B97F4A7C15;
   uint64_t hash = values.size();
@@ -112,7 +104,7 @@ PlotSample::Group* PlotSample::group_for(const Label& label) {
       groups_, kMostPanels,
       [&](const Group& group) { return compare_labels(group.label(), label, workspace_); },
       [&] {
-        return Group{label.has_value(), kept_copy<char>(label.value_or(""), workspace_), 0,
+        return Group{label.has_value(), copy_to_buffer<char>(label.value_or(""), workspace_), 0,
                      std::pmr::vector<Line>(&workspace_)};
       });
 }
@@ -126,7 +118,7 @@ void PlotSample::offer(Group& group, std::span<const float> values, int64_t rows
                                  : compare_bits<uint32_t>(kept.values.span(), values, workspace_);
       },
       [&] {
-        return Line{hash, 0, kept_copy(values, workspace_)};
+        return Line{hash, 0, copy_to_buffer(values, workspace_)};
       });
   if (line != nullptr) line->rows += rows;
 }

@@ -51,13 +51,8 @@ struct Sheet {
 ValueRange extent_in(const PlotSample& sample, int64_t first, int64_t count) {
   ValueRange extent;
   for (const PlotSample::Group& group : sample.groups()) {
-    for (const PlotSample::Line& line : group.lines) {
-      const Series series = sample.view(line);
-      for (int64_t index = 0; index < series.length; ++index) {
-        for (int64_t c = first; c < first + count; ++c) extent.include(series.point(index)[c]);
-        sample.workspace().check_interrupts(count);
-      }
-    }
+    for (const PlotSample::Line& line : group.lines)
+      extent.include(sample.view(line), first, count, sample.workspace());
   }
   return extent;
 }

@@ -77,11 +77,7 @@ std::span<const float> values_of(const Series& series) {
 
 OwnedQuery OwnedQuery::copy_of(const Query& query, Workspace& home) {
   const auto copy = [&]<class T>(std::span<const T> from, Buffer<T>& to) {
-    in_pieces(std::ssize(from), home,
-              [&, out = to.reserve(std::ssize(from), home)](int64_t first, int64_t count) {
-                std::copy_n(&from[first], count, out + first);
-              });
-    return to.span();
+    return (to = copy_to_buffer(from, home)).span();
   };
   OwnedQuery owned{query, {}, {}, {}};
   Measure& measure = owned.comparison.measure;

@@ -135,7 +135,7 @@ TEST_P(Find, WindowsMatchBruteForce) {
   }
 }
 
-// Each of these leaves a entry for almost every window, unless they are dropped again.
+// Each of these leaves an entry for almost every window, unless they are dropped again.
 TEST_P(Find, WindowsTakeConstantMemory) {
   constexpr int64_t kLength = 200'000;
   const std::vector<float> query{0, 1, 0, 2};
