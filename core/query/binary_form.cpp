@@ -1,12 +1,12 @@
 // The binary form of a query, in network byte order:
 //
 //   uint8    version, measure (in the registry's order), metric (in the order of MetricKind)
-//   float8   radius, and the measure's two numbers; 0 and 1 stand for those that it lacks
+//   float8   radius, and the measure's two numbers; if absent, the first is 0 and the second is 1
 //   uint32   rows and columns of the facets, the measure's vector and the series; 0s if absent
-//   version 2 alone has, and only for a query that needs one of them:
+//   only in version 2, which is used only for a query that needs one of these options:
 //     uint8    normalize, and the step pattern (in the order of StepPattern)
 //     float8   max_slope
-//     int32    the four of relax
+//     int32    the four values of relax
 //   float8   the facets, then the measure's vector
 //   float4   the series
 
