@@ -32,8 +32,10 @@ $(TESTS): build-release
 
 # The system's server may not have the faults that our users' servers have. Only the tests
 # that depend on the planner and the executor run twice; `scripts/test release` runs them all.
+PLAN_TESTS := has_the_fault or node_faults or test_nodes or every_plan or index_statements
+
 second-server: build-release
-	$(call step,PYTEST_ADDOPTS="-k 'the_fault or node or generated or test_index'" scripts/test versions 18)
+	$(call step,GENERATED_QUERIES=300 PYTEST_ADDOPTS="-k '$(PLAN_TESTS)'" scripts/test versions 18)
 
 # The widest vectors reach furthest. `scripts/test sanitize` runs the narrower ones too.
 NARROWER := */scalar$(if $(shell grep -m1 avx512vl /proc/cpuinfo),:*/avx2)

@@ -42,9 +42,10 @@ void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double thr
     if (threshold != kInfinity) bound_by_segments(std::span(candidates_).subspan(first), threshold);
     first = k + 1;
   }
-  const auto far = std::ranges::partition(
-      candidates_, [threshold](const Candidate& each) { return each.bound < threshold; });
-  cascade_.raise_bounds({candidates_.begin(), far.begin()}, threshold, Precision::kCoarse, this);
+  const auto far =
+      std::partition(candidates_.begin(), candidates_.end(),
+                     [threshold](const Candidate& each) { return each.bound < threshold; });
+  cascade_.raise_bounds({candidates_.begin(), far}, threshold, Precision::kCoarse, this);
   for (const Candidate& each : candidates_) entries[each.tag].bound = each.bound;
 }
 

@@ -8,7 +8,8 @@
 
 #include "core/base/assert.hpp"
 #include "core/base/simd.hpp"
-#include "core/search/rounded_group.hpp"
+#include "core/search/medoid.hpp"
+#include "core/search/pairs.hpp"
 
 // It is null unless ASan is linked in. The tests' own objects are the same in both builds.
 // NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
@@ -49,14 +50,11 @@ TEST(Build, TheNormalBuildDoesNotEvaluateAssertions) {
 
 TEST(BuildDeathTest, TheSanitizerBuildChecksPreconditions) {
   if (__asan_init == nullptr) GTEST_SKIP() << "only the sanitizer build has assertions";
-  constexpr std::array kValues{1.0F, 2.0F};
-  const std::array members{Series{kValues.data(), 2}, Series{kValues.data(), 2}};
   Workspace workspace;
-  RoundedGroup group({members.data(), 1}, {0, 1}, 0, workspace);
-  EXPECT_DEATH(group.set_batch(std::vector<int64_t>(kRoundedBatch + 1)),
-               "assertion failed: .*kRoundedBatch");
+  EXPECT_DEATH(find_medoid({}, {}, workspace), "assertion failed: .*members.empty");
   // This is past the end of the span but within the array, where ASan sees nothing.
-  EXPECT_DEATH(group.set_batch(std::vector<int64_t>{1}), "span.*Assertion");
+  const std::array<SeriesPair, 1> pairs{};
+  EXPECT_DEATH(PairLanes(workspace).distances({pairs.data(), 0}, {}), "span.*Assertion");
 }
 
 }  // namespace

@@ -106,7 +106,9 @@ def test_explain_does_not_count_rows_that_a_policy_hides(db):
     db.execute("CREATE INDEX ON stock USING timewarp (series); SET enable_seqscan = off")
     become_clerk_who_sees(db, "id <= 5")
     query = "SELECT id FROM stock WHERE dtw(series, level(1)) <= 500"
-    [explained] = scalar(db, f"EXPLAIN (ANALYZE, COSTS off, TIMING off, FORMAT json) {query}")
+    [explained] = scalar(
+        db, f"EXPLAIN (ANALYZE, BUFFERS off, COSTS off, TIMING off, FORMAT json) {query}"
+    )
     assert explained["Plan"]["Actual Rows"] == 5
     assert [(name, count) for name, count in our_counters(explained["Plan"]) if count > 5] == []
 
@@ -216,7 +218,7 @@ NEAR_ORDER = "FROM stock s ORDER BY dtw(s.series, o.series)"
             0,
         ),
         (
-            "SELECT generate_series(10, 9 + (o.id <> 5)::int) * 0 + (SELECT id FROM stock s "
+            "SELECT generate_series(0, (o.id = 1)::int - 1) + (SELECT id FROM stock s "
             "ORDER BY dtw(s.series, o.series, 99 / abs(o.id - 5)) LIMIT 1) FROM orders o",
             10,
         ),

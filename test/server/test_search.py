@@ -186,7 +186,8 @@ def test_an_out_of_line_argument_is_fetched_once(db, call):
         return result["Plan"]["Shared Hit Blocks"] + result["Plan"]["Shared Read Blocks"]
 
     buffers(1)
-    assert buffers(100) == buffers(1) > 1
+    # A Warp Distances node fetches its own copy.
+    assert 1 < buffers(1) <= buffers(100) == buffers(200) < 2 * buffers(1)
 
 
 def test_the_binary_form_round_trips_and_refuses_damage(db):

@@ -214,7 +214,7 @@ class Comparer:
     def counters_of_hidden_rows(self, case, schema):
         """No node may count more than each visible row once for each query series."""
         [query] = case.statements
-        explain = f"EXPLAIN (ANALYZE, COSTS off, TIMING off, FORMAT json) {query}"
+        explain = f"EXPLAIN (ANALYZE, BUFFERS off, COSTS off, TIMING off, FORMAT json) {query}"
         count = f"SELECT count(*) FROM {case.policy_table}"
         seen = self.observe(replace(case, statements=[explain, count]), schema, "on")
         if seen.error:
