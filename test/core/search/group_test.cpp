@@ -115,8 +115,9 @@ TEST_P(Group, TheCascadeGivesEachRowThatIsWithinItsOwnThreshold) {
     std::vector<std::vector<double>> expected;
     for (const Series& row : members_) {
       const double distance = reference(query.grid(row));
-      const double threshold = inputs_.pick({distance, std::nextafter(distance, -kInfinity),
-                                             distance * 0.8, distance * 0.8, kInfinity});
+      const double own =
+          inputs_.pick({distance, std::nextafter(distance, -kInfinity), distance * 0.8, kInfinity});
+      const double threshold = trial % 4 < 2 ? own : 0.8 * reference(query.grid(members_.front()));
       collector.thresholds.push_back(threshold);
       expected.emplace_back(distance <= threshold ? 1 : 0, distance);
     }
