@@ -110,7 +110,7 @@ def test_explain_does_not_count_rows_that_a_policy_hides(db):
         db, f"EXPLAIN (ANALYZE, BUFFERS off, COSTS off, TIMING off, FORMAT json) {query}"
     )
     assert explained["Plan"]["Actual Rows"] == 5
-    assert [(name, count) for name, count in our_counters(explained["Plan"]) if count > 5] == []
+    assert [(name, count) for name, count, _ in our_counters(explained["Plan"]) if count > 5] == []
 
 
 def test_an_update_that_waited_for_a_lock_finds_every_near_row(db, own_server):

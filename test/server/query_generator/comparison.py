@@ -94,7 +94,7 @@ def our_counters(plan):
     if plan["Node Type"] == "Custom Scan":
         for name, value in plan.items():
             if type(value) is int and not name.startswith(SERVER_NUMBERS):
-                yield name, value
+                yield name, value, plan["Actual Loops"]
     for child in plan.get("Plans", []):
         yield from our_counters(child)
 
@@ -212,7 +212,7 @@ class Comparer:
             thread.join()
 
     def counters_of_hidden_rows(self, case, schema):
-        """No node may count more than each visible row once for each query series."""
+        """No node may count more than each visible row once for each query series, or each run."""
         [query] = case.statements
         explain = f"EXPLAIN (ANALYZE, BUFFERS off, COSTS off, TIMING off, FORMAT json) {query}"
         count = f"SELECT count(*) FROM {case.policy_table}"
@@ -220,9 +220,9 @@ class Comparer:
         if seen.error:
             return [f"EXPLAIN ANALYZE: {seen.error} {seen.message}"]
         [[([explained],)], [(visible,)]] = seen.rows
-        most = visible * (PROBES if "probes a" in query else 1)
+        queries = PROBES if "probes a" in query else 1
         return [
-            f"counters: {name} is {value}, where the visible rows make {most}"
-            for name, value in our_counters(explained["Plan"])
-            if value > most
+            f"counters: {name} is {value}, where {visible} rows are visible"
+            for name, value, runs in our_counters(explained["Plan"])
+            if value > visible * max(queries, runs)
         ][:1]

@@ -276,14 +276,14 @@ class Statements(Searches):
         left = "SELECT id, wanted, cardinality(series) FROM {} ORDER BY 1"
         return [statement, left.format("probes"), left.format(table), "TABLE results ORDER BY 1"]
 
-    def change_of(self, table):
+    def change_of(self, table, fence=""):
         self.write(correlated=True)
         value, on = self.guarded_value(), f"{self.filter} AND {self.near}"
         return self.pick(
             *[f"UPDATE {table} a SET wanted = {value}"] * 2,
             f"UPDATE {table} a SET wanted = 0 WHERE {value} % 2 = 1",
             f"DELETE FROM {table} a WHERE {value} % 2 = 1",
-            f"DELETE FROM {table} a WHERE EXISTS (SELECT FROM {self.inner} WHERE {on})",
+            f"DELETE FROM {table} a WHERE EXISTS (SELECT FROM {self.inner} WHERE {on} {fence})",
         )
 
     def rechecks(self):
@@ -294,7 +294,8 @@ class Statements(Searches):
         )
         kind = self.pick("each", "once", "once", "lock")
         if kind == "each":
-            statement = self.change_of("flags")
+            # A semi join rechecks only the match that it found first, which depends on the plan.
+            statement = self.change_of("flags", fence="OFFSET 0")
         elif kind == "once":
             self.write(correlated=False)
             found = self.pick(*[self.nearest("b.id % 14")] * 3, self.matches("b.id % 14"))
