@@ -105,7 +105,13 @@ bool allows_bounded_scan(const PlannerInfo* root, const RelOptInfo* relation) {
     const SubPlan* plan = initplan_behind(root, node);
     return plan != nullptr && has_side_effects(planned_level(root, plan));
   };
-  return allows_new_scan(root, relation) && !has_policy(root, relation) &&
+  // After a concurrent update, a semi join is rechecked only against the match that it found first.
+  const bool rechecks_first_match =
+      root->rowMarks != NIL &&
+      Items<SpecialJoinInfo>(root->join_info_list).any([](const SpecialJoinInfo* join) {
+        return join->jointype == JOIN_SEMI;
+      });
+  return allows_new_scan(root, relation) && !has_policy(root, relation) && !rechecks_first_match &&
          !any_node(extract_actual_clauses(relation->baserestrictinfo, false), can_be_counted);
 }
 

@@ -230,3 +230,10 @@ def test_a_block_meets_enough_rows_at_once_to_fill_the_lanes(walks, shape, work_
     analysed = plan(walks, SHAPES[shape].replace("<= 20", "<= 40"), "ANALYZE")
     assert "Blocks of Outer Rows" in analysed
     assert "Ruled Out by Lane Sweep" in analysed
+
+
+@pytest.mark.parametrize(("verb", "is_bounded"), [("SELECT", True), ("DELETE", False)])
+def test_no_index_chooses_the_match_that_a_semi_join_rechecks(walks, verb, is_bounded):
+    walks.execute("CREATE INDEX ON t USING timewarp (series); SET enable_seqscan = off")
+    found = plan(walks, f"{verb} FROM q a WHERE EXISTS (SELECT FROM t b WHERE {CALL} <= 20)")
+    assert ("Index Scan" in found) == is_bounded
