@@ -96,6 +96,7 @@ int32_t ByteScreen::most_for(double threshold) const {
 }
 
 std::span<const int32_t> ByteScreen::run(const ByteSeries& query, int32_t most) {
+  if (rows_.count == 0) return {};
   byte_kernels().excess({query, at(rows_, 0), stride_, rows_.count, squared_, cap_, most},
                         sums_.data());
   home_.check_interrupts(rows_.count * stride_ / 32);

@@ -86,6 +86,8 @@ TEST(ByteScreen, RulesOutARowALittleBelowItsDistance) {
       screen.set_rows(queries.views, false);
       EXPECT_EQ(screen.rough_distances(1)[1], 0);
       EXPECT_GT(screen.rough_distances(1)[2], 0);
+      screen.set_rows({}, true);
+      EXPECT_TRUE(screen.sums(1, 0).empty());
     }
   }
 }
