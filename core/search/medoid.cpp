@@ -37,10 +37,13 @@ class MedoidSearch {
       const int64_t member = order_[turn].member;
       PreparedQuery query({members_[member], comparison_}, workspace_);
       // The measure is symmetric, so earlier turns have already bounded their pairs with this one.
-      const bool is_out = exceeds_best(query, turn + 1, from_earlier[member], Precision::kCoarse);
-      for (const Candidate& later : candidates_.span().subspan(turn + 1))
-        from_earlier[later.tag] += lowered(later.bound);
-      if (!is_out && (turn == 0 || !exceeds_best(query, 0, 0, Precision::kFine)))
+      const std::span<Candidate> later = quick_bounds(query, turn + 1, count_);
+      const double known = from_earlier[member];
+      const bool is_out = exceeds_best(query, later, known, Precision::kCoarse) ||
+                          (turn > 0 && exceeds_best(query, later, known, Precision::kFine));
+      for (const Candidate& each : later) from_earlier[each.tag] += lowered(each.bound);
+      if (!is_out && (turn == 0 || !exceeds_best(query, quick_bounds(query, 0, turn), sum_of(later),
+                                                 Precision::kFine)))
         best_ = std::min(best_, {total_distance(query.query(), members_, workspace_), member});
       const double left = 1 - static_cast<double>(turn) / static_cast<double>(count_);
       workspace_.report_progress("finding the medoid", 1 - left * left);
@@ -76,15 +79,27 @@ class MedoidSearch {
     sort(order_.span(), std::identity());
   }
 
-  // Whether `known` plus the distances to the members from turn `first` on is sure to be over the
-  // best total. It leaves their bounds in candidates_, from `first` on.
-  bool exceeds_best(PreparedQuery& query, int64_t first, double known, Precision precision) {
-    const std::span<Candidate> others = candidates_.span().subspan(first);
-    for (int64_t turn = first; turn < count_; ++turn) {
+  // The members of the turns from `first` up to `end`, by length and then by quick bound.
+  std::span<Candidate> quick_bounds(PreparedQuery& query, int64_t first, int64_t end) {
+    for (int64_t turn = first; turn < end; ++turn) {
       const int64_t member = order_[turn].member;
       candidates_[turn] = {quick_bound(query, member), members_[member], member};
     }
+    const std::span<Candidate> others = candidates_.span().subspan(first, end - first);
     sort(others, [](const Candidate& each) { return std::pair(each.series.length, each.bound); });
+    return others;
+  }
+
+  static double sum_of(std::span<const Candidate> candidates) {
+    double sum = 0;
+    for (const Candidate& each : candidates) sum += lowered(each.bound);
+    return sum;
+  }
+
+  // Whether `known` plus the distances to `others` is sure to be over the best total. It raises
+  // their bounds, from the last on, only until that is so.
+  bool exceeds_best(PreparedQuery& query, std::span<Candidate> others, double known,
+                    Precision precision) {
     for (int64_t k = 0; k < std::ssize(others); ++k)
       partial_sums_[k + 1] = partial_sums_[k] + lowered(others[k].bound);
     Cascade cascade(query, workspace_);
@@ -108,7 +123,7 @@ class MedoidSearch {
   Buffer<Total> order_;
   Total best_{kInfinity, 0};
   Buffer<Candidate> candidates_;
-  // Element k is the sum of the quick bounds of the first k candidates.
+  // Element k is the sum of the bounds of the first k candidates.
   Buffer<double> partial_sums_;
 };
 
