@@ -9,7 +9,9 @@ from pathlib import Path
 
 import psycopg
 
-from demonstration.labelled_file import UnreadableError, read_labelled
+from demonstration.choices import Choices, add_labelled_flags, add_table_flags
+from demonstration.labelled_file import read_labelled_files
+from demonstration.text_file import UnreadableError
 from harness import ROOT
 from harness.installation import Installation
 from harness.server import Server
@@ -31,11 +33,13 @@ WHERE nearest.label <> test.label
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         "scripts/demo",
-        usage="%(prog)s [--psql] [TRAIN TEST [--radius POINTS] [--metric NAME]]",
+        usage="%(prog)s [--psql] [TRAIN TEST [--radius POINTS] [--metric NAME] [FLAG...]]",
         description="Shows timewarp on a throwaway server. Alone, it tours generated series. With "
         "two files, it gives each series of TEST the label of the nearest in TRAIN, and prints the "
-        "error rate. A line of a file is a label and then values, between tabs, semicolons, "
-        "commas or spaces. Titles, a header, an index column and totals are skipped, with a note. "
+        "error rate. A line of a file is a label and a series, or one point (id, time, value, "
+        "label), between tabs, semicolons, commas or spaces. It prints what it took each column "
+        "for, and which lines it skipped. A missing value inside a series is filled by linear "
+        "interpolation; those at its end are padding. "
         "The .ts format of the UCR and UEA archives is read too.",
     )
     parser.add_argument("files", nargs="*", type=Path, help=argparse.SUPPRESS)
@@ -51,6 +55,8 @@ def parse_arguments() -> argparse.Namespace:
         metavar="NAME",
         help="by default sqeuclidean, as in the UCR archive",
     )
+    add_table_flags(parser)
+    add_labelled_flags(parser)
     arguments = parser.parse_intermixed_args()
     if len(arguments.files) not in (0, 2):
         parser.error("give two files, TRAIN and TEST, or none")
@@ -81,10 +87,9 @@ def run_file(server: Server, name: str) -> None:
 
 def main() -> int:
     arguments = parse_arguments()
-    read = partial(read_labelled, say=partial(print, file=sys.stderr))
-    tables = dict(zip(("train", "test"), map(read, arguments.files), strict=False))
-    if tables and set(tables["train"].labels).isdisjoint(tables["test"].labels):
-        print("Warning: the files share no label. Is the label first on a line?", file=sys.stderr)
+    say = partial(print, file=sys.stderr)
+    files = read_labelled_files(arguments.files, say, Choices.from_arguments(arguments))
+    tables = dict(zip(("train", "test"), files, strict=False))
     print("Building timewarp, and starting a throwaway server.", file=sys.stderr)
     with Installation() as installation:
         server = installation.server({"jit": "off"})

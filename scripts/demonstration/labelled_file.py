@@ -1,51 +1,94 @@
-"""Reads a user's file of labelled series."""
+"""Reads a user's files of labelled series."""
 
-import codecs
-import re
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from demonstration.delimited_file import read_delimited
-from demonstration.fields import NOT_UTF8, LineError
+from demonstration.choices import Choices
+from demonstration.delimited_file import split_rows
+from demonstration.fields import spelling
+from demonstration.layout import series_table
+from demonstration.long_format import long_keys, read_long
+from demonstration.numerals import as_number
+from demonstration.text_file import FileError, Report, UnreadableError, counted, listed, reading
 from demonstration.ts_file import is_ts, read_ts
+from demonstration.wide_format import read_wide
 from harness.data import Labelled
 
-# UTF-32's marks begin with UTF-16's, so they come first.
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+Say = Callable[[str], object]
+
+# Labels this short may well differ by case alone, as the letters of an alphabet do.
+SHORT_LABEL = 1
+# With more series than this, all of one value, a line is more likely a point.
+SINGLE_VALUES = 5
 
 
-class UnreadableError(Exception):
-    pass
+def read_labelled_files(files: Sequence[Path], say: Say, choices: Choices) -> list[Labelled]:
+    """With one spelling of each label in all of them. `say` is told how each was read."""
+    tables = [_read(file, say, choices) for file in files]
+    if choices.label_case != "keep":
+        if choices.label_case is None:
+            for file, table in zip(files, tables, strict=True):
+                _check_short_labels(file, table.labels)
+        _merge_spellings(tables, say)
+    for file, (series, labels) in zip(files, tables, strict=True):
+        shortest, longest = min(map(len, series)), max(map(len, series))
+        size = ("" if shortest == longest else f"{shortest:,} to ") + counted(longest, "point")
+        classes = sorted(set(labels))
+        say(f"{file}: {len(series):,} series of {size}, labelled {listed([*map(repr, classes)])}")
+    if len(tables) > 1 and set(tables[0].labels).isdisjoint(tables[1].labels):
+        say("Warning: the files share no label. If that column is wrong, give --label COLUMN.")
+    return tables
 
 
-def read_labelled(file: Path, say: Callable[[str], object]) -> Labelled:
-    """`say` is told of everything that is left out or guessed."""
-    try:
-        lines = _lines(file)
-        if is_ts(lines):
-            found = read_ts(lines)
-        else:
-            found = read_delimited(lines, lambda line, note: say(f"{file}, line {line}: {note}"))
-    except OSError as error:
-        raise UnreadableError(f"{file}: {error.strerror}") from None
-    except LineError as error:
-        raise UnreadableError(f"{file}, {error}") from None
+def _read(file: Path, say: Say, choices: Choices) -> Labelled:
+    with reading(file, say) as (lines, report):
+        found = read_ts(lines, report) if is_ts(lines) else _read_table(lines, choices, report)
     if not found.series:
         raise UnreadableError(f"{file} has no series")
     return found
 
 
-def _lines(file: Path) -> list[str]:
-    content = file.read_bytes()
-    encoding = next((name for mark, name in MARKS.items() if content.startswith(mark)), "utf-8")
-    # Files that were joined together have a mark at each seam.
-    lines = re.split(r"\r\n?|\n", content.decode(encoding, "replace").replace("\ufeff", ""))
-    for number, line in enumerate(lines, 1):
-        if "\0" in line:
-            raise LineError(number, NOT_UTF8)
-    return lines
+def _read_table(lines: list[str], choices: Choices, report: Report) -> Labelled:
+    table = series_table(*split_rows(lines), choices.header, report)
+    if all(as_number(field) is None for row in table.rows for field in row.fields):
+        return Labelled([], [])
+    for columns in choices.ignore:
+        table.take(table.find("--ignore", columns), "skipped, as --ignore says")
+    if keys := long_keys(table, choices):
+        return read_long(table, keys, choices, report)
+    found = read_wide(table, choices, report)
+    is_single = len(found.series) > SINGLE_VALUES and max(map(len, found.series)) == 1
+    if is_single and choices.layout is None:
+        raise FileError(
+            "every series would have one value; if a line is a point, name the column that "
+            "tells the series apart with --id COLUMN, or else give --layout wide"
+        )
+    return found
+
+
+def _spellings(labels: list[str]) -> list[list[str]]:
+    """Of each label that has several, with the commonest first."""
+    groups = defaultdict(list)
+    for label, _ in Counter(labels).most_common():
+        groups[spelling(label)].append(label)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _check_short_labels(file: Path, labels: list[str]) -> None:
+    for group in _spellings(labels):
+        if len(group[0]) <= SHORT_LABEL and len({"".join(each.split()) for each in group}) > 1:
+            raise UnreadableError(
+                f"{file}: the labels {listed([*map(repr, group)])} may be one class "
+                "(--label-case ignore) or several (--label-case keep)"
+            )
+
+
+def _merge_spellings(tables: list[Labelled], say: Say) -> None:
+    usual = {}
+    for first, *rest in _spellings([label for table in tables for label in table.labels]):
+        others = listed([*map(repr, rest)])
+        say(f"Read the label {others} as {first!r}; --label-case keep tells them apart.")
+        usual.update(dict.fromkeys(rest, first))
+    for table in tables:
+        table.labels[:] = [usual.get(label, label) for label in table.labels]

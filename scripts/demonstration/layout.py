@@ -1,18 +1,18 @@
-"""Tells a table's series from what surrounds them: titles, a header, an index and totals.
+"""Tells a table's series from what surrounds them: titles, a header, totals and footnotes.
 
-These are guesses, so each line or column that is left out is reported.
+These are guesses, so each line that is left out is reported.
 """
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from itertools import pairwise
-from typing import NamedTuple
 
-from demonstration.fields import PADDING, as_number
+from demonstration.delimited_file import Row
+from demonstration.numerals import as_number, is_missing, is_text
+from demonstration.table import LABEL_NAME, Table
+from demonstration.text_file import FileError, Report
+from demonstration.times import is_time
 
-LABEL_NAME = re.compile(r"(class[ _]?)?labels?|class(es)?|target|category|y", re.IGNORECASE)
-INDEX_NAME = re.compile(r"|index|id|unnamed: \d+(\.\d+)?", re.IGNORECASE)
 TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|gesamt(ergebnis)?", re.IGNORECASE)
 YEAR = re.compile(r"(19|20)\d\d")
 # A title such as "Exported,2024" has at most this many values, and a file this many such titles.
@@ -20,45 +20,55 @@ TITLE_VALUES = 2
 NUMBERED_TITLES = 10
 # A real series may well count 0, 1, 2, but hardly further than this.
 LONGEST_RAMP = 10
+LONGEST_UNIT = 8
 
 
-class Row(NamedTuple):
-    line: int
-    fields: list[str]
-
-
-Report = Callable[[int, str], object]
-
-
-def series_rows(rows: list[Row], report: Report) -> list[Row]:
-    """Each with its label first, and then only its values."""
-    titles, header, body = _split(rows)
+def series_table(rows: list[Row], separator: str, header_line: int | None, report: Report) -> Table:
+    titles, header, body = _split(rows) if header_line is None else split_at(rows, header_line)
     for row in titles:
-        report(row.line, f"skipped the title {row.fields[0][:30]!r}")
-    if header is None:
-        if body and _may_be_header(body):
-            report(body[0].line, "read as a series; if it is a header, call its first cell 'label'")
-        return _without_totals(body, 0, report)
+        report(row.line, f"skipped the title {next(filter(None, row.fields))[:30]!r}")
+    if header:
+        report(header.line, f"skipped the header, which starts with {header.fields[0][:30]!r}")
+        for row in body:
+            if row.fields == header.fields:
+                report(row.line, "skipped the header again")
+        body = [row for row in body if row.fields != header.fields]
+    elif header_line is None and body and _may_be_header(body):
+        report(body[0].line, f"read as a series; if it is a header, give --header {body[0].line}")
+    body = _without_remarks(without_totals(body, 0, report), report)
+    return Table(header, body, separator)
 
-    report(header.line, f"skipped the header, which starts with {header.fields[0][:30]!r}")
-    for row in body:
-        if row.fields == header.fields:
-            report(row.line, "skipped the header again")
-    body = [row for row in body if row.fields != header.fields]
-    body = _without_totals(body, 0, report)
-    label = _label_column(header.fields, body)
-    if label > 0:
-        report(header.line, f"the labels are in column {label + 1}")
-        body = _without_totals(body, label, report)
-    unused = _unused_columns(header.fields, label)
-    for column, what in unused.items():
-        report(header.line, f"skipped column {column + 1}, {what}")
-    return [_label_first(row, label, {label, *unused}) for row in body]
+
+def split_at(rows: list[Row], header_line: int) -> tuple[list[Row], Row | None, list[Row]]:
+    """Into titles, the header and the rest, as --header says."""
+    if header_line == 0:
+        return [], None, rows
+    for at, row in enumerate(rows):
+        if row.line == header_line:
+            return rows[:at], row, rows[at + 1 :]
+    raise FileError(f"--header {header_line}: that line is empty or absent")
+
+
+def _without_remarks(rows: list[Row], report: Report) -> list[Row]:
+    last = max((row.line for row in rows if len(row.fields) > 1), default=None)
+    kept = []
+    for row in rows:
+        first = row.fields[0]
+        # A single word may be the label of a series that lost its values.
+        is_footnote = last is not None and row.line > last and " " in first
+        if is_footnote or (first.startswith("#") and not _has_values(row)):
+            report(row.line, f"skipped the remark {first[:30]!r}")
+        else:
+            kept.append(row)
+    return kept
 
 
 def _split(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row]]:
     """Into titles, the header and the rest."""
     for at, row in enumerate(rows[:-1]):
+        below = rows[at + 2 :]
+        if below and _has_units(rows[at + 1], row) and _is_header(row, below):
+            return [*rows[:at], rows[at + 1]], row, below
         above = [len(each.fields) for each in rows[:at] if _has_values(each)]
         if len(row.fields) > max(above, default=1) and _is_header(row, rows[at + 1 :]):
             return rows[:at], row, rows[at + 1 :]
@@ -74,15 +84,38 @@ def _has_values(row: Row) -> bool:
     """A series with a fault in it counts, so that the fault is named."""
     values = [field for field in row.fields[1:] if field]
     numbers = sum(
-        as_number(field) is not None or field.lower() in {*PADDING, "inf", "-inf"}
+        as_number(field) is not None or is_missing(field) or field.lower() in ("inf", "-inf")
         for field in values
     )
-    return numbers > 0 and 2 * numbers >= len(values) - 1
+    # A fraction is rare in a title, so it outweighs any number of columns of text.
+    has_fraction = any(re.fullmatch(r"-?\d+[.,]\d+", field) for field in values)
+    times = sum(map(is_time, values))
+    return numbers > 0 and (has_fraction or 2 * (numbers + times) >= len(values) - 1)
+
+
+def _has_units(row: Row, above: Row) -> bool:
+    """Whether it gives the units of a header above it."""
+    is_full = len(above.fields) >= len(row.fields) and all(above.fields[1:])
+    is_sparse = is_missing(row.fields[0]) or all(field[:1] in "([" for field in row.fields)
+    is_short = all(len(field) <= LONGEST_UNIT for field in row.fields)
+    has_data = any(as_number(field) is not None or is_time(field) for field in row.fields)
+    return is_full and is_sparse and is_short and not has_data
+
+
+def _are_alike(one: Row, other: Row) -> bool:
+    def kind(field: str) -> tuple[bool, bool]:
+        return as_number(field) is not None, is_time(field)
+
+    pairs = [(kind(a), kind(b)) for a, b in zip(one.fields, other.fields, strict=False)]
+    unlike = sum(a != b for a, b in pairs)
+    return len(pairs) > 2 and unlike <= 1 and any(any(a) for a, _ in pairs)
 
 
 def _is_header(row: Row, below: list[Row]) -> bool:
     if not _has_values(below[0]):
-        return False
+        # A fault in the first line below must not turn that line into the header.
+        is_words = all(map(is_text, row.fields)) and len(row.fields) >= len(below[0].fields)
+        return is_words and len(below) > 1 and _are_alike(below[0], below[1])
     if not _has_values(row):
         return len(row.fields) >= len(below[0].fields)
     # Columns may be named by numbers: positions, years, wavelengths.
@@ -100,7 +133,8 @@ def _is_header(row: Row, below: list[Row]) -> bool:
     labels = _column(below, 0)
     if first in labels:
         return False
-    if _counts_columns(rest) and len(rest) > LONGEST_RAMP:
+    numbered = [name for name in row.fields if as_number(name) is not None]
+    if any(_counts_columns(each) and len(each) > LONGEST_RAMP for each in (rest, numbered)):
         return True
     is_only_word = as_number(first) is None and None not in map(as_number, labels)
     return (is_only_word and len(labels) > 1) or all(map(YEAR.fullmatch, rest))
@@ -123,10 +157,10 @@ def _counts_columns(fields: list[str]) -> bool:
 
 
 def _column(rows: list[Row], at: int) -> list[str]:
-    return [row.fields[at] if at < len(row.fields) else "" for row in rows]
+    return [row.cell(at) for row in rows]
 
 
-def _without_totals(rows: list[Row], column: int, report: Report) -> list[Row]:
+def without_totals(rows: list[Row], column: int, report: Report) -> list[Row]:
     labels = _column(rows, column)
     counts = Counter(labels)
     kept = []
@@ -140,37 +174,3 @@ def _without_totals(rows: list[Row], column: int, report: Report) -> list[Row]:
         else:
             kept.append(row)
     return kept
-
-
-def _label_column(names: list[str], body: list[Row]) -> int:
-    start = next((at for at, name in enumerate(names) if not INDEX_NAME.fullmatch(name)), 0)
-    for at, name in enumerate(names):
-        # Among other columns, y is rather a coordinate.
-        if LABEL_NAME.fullmatch(name) and (name.lower() != "y" or at in (start, len(names) - 1)):
-            return at
-    if start == 0:
-        return 0
-    # pandas writes its index under an empty name, whether that counts the rows or labels them.
-    index, after = _column(body, 0), _column(body, start)
-    present = [field for field in after if field.lower() not in PADDING]
-    numbers = [number for number in map(as_number, present) if number is not None]
-    if 2 * len(numbers) < len(present):
-        return start
-    counts_rows = all(map(str.isdigit, index)) and len(set(index)) == len(index)
-    return start if counts_rows and all(map(float.is_integer, numbers)) else 0
-
-
-def _unused_columns(names: list[str], label: int) -> dict[int, str]:
-    unused = {}
-    for at, name in enumerate(names[:label]):
-        if not INDEX_NAME.fullmatch(name):
-            break
-        unused[at] = "an index"
-    if len(names) - 1 > label and TOTAL.fullmatch(names[-1]):
-        unused[len(names) - 1] = "a total"
-    return unused
-
-
-def _label_first(row: Row, label: int, no_values: set[int]) -> Row:
-    values = [field for at, field in enumerate(row.fields) if at not in no_values]
-    return Row(row.line, [*_column([row], label), *values])

@@ -7,7 +7,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from demonstration.labelled_file import UnreadableError, read_labelled
+from demonstration.choices import Choices
+from demonstration.labelled_file import read_labelled_files
+from demonstration.text_file import UnreadableError
 from harness import ROOT
 
 PLAIN = "1\t0.5\t-2\t3\n2\t4\t5\n"
@@ -59,12 +61,9 @@ LOOK_ALIKES = {
 }
 FAULTS = {
     b"a,1,2\n\nb,1,x,3\n": "line 3: value 2 is not a number: 'x'",
-    b"a,1,NaN,3\n": "line 1: value 2 is missing",
-    b"a\t1\t\t3\n": "line 1: value 2 is missing",
     b"a,1\nb,inf\n": "line 2: value 1 is not a number",
     b"a,1,1e39\n": "line 1: value 2 is too large",
     b"a\t1,5\t2.5\n": "line 1: .* one decimal mark",
-    b"a;1.234,5;2\n": "line 1: .* no thousands separator",
     b"a\t987\t1,234\n": "line 1: .* decimals or thousands",
     b"a,1,x,3\nb,1,2,3\n": "line 1: value 2 is not a number",
     b"a,NaN,NaN\nb,1,2\n": "line 1: expected a label and then values",
@@ -76,7 +75,6 @@ FAULTS = {
     b"@classLabel false\n@data\n1,2:3,4\n": "line 1: .* no class labels",
     b"1,2:a\n@data\n1,2:a\n": "line 1: expected a tag",
     b"@data\n1,2\n": "line 2: expected values, a colon and a label",
-    b"@data\n1,?,2:a\n": "line 2: value 2 is missing",
     b"@data\n1,2:3:a\n": "line 2: the dimensions differ",
     b"@data\n1,2:3,4:a\n1,2:a\n": "line 3: .* number of dimensions",
     b"a,1\n\xe9,2\n": "line 2: this is not UTF-8",
@@ -94,8 +92,8 @@ def read(folder, content):
     """The labels, the series, and the numbers of the lines that got a note."""
     (folder / "file").write_bytes(content)
     notes = []
-    series, labels = read_labelled(folder / "file", notes.append)
-    lines = {int(re.search(r", line (\d+): ", note)[1]) for note in notes}
+    [(series, labels)] = read_labelled_files([folder / "file"], notes.append, Choices())
+    lines = {int(line) for note in notes for line in re.findall(r", line (\d+): ", note)}
     return labels, [each.tolist() for each in series], sorted(lines)
 
 
@@ -140,12 +138,13 @@ def test_a_line_that_cannot_be_read_is_named(tmp_path, content):
 
 def test_classifies_files_and_leaves_a_prompt(tmp_path):
     (tmp_path / "train").write_text("up,0,1,2\ndown,2,1,0\nsame as up,0,1,2\n")
-    (tmp_path / "test").write_text("Monday\nup,0,0,1,2\ndown,2,0\ndown,0,2\nup,0,1,3\n")
+    (tmp_path / "test").write_text("Monday\nUp,0,0,1,2\ndown,2,0\ndown,0,2\nup,0,1,3\n")
     query = "SELECT 'rows: ' || count(*) FROM train WHERE dtw(series, '{1}'::float8[]) = 2"
-    done = demo("train", "test", "--psql", cwd=tmp_path, input=query)
+    done = demo("train", "test", "--psql", "--label", "1", cwd=tmp_path, input=query)
     assert done.returncode == 0, done.stderr
     assert "Error rate: 0.2500 (1 of 4 wrong)" in done.stdout
     assert "test, line 1: skipped the title 'Monday'" in done.stderr
+    assert "train: column 1: label\ntrain: columns 2 to 4: values\n" in done.stderr
     assert "rows: 3" in done.stdout
 
 
