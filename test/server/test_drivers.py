@@ -161,7 +161,7 @@ def test_the_examples_print_what_the_page_shows(server, db, monkeypatch, capsys)
     for name, value in server.environment(db.info.dbname).items():
         monkeypatch.setenv(name, value)
     programs = examples("python.md", language="python")
-    assert len(programs) == 3
+    assert len(programs) == 5
     for program, output in programs:
         exec(program, {})
         assert capsys.readouterr().out == output
