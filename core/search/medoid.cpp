@@ -36,14 +36,21 @@ class MedoidSearch {
     for (int64_t turn = 0; turn < count_; ++turn) {
       const int64_t member = order_[turn].member;
       PreparedQuery query({members_[member], comparison_}, workspace_);
+      // A gap may cost less than nothing, so that a member's distance to itself is negative.
+      const double own = comparison_.measure.has_gaps()
+                             ? lowered(distance(query.query().grid(members_[member]), workspace_))
+                             : 0;
       // The measure is symmetric, so earlier turns have already bounded their pairs with this one.
+      const double known = own + from_earlier[member];
       const std::span<Candidate> later = quick_bounds(query, turn + 1, count_);
-      const double known = from_earlier[member];
-      const bool is_out = exceeds_best(query, later, known, Precision::kCoarse) ||
-                          (turn > 0 && exceeds_best(query, later, known, Precision::kFine));
+      bool is_out = exceeds_best(query, later, known, Precision::kCoarse);
+      if (!is_out && turn > 0) {
+        is_out = exceeds_best(query, later, known, Precision::kFine) ||
+                 exceeds_best(query, quick_bounds(query, 0, turn), own + sum_of(later),
+                              Precision::kFine);
+      }
       for (const Candidate& each : later) from_earlier[each.tag] += lowered(each.bound);
-      if (!is_out && (turn == 0 || !exceeds_best(query, quick_bounds(query, 0, turn), sum_of(later),
-                                                 Precision::kFine)))
+      if (!is_out)
         best_ = std::min(best_, {total_distance(query.query(), members_, workspace_), member});
       const double left = 1 - static_cast<double>(turn) / static_cast<double>(count_);
       workspace_.report_progress("finding the medoid", 1 - left * left);
