@@ -18,6 +18,10 @@ NO_INDEX = "SET enable_indexscan = off; SET enable_bitmapscan = off"
 LEAST_ROUNDS = 5
 # Short work gets more rounds, so that one slow spell of the machine cannot cover them all.
 SECONDS_A_SIDE = 1.5
+READINGS = """
+    CREATE TABLE readings AS
+    SELECT to_timestamp(n) AS at, value, ARRAY[value, -value, n % 7] AS point
+    FROM generate_series(1, 300000) n, sin(n::float8 * n) value"""
 
 
 @dataclass(frozen=True)
@@ -142,6 +146,12 @@ def others() -> Iterator[Work]:
     yield Work(
         "series_agg", "SELECT hash_array(series_agg(-n, n)) FROM generate_series(1, 300000) n"
     )
+    for title, call in [
+        ("series_resample", "series_resample(at, value, '3 s', 'linear')"),
+        ("series_resample, 3 coordinates", "series_resample(at, point, '9 s', 'mean')"),
+        ("dtw_search", "dtw_search(at, value, dtw_query('{0,1,3,7,3,1,0,0}', 1), 5)"),
+    ]:
+        yield Work(title, f"SELECT ({call})[1:3]::text FROM readings")
     yield Work("znorm", "SELECT sum(cardinality(znorm(series))) FROM beats")
     yield Work("building an index", "REINDEX TABLE beats")
 
@@ -170,6 +180,8 @@ def run(bench: Bench) -> None:
         for db in sides:
             for table in needed & {"beats", "walks"}:
                 db.execute(f"CREATE INDEX ON {table} USING timewarp (series)")
+            if "readings" in needed:
+                db.execute(READINGS)
             db.execute("CHECKPOINT")
         version = LAST_RELEASE.version
         widest = bench.instruction_set()

@@ -20,7 +20,7 @@ SKIPPED_CHECKS_sanitize := -fno-sanitize-address-use-after-scope \
 # few units. Those with kernels are compiled once for each instruction set, and stay apart from the rest.
 CORE_SOURCES := $(sort $(wildcard core/*/*.cpp))
 UNIT_kernels := $(shell grep -l each_target.hpp $(CORE_SOURCES))
-UNIT_rarely_run := core/gold_sharir/multiprecision.cpp \
+UNIT_rarely_run := core/gold_sharir/multiprecision.cpp core/aggregate/series_stats_summary.cpp \
 	$(patsubst %,core/plot/%.cpp,alignment_plot axis drawing sample_plot)
 UNIT_core := $(filter-out $(UNIT_kernels) $(UNIT_rarely_run),$(CORE_SOURCES))
 LEVEL_release_rarely_run := -O1

@@ -59,3 +59,15 @@ SELECT pg_temp.refusal(call) FROM unnest(ARRAY[
     $$ twe('{1}', '{1}', 'NaN') $$,
     $$ erp('{1}', '{1}', 1e200) $$,
     $$ erp('{{1,1}}', '{{1,1}}', 100, metric => 'haversine') $$]) call;
+
+-- With an open end, "matched" divides by the points that a path covers, so a long bad series does not win.
+SELECT normalize, dtw('{1,4,3}', '{0,4,3,50}', options => options) AS short_and_good,
+       dtw('{1,4,3}', '{4,7,6}' || array_fill(50::real, '{197}'), options => options) AS long_and_bad
+FROM unnest('{true,"\"matched\""}'::jsonb[]) normalize,
+     jsonb_build_object('step_pattern', 'symmetric2', 'relax', ARRAY[0, 0, 0, 1e9], 'normalize', normalize) options;
+SELECT query::text::warp_query, '{1,4,3}' <~> query AS distance
+FROM dtw_query('{0,4,3,50}', options => '{"step_pattern": "asymmetric", "relax": [0,0,0,9], "normalize": "matched"}') query;
+SELECT dtw_query('{1}', options => '{"normalize": "matched"}') AS with_no_open_end;
+SELECT dtw('{1}', '{1}', options => '{"normalize": "matched", "relax": 1}');
+SELECT erp('{1}', '{1}', options => '{"normalize": "matched"}');
+SELECT dtw('{1}', '{1}', options => '{"normalize": "yes"}');

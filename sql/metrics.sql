@@ -23,3 +23,8 @@ FROM dtw_find_windows('{{0,0},{1,0},{2,0},{3,0}}', '{{1,1},{2,1}}', znorm => fal
 SELECT a, b, round(dtw(a, b, metric => 'cosine')::numeric, 12) AS cosine
 FROM (VALUES ('{{1,2}}'::real[], '{{2,4}}'::real[]), ('{{1,0}}', '{{0,3}}'), ('{{1,0}}', '{{-2,0}}'),
              ('{{1,0}}', '{{3,4}}'), ('{{0,0}}', '{{0,0}}'), ('{{0,0}}', '{{3,4}}'), ('{1,-1}', '{5}')) _ (a, b);
+
+-- Parallel points are at exactly 0, and points that are nearly parallel are not.
+SELECT method, dtw('{{1,1}}', '{{3,3}}', metric => 'cosine', method => method) AS parallel,
+       dtw('{{1,0}}', '{{1,1e-20}}', metric => 'cosine', method => method) > 0 AS nearly
+FROM unnest('{auto,textbook}'::text[]) method;

@@ -47,7 +47,7 @@ SELECT series_resample(at, 1, '1 microsecond', 'sum') FROM (VALUES (timestamptz 
 SELECT series_resample(at, value, 1, 'sum', '[0,1e10)') FROM r;
 SELECT series_resample(at, value, 0, 'sum') FROM r;
 SELECT series_resample(at, value, 1, 'median') FROM r;
-SELECT series_resample(at, value, 1, 'sum', '[0,)') FROM r;
+SELECT series_resample(at, value, 1, 'sum', '[0,NaN)') FROM r;
 SELECT series_resample(at, value, at, 'sum') FROM r;
 SELECT series_resample(at, 'Infinity'::float8, 1, 'sum') FROM r;
 SELECT series_resample(at, 3e38, 100, 'sum') FROM r;
@@ -56,7 +56,7 @@ SELECT series_resample('infinity'::timestamptz, 1, '1 day', 'sum');
 -- Each aggregate warns of a level that swamps the signal.
 SELECT cardinality(series_agg(n, 5e9 + n)) FROM generate_series(1, 9) n;
 SELECT cardinality(series_resample(n, 5e9 + n, 1, 'linear')) FROM generate_series(1, 9) n;
-SELECT cardinality(dtw_search(to_timestamp(n), 5e9 + n, dtw_query('{1,2}'), 1)) FROM generate_series(1, 9) n;
+SELECT cardinality(dtw_search(to_timestamp(n), 5e9 + n, dtw_query('{1,2}'), 1, '{"znorm": false}')) FROM generate_series(1, 9) n;
 
 -- dtw_search, with an outage after the fourth reading.
 CREATE TABLE m AS

@@ -61,4 +61,19 @@ std::pmr::string decimal_key(std::string_view text, Workspace& workspace) {
   return key;
 }
 
+std::pmr::string decimal_of_key(std::string_view bytes, Workspace& workspace) {
+  ByteReader reader(bytes, "key");
+  const bool negative = reader.get<char>() == kNegative;
+  const auto next = [&] { return reader.get<uint8_t>() ^ (negative ? 0xFF : 0); };
+  int whole_digits = 0;
+  for (int k = 0; k < 3; ++k) whole_digits = whole_digits << 8 | next();
+  std::pmr::string text(negative ? "-0" : "0", &workspace);
+  for (int digit = next(); digit != 0; digit = next()) {
+    if (whole_digits-- == 0) text += '.';
+    text += static_cast<char>(digit);
+  }
+  workspace.check_interrupts(std::ssize(text));
+  return text;
+}
+
 }  // namespace timewarp

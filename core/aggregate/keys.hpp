@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <memory_resource>
 #include <string>
 #include <string_view>
@@ -31,5 +32,12 @@ double float_of_key(std::string_view bytes);
 
 // Takes a numeric as the server prints it: -12.50, 0.001, NaN, Infinity or -Infinity.
 std::pmr::string decimal_key(std::string_view text, Workspace& workspace);
+// The inverse for a finite number, with no trailing zeros. Zeros may follow the key.
+std::pmr::string decimal_of_key(std::string_view bytes, Workspace& workspace);
+
+// Most keys have eight bytes, which are compared without a call of memcmp.
+inline bool is_same_key(std::string_view a, std::string_view b) {
+  return a.size() == 8 && b.size() == 8 ? std::memcmp(a.data(), b.data(), 8) == 0 : a == b;
+}
 
 }  // namespace timewarp

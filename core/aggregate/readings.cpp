@@ -4,39 +4,38 @@
 #include <array>
 #include <cmath>
 
+#include "core/aggregate/keys.hpp"
 #include "core/base/limits.hpp"
 
 namespace timewarp {
 
 void add_reading(RowBuffer& buffer, std::string_view position, std::span<const double> point,
-                 bool one_point_a_row) {
+                 bool one_point_a_row, bool keeps_remainders) {
   const int64_t coordinates = std::ssize(point);
   if (coordinates > kMaxCoordinates) {
     throw Error(ErrorKind::kLimitExceeded,
                 "argument \"value\" has %" PRId64 " coordinates, the limit is %" PRId64,
                 coordinates, kMaxCoordinates);
   }
-  std::array<float, kMaxCoordinates> narrowed;
-  for (int64_t c = 0; c < coordinates; ++c)
+  std::array<float, 3 * kMaxCoordinates> narrowed;
+  for (int64_t c = 0; c < coordinates; ++c) {
     narrowed[c] = nearest_real(point[c], "argument \"value\"");
-  buffer.add(position, {narrowed.data(), 1, coordinates}, one_point_a_row);
+    if (!keeps_remainders) continue;
+    const double remainder = point[c] - narrowed[c];
+    narrowed[coordinates + c] = static_cast<float>(remainder);
+    narrowed[2 * coordinates + c] = static_cast<float>(remainder - narrowed[coordinates + c]);
+  }
+  buffer.add(position, {narrowed.data(), keeps_remainders ? 3 : 1, coordinates}, one_point_a_row);
   const std::span<RoundingLoss> losses = buffer.losses_to_update(coordinates);
   for (int64_t c = 0; c < coordinates; ++c) losses[c].include(point[c], narrowed[c] - point[c]);
 }
 
-bool is_known(std::span<const double> point) {
-  if (std::ranges::any_of(point, [](double value) { return std::isnan(value); })) return false;
-  if (std::ranges::any_of(point, [](double value) { return std::isinf(value); })) {
-    throw Error(ErrorKind::kInvalidParameter, "argument \"value\" is infinite")
-        .with_hint("Drop such rows with a FILTER clause.");
-  }
-  return !point.empty();
-}
-
-void write_readings(const RowBuffer& buffer, float* out) {
+bool write_readings(const RowBuffer& buffer, float* out) {
   const Buffer<RowBuffer::Row> rows = buffer.sorted();
   int64_t written = 0;
+  RepeatCounter repeats;
   for (const RowBuffer::Row& row : rows.span()) {
+    repeats.add(&row != rows.data() && is_same_key(row.key(), (&row - 1)->key()));
     const Series values = row.points(1);
     for (const float value : std::span(values.values, values.length)) {
       if (!std::isfinite(value)) {
@@ -51,6 +50,7 @@ void write_readings(const RowBuffer& buffer, float* out) {
       buffer.workspace().check_interrupts(4);
     }
   }
+  return repeats.mostly_repeat();
 }
 
 }  // namespace timewarp

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cinttypes>
 #include <cstring>
 
 #include "core/base/bytes.hpp"
@@ -102,14 +101,7 @@ RowBuffer::Totals RowBuffer::totals_with(const Totals& more) const {
   sum.rows += more.rows;
   sum.bytes += more.bytes;
   if (more.points == 0) return sum;
-  if (sum.points != 0 && sum.coordinates != more.coordinates) {
-    throw Error(ErrorKind::kBadShape,
-                "points have different numbers of coordinates: %" PRId64 " in one row and %" PRId64
-                " in another",
-                std::min(sum.coordinates, more.coordinates),
-                std::max(sum.coordinates, more.coordinates))
-        .with_hint("%s", kLayoutHint);
-  }
+  if (sum.points != 0) require_same_coordinates_in_rows(sum.coordinates, more.coordinates);
   sum.points += more.points;
   sum.coordinates = more.coordinates;
   sum.one_point_a_row = sum.one_point_a_row || more.one_point_a_row;
@@ -136,10 +128,11 @@ void RowBuffer::add(std::string_view key, const Series& points, bool one_point_a
   char* out = extend(header.record_bytes());
   std::memcpy(out, &header, sizeof(header));
   out += sizeof(header);
-  if (key.size() % 8 == 0 && key.size() <= 32 && points.value_count() == 1) {
+  if (key.size() % 8 == 0 && key.size() <= 32 && points.value_count() <= 3) {
     // A reading is too short for calls of memcpy to pay.
     for (size_t k = 0; k < key.size(); k += 8, out += 8) std::memcpy(out, &key[k], 8);
-    std::memcpy(out, points.values, sizeof(float));
+    for (int64_t k = 0; k < points.value_count(); ++k, out += sizeof(float))
+      std::memcpy(out, points.values + k, sizeof(float));
     workspace_.check_interrupts(8);
   } else {
     out = copy_bytes(key.data(), std::ssize(key), out, workspace_);

@@ -1,7 +1,7 @@
 #pragma once
 
-// core/aggregate: the state of the aggregates that build series from rows, with their sort keys and
-// resampling. It may include only core/base.
+// core/aggregate: the state of the aggregates that build series from rows, with their sort keys,
+// resampling and statistics. It may include only core/base.
 
 #include <cstdint>
 #include <memory_resource>

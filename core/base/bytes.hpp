@@ -35,6 +35,13 @@ void copy_in_network_order(const void* from, void* to, size_t count, Workspace& 
   });
 }
 
+// A struct with no padding as it lies in memory, for bytes that are never stored.
+template <class T>
+std::string_view bytes_of(const T& value) {
+  static_assert(std::is_trivially_copyable_v<T>);
+  return {reinterpret_cast<const char*>(&value), sizeof(T)};
+}
+
 // Does not check bounds: the caller must allocate room for all that is written.
 class ByteWriter {
  public:
@@ -74,6 +81,13 @@ class ByteReader {
   template <class T>
   void get_all(std::span<T> out, Workspace& workspace) {
     copy_in_network_order<T>(get_bytes(out.size_bytes()).data(), out.data(), out.size(), workspace);
+  }
+  // The inverse of bytes_of.
+  template <class T>
+  T get_struct() {
+    T value{};
+    std::memcpy(&value, get_bytes(sizeof(T)).data(), sizeof(T));
+    return value;
   }
   std::string_view get_bytes(size_t count) {
     require(count <= rest_.size(), "it ends too soon");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <span>
 
 #include "core/base/limits.hpp"
 
@@ -40,5 +41,16 @@ struct RoundingLoss {
     return most > least && farthest_move > (most - least) / 100;
   }
 };
+
+// Whether rounding has blurred a series, given the loss of each coordinate. Two coordinates may be
+// degrees of a place. If they moved no more than degrees do, which is under a metre, a short track
+// or one that runs due north is as accurate as any other.
+inline bool is_blurred(std::span<const RoundingLoss> losses) {
+  const auto moved_like_degrees = [](const RoundingLoss& loss) {
+    return loss.farthest_move <= 0x1p-17;
+  };
+  return std::ranges::any_of(losses, &RoundingLoss::blurs_signal) &&
+         !(losses.size() == 2 && std::ranges::all_of(losses, moved_like_degrees));
+}
 
 }  // namespace timewarp

@@ -51,22 +51,41 @@ Error bad_element_error(ErrorKind kind, const char* what, const char* argument, 
           "FILTER (WHERE abs(x) + abs(y) < 'Infinity'::real).");
 }
 
-void validate(const Series& series, const char* argument, Workspace& workspace) {
-  if (series.coordinates > kMaxCoordinates) {
+namespace {
+
+// `is_finite(piece, count)` may be a quicker test of a whole piece.
+template <class T, class Test>
+void validate_values(const T* values, const Series& shape, const char* argument,
+                     Workspace& workspace, Test is_finite) {
+  if (shape.coordinates > kMaxCoordinates) {
     throw Error(ErrorKind::kLimitExceeded,
                 "points of argument \"%s\" have %" PRId64 " coordinates, the limit is %" PRId64,
-                argument, series.coordinates, kMaxCoordinates)
+                argument, shape.coordinates, kMaxCoordinates)
         .with_hint("%s", kLayoutHint);
   }
-  in_pieces(series.value_count(), workspace, [&](int64_t first, int64_t count) {
-    const float* piece = series.values + first;
-    if (HWY_DYNAMIC_DISPATCH(all_finite)(piece, count)) return;
-    const float* bad =
-        std::find_if(piece, piece + count, [](float v) { return !std::isfinite(v); });
+  in_pieces(shape.value_count(), workspace, [&](int64_t first, int64_t count) {
+    const T* piece = values + first;
+    if (is_finite(piece, count)) return;
+    const T* bad = std::find_if(piece, piece + count, [](T v) { return !std::isfinite(v); });
+    if (bad == piece + count) return;
     throw bad_element_error(ErrorKind::kInvalidParameter,
-                            std::isnan(*bad) ? "a NaN" : "an infinite", argument,
-                            bad - series.values, series.coordinates);
+                            std::isnan(*bad) ? "a NaN" : "an infinite", argument, bad - values,
+                            shape.coordinates);
   });
+}
+
+}  // namespace
+
+void validate(const Series& series, const char* argument, Workspace& workspace) {
+  validate_values(series.values, series, argument, workspace,
+                  [](const float* piece, int64_t count) {
+                    return HWY_DYNAMIC_DISPATCH(all_finite)(piece, count);
+                  });
+}
+
+void validate(const double* values, const Series& shape, const char* argument,
+              Workspace& workspace) {
+  validate_values(values, shape, argument, workspace, [](const double*, int64_t) { return false; });
 }
 
 void require_same_coordinates(const Series& a, const char* a_name, const Series& b,
@@ -76,6 +95,14 @@ void require_same_coordinates(const Series& a, const char* a_name, const Series&
               "points have different numbers of coordinates: %" PRId64 " in \"%s\" and %" PRId64
               " in \"%s\"",
               a.coordinates, a_name, b.coordinates, b_name)
+      .with_hint("%s", kLayoutHint);
+}
+
+void refuse_other_coordinates_in_rows(int64_t one, int64_t other) {
+  throw Error(ErrorKind::kBadShape,
+              "points have different numbers of coordinates: %" PRId64 " in one row and %" PRId64
+              " in another",
+              std::min(one, other), std::max(one, other))
       .with_hint("%s", kLayoutHint);
 }
 

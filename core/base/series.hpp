@@ -36,8 +36,17 @@ Error bad_element_error(ErrorKind kind, const char* what, const char* argument, 
 
 // Refuses too many coordinates, and NaN or infinite elements.
 void validate(const Series& series, const char* argument, Workspace& workspace);
+// The same for float8 values in that shape.
+void validate(const double* values, const Series& shape, const char* argument,
+              Workspace& workspace);
 
 void require_same_coordinates(const Series& a, const char* a_name, const Series& b,
                               const char* b_name);
+
+// For an aggregate. The message is the same for either order of the rows.
+[[noreturn]] void refuse_other_coordinates_in_rows(int64_t one, int64_t other);
+inline void require_same_coordinates_in_rows(int64_t one, int64_t other) {
+  if (one != other) refuse_other_coordinates_in_rows(one, other);
+}
 
 }  // namespace timewarp

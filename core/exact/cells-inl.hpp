@@ -260,6 +260,33 @@ HWY_INLINE Vectors<kCount> metres(const Vectors<kCount>& square) {
   return angle;
 }
 
+HWY_NOINLINE inline Vector zero_parallel_lanes(Vector square, const Points<1>& p,
+                                               const Points<1>& q, int64_t coordinates) {
+  struct Lane {
+    const double* first;
+    int64_t stride;
+    double operator[](int64_t c) const { return first[c * stride]; }
+  };
+  std::array<double, kLanes> squares{};
+  hn::StoreU(square, kTag, squares.data());
+  for (int64_t lane = 0; lane < kLanes; ++lane) {
+    if (squares[lane] < sphere::kRoundingChord &&
+        sphere::are_parallel(Lane{p.first[0] + lane, p.stride}, Lane{q.first[0] + lane, q.stride},
+                             coordinates))
+      squares[lane] = 0;
+  }
+  return hn::LoadU(kTag, squares.data());
+}
+
+// For cosine: the squared chords, with 0 where the points are parallel.
+HWY_INLINE Vector zero_if_parallel(Vector square, const Points<1>& p, const Points<1>& q,
+                                   const Grid& grid) {
+  const auto is_tiny = hn::And(hn::Lt(square, hn::Set(kTag, sphere::kRoundingChord)),
+                               hn::Gt(square, hn::Zero(kTag)));
+  if (HWY_LIKELY(hn::AllFalse(kTag, is_tiny))) return square;
+  return zero_parallel_lanes(square, p, q, grid.coordinates());
+}
+
 template <MetricKind kKind, int kCount>
 HWY_INLINE Vectors<kCount> finish_distances(Vectors<kCount> totals) {
   if constexpr (kKind == MetricKind::kHaversine) return metres<kCount>(totals);
@@ -288,6 +315,12 @@ HWY_INLINE Vectors<kCount> point_distances(const Grid& grid, const Points<kCount
     for (int64_t c = 1; c < channels; ++c) {
       TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
         total[k] = fold_term<kKind>(distance_term<kKind>(p.load(k, c), q.load(k, c)), total[k]);
+      }
+    }
+    if constexpr (kKind == MetricKind::kCosine) {
+      TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
+        total[k] =
+            zero_if_parallel(total[k], {{p.first[k]}, p.stride}, {{q.first[k]}, q.stride}, grid);
       }
     }
     return finish_distances<kKind, kCount>(total);

@@ -283,8 +283,10 @@ class DiagonalKernel {
       if (is_near_top) values[above - row_of_slot_] = run_.above.at(above, t - above);
       if (has_row(below)) run_.below.set(below, t - below, values[below - row_of_slot_]);
     }
-    if (const int64_t i = t - window_.columns; i >= window_.first_end_row && has_row(i))
-      run_.end.offer({values[i - row_of_slot_], i, window_.columns});
+    if (const int64_t i = t - window_.columns; i >= window_.first_end_row && has_row(i)) {
+      const int64_t j = window_.columns;
+      run_.end.offer({run_.grid.end_value(values[i - row_of_slot_], i, j), i, j});
+    }
     if (run_.record != nullptr && cells.first <= cells.last) {
       const int64_t rows = end_ - DiagonalRun::kFirstSlot;
       std::copy(

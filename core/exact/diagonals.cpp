@@ -129,14 +129,18 @@ void report_row(const Grid& grid, const Edge& edge, Workspace& workspace) {
 
 PathEnd best_end(const Grid& grid, DiagonalSweep& sweep, double threshold, Workspace& workspace) {
   const Window& window = grid.window();
+  // No end gives a partial path a lower end_value than the last cell does.
+  const auto is_live = [&](double value) {
+    return grid.end_value(value, grid.rows(), grid.columns()) <= threshold;
+  };
   const Edge last = sweep.descend(Edge(grid), grid.rows(), grid.columns(), [&](const Edge& edge) {
     report_row(grid, edge, workspace);
     return threshold == kInfinity || edge.row() < window.last_start_row ||
-           std::ranges::any_of(edge.values(), [=](double value) { return value <= threshold; });
+           std::ranges::any_of(edge.values(), is_live);
   });
   PathEnd end = sweep.end();
   for (int64_t j = window.first_end; last.row() == grid.rows() && j <= grid.columns(); ++j) {
-    end.offer({last.at(grid.rows(), j), grid.rows(), j});
+    end.offer({grid.end_value(last.at(grid.rows(), j), grid.rows(), j), grid.rows(), j});
     workspace.check_interrupts(1);
   }
   return end;

@@ -29,7 +29,9 @@ void require_usual_paths(const Grid& grid) {
 
 // Converts a threshold on the distance to one on the path's value, rounding up to be safe.
 double threshold_of_value(const Grid& grid, double threshold) {
-  if (grid.comparison().result_is_value() || std::isinf(threshold)) return threshold;
+  if (grid.comparison().result_is_value() || grid.comparison().paths.normalizes_each_end ||
+      std::isinf(threshold))
+    return threshold;
   const auto [scale, shift] = grid.comparison().readout(grid.rows(), grid.columns());
   const double leeway = grid.measure().result_is_value() ? DBL_MIN : 0x1p-40;
   return std::max(

@@ -210,6 +210,11 @@ class TapeKernel {
         TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) {
           found[k] = hn::Load(kTag, place + k * kLanes);
         }
+        if constexpr (kKind == MetricKind::kCosine) {
+          found[0] =
+              zero_if_parallel(found[0], {{job_.row_points + top * kLanes}, kHeight},
+                               {{columns(step, top)}, kDepth * job_.plane_stride}, job_.grid);
+        }
         found = finish_distances<kKind, kTogether>(found);
         TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k, place += kLanes) {
           hn::Store(crosses_band ? hn::Max(found[k], floor(step, top + k)) : found[k], kTag, place);

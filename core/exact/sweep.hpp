@@ -8,7 +8,7 @@
 #include "core/measures/alignment.hpp"
 
 // The recurrence on SIMD, with exactly the textbook method's distances and paths. Neither series
-// may be empty. Distances and thresholds here are path values, before Grid::result.
+// may be empty. Distances and thresholds here are those of Grid::end_value, before Grid::result.
 namespace timewarp::sweep {
 
 // These choose how the work is done, never its result. Tests shrink them, to reach on small inputs

@@ -143,7 +143,7 @@ PathEnd fill_by_strides(const Grid& grid, Workspace& workspace, Counts& counts, 
       }
       if ((i == grid.rows() && j >= window.first_end) ||
           (j == grid.columns() && i >= window.first_end_row))
-        end.offer({cell, i, j});
+        end.offer({grid.end_value(cell, i, j), i, j});
       workspace.check_interrupts(16 * grid.work_per_cell());
     }
     counts.cells += i > 0 ? row.within({1, row.last}).count() : 0;

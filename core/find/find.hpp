@@ -1,7 +1,7 @@
 #pragma once
 
-// core/find: subsequence search in a long series, or in rows of readings. It may include core/base,
-// core/measures, core/query, core/bounds, core/exact, core/search and core/aggregate.
+// core/find: subsequence search in a long series. It may include core/base, core/measures,
+// core/query, core/bounds, core/exact and core/search.
 
 #include "core/find/matches.hpp"
 #include "core/measures/comparison.hpp"

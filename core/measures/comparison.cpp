@@ -118,6 +118,20 @@ void set_step_pattern(std::string_view text, const MeasureType& type, bool has_w
   paths.step_pattern = pattern;
 }
 
+void normalize_by_matched_points(const MeasureType& type, PathRules& paths) {
+  if (!type.takes_step_patterns) {
+    throw Error(ErrorKind::kNotSupported, R"("normalize": "matched" does not apply to measure %s)",
+                type.name)
+        .with_hint(R"(It applies to dtw. Use "normalize": true.)");
+  }
+  if (paths.relax[0] != 0 || paths.relax[2] != 0) {
+    throw Error(ErrorKind::kNotSupported,
+                R"("normalize": "matched" does not go with an open start)")
+        .with_hint(R"(Open only the ends, as in "relax": [0, 0, 0, 1000].)");
+  }
+  paths.normalizes_each_end = paths.is_relaxed();
+}
+
 void validate(const Comparison& comparison) {
   const auto& [measure, metric, radius, paths, normalize] = comparison;
   const MeasureType& type = measure.type();

@@ -25,6 +25,9 @@ struct PathRules {
   // Points that may be left out at the start of a, its end, the start of b and its end.
   std::array<int32_t, 4> relax = {};
   StepPattern step_pattern = StepPattern::kSymmetric1;
+  // The option "normalize": "matched". Each cell where a path may end is divided by the points up
+  // to it, and the least quotient wins. It needs Comparison::normalize and an open end.
+  bool normalizes_each_end = false;
 
   [[nodiscard]] bool is_relaxed() const { return (relax[0] | relax[1] | relax[2] | relax[3]) != 0; }
   [[nodiscard]] bool is_usual() const {
@@ -64,7 +67,8 @@ struct Comparison {
     return paths.is_usual() && !measure.reads_neighbours();
   }
 
-  // Converts the best path's value to the distance, which never falls as the value grows.
+  // Converts the best path's value to the distance, which never falls as the value grows. Under
+  // PathRules::normalizes_each_end it gives only a lower bound; see Grid::end_value.
   [[nodiscard]] double result(double value, int64_t n, int64_t m) const {
     return result_is_value() ? value : read_out(value, n, m);
   }
@@ -80,6 +84,9 @@ struct Comparison {
   // Compares bit patterns, since 0 and -0 may give different results.
   bool operator==(const Comparison& other) const;
 };
+
+// Applies "normalize": "matched". With no open end, that is the same as `normalize` alone.
+void normalize_by_matched_points(const MeasureType& type, PathRules& paths);
 
 // Refuses options and metrics that have no meaning for the measure, or together.
 void validate(const Comparison& comparison);

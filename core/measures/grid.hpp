@@ -62,7 +62,12 @@ class Grid {
   [[nodiscard]] double gap(const Series& series, int64_t index) const {
     return measure().gap(point(series, index));
   }
+  // What ranks a path that ends in this cell. The distance is the `result` of the least.
+  [[nodiscard]] double end_value(double value, int64_t i, int64_t j) const {
+    return comparison_.paths.normalizes_each_end ? comparison_.read_out(value, i, j) : value;
+  }
   [[nodiscard]] double result(double value) const {
+    if (comparison_.paths.normalizes_each_end) return value;
     return comparison_.result(value, rows(), columns());
   }
   // The total of each move into a cell, from its predecessors' values and the measure's definition.

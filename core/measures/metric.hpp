@@ -68,9 +68,12 @@ double point_distance(const Metric& metric, const P& p, const Q& q, int64_t coor
     return sphere::metres(point_distance<MetricKind::kSquaredEuclidean>(
         metric, sphere::place_of(p[0], p[1]), sphere::place_of(q[0], q[1]), 3));
   } else if constexpr (kKind == MetricKind::kCosine) {
-    return sphere::one_minus_cosine(point_distance<MetricKind::kSquaredEuclidean>(
-        metric, sphere::UnitVector(p, coordinates), sphere::UnitVector(q, coordinates),
-        coordinates + 1));
+    const sphere::UnitVector u(p, coordinates);
+    const sphere::UnitVector v(q, coordinates);
+    const double square =
+        point_distance<MetricKind::kSquaredEuclidean>(metric, u, v, coordinates + 1);
+    if (square < sphere::kRoundingChord && sphere::are_parallel(u, v, coordinates)) return 0;
+    return sphere::one_minus_cosine(square);
   } else if constexpr (kKind == MetricKind::kPolyhedral) {
     double largest = 0;
     const double* facet = metric.facets.data();

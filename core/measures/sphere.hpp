@@ -106,6 +106,23 @@ class UnitVector {
 
 inline constexpr double kBeyondAnyChord = 8;
 
+// The UnitVectors of parallel points differ by rounding, but their squared chord is under this.
+inline constexpr double kRoundingChord = 0x1p-78;
+
+// Whether two UnitVectors with such a chord come from parallel points. It is exact: rounding moves
+// the ratio of two cross products by under 2^-50, and for float4 points that are not parallel, some
+// ratio differs from 1 by 2^-48 or more.
+template <class U, class V>
+bool are_parallel(const U& u, const V& v, int64_t coordinates) {
+  int64_t pivot = 0;
+  while (pivot + 1 < coordinates && u[pivot] == 0) ++pivot;
+  for (int64_t c = 0; c < coordinates; ++c) {
+    const double product = u[c] * v[pivot];
+    if (std::abs(product - u[pivot] * v[c]) > 0x1p-50 * std::abs(product)) return false;
+  }
+  return true;
+}
+
 // The cosine distance, from the squared chord between two UnitVectors.
 inline double one_minus_cosine(double square) {
   return square > kBeyondAnyChord ? 1 : std::min(square * 0.5, 2.0);

@@ -88,13 +88,7 @@ T* find_among_first(std::pmr::vector<T>& items, int64_t most, auto compare, auto
 
 void PlotSample::count_rows(int64_t rows, int64_t coordinates) {
   if (rows == 0) return;
-  if (rows_ != 0 && coordinates != coordinates_) {
-    throw Error(ErrorKind::kBadShape,
-                "points have different numbers of coordinates: %" PRId64 " in one row and %" PRId64
-                " in another",
-                std::min(coordinates, coordinates_), std::max(coordinates, coordinates_))
-        .with_hint("%s", kLayoutHint);
-  }
+  if (rows_ != 0) require_same_coordinates_in_rows(coordinates_, coordinates);
   rows_ += rows;
   coordinates_ = coordinates;
 }

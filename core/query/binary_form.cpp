@@ -3,8 +3,9 @@
 //   uint8    version, measure (in the registry's order), metric (in the order of MetricKind)
 //   float8   radius, and the measure's two numbers; if absent, the first is 0 and the second is 1
 //   uint32   rows and columns of the facets, the measure's vector and the series; 0s if absent
-//   only in version 2, which is used only for a query that needs one of these options:
-//     uint8    normalize, and the step pattern (in the order of StepPattern)
+//   from version 2, which is used only for a query that needs one of these options:
+//     uint8    normalize (2 for "matched", which is all that version 3 adds), and the step pattern
+//              (in the order of StepPattern)
 //     float8   max_slope
 //     int32    the four values of relax
 //   float8   the facets, then the measure's vector
@@ -22,6 +23,7 @@ constexpr size_t kPathRuleBytes = 2 * sizeof(uint8_t) + sizeof(double) + 4 * siz
 constexpr size_t kQueryHeaderBytes =
     3 * sizeof(uint8_t) + 3 * sizeof(double) + 6 * sizeof(uint32_t);
 constexpr Numbers<double> kAbsentNumbers{0, 1};
+constexpr uint8_t kMatched = 2;
 
 struct Dimensions {
   int64_t rows;
@@ -52,21 +54,25 @@ Buffer<T> get_array(ByteReader& reader, Dimensions size, Workspace& workspace) {
 }
 
 void put_path_rules(ByteWriter& writer, const Comparison& comparison) {
-  writer.put(static_cast<uint8_t>(comparison.normalize));
+  writer.put(comparison.paths.normalizes_each_end ? kMatched
+                                                  : static_cast<uint8_t>(comparison.normalize));
   writer.put(static_cast<uint8_t>(comparison.paths.step_pattern));
   writer.put(comparison.paths.max_slope);
   for (const int32_t points : comparison.paths.relax) writer.put(points);
 }
 
-void get_path_rules(ByteReader& reader, Comparison& comparison) {
+void get_path_rules(ByteReader& reader, uint8_t version, const MeasureType& type,
+                    Comparison& comparison) {
   const auto normalize = reader.get<uint8_t>();
   const auto pattern = static_cast<StepPattern>(reader.get<uint8_t>());
   comparison.normalize = normalize != 0;
   comparison.paths = {.max_slope = reader.get<double>(), .step_pattern = pattern};
   for (int32_t& points : comparison.paths.relax) points = parse_relax(reader.get<int32_t>());
-  reader.require(normalize <= 1 && pattern < StepPattern::kAsymmetricTransposed,
-                 "an option is unknown");
-  reader.require(version_of(comparison) == 2, "it has none of the options of version 2");
+  reader.require(
+      normalize <= (version == 2 ? 1 : kMatched) && pattern < StepPattern::kAsymmetricTransposed,
+      "an option is unknown");
+  if (normalize == kMatched) normalize_by_matched_points(type, comparison.paths);
+  reader.require(version_of(comparison) == version, "it has none of the options of its version");
 }
 
 std::span<const float> values_of(const Series& series) {
@@ -97,7 +103,7 @@ void validate(const Query& query, Workspace& workspace) {
 }
 
 size_t encoded_size(const Query& query) {
-  return kQueryHeaderBytes + (version_of(query.comparison) == 2 ? kPathRuleBytes : 0) +
+  return kQueryHeaderBytes + (version_of(query.comparison) >= 2 ? kPathRuleBytes : 0) +
          query.comparison.metric.facets.size_bytes() +
          query.comparison.measure.parameters.vector.size_bytes() +
          values_of(query.series).size_bytes();
@@ -117,7 +123,7 @@ char* encode_head(const Query& query, char* out, Workspace& workspace) {
   put_dimensions(writer, metric.facet_count, metric.facets.size());
   put_dimensions(writer, 1, measure.parameters.vector.size());
   put_dimensions(writer, query.series.length, query.series.value_count());
-  if (version_of(query.comparison) == 2) put_path_rules(writer, query.comparison);
+  if (version_of(query.comparison) >= 2) put_path_rules(writer, query.comparison);
   writer.put_all(metric.facets, workspace);
   writer.put_all(measure.parameters.vector, workspace);
   return writer.end();
@@ -129,7 +135,7 @@ void encode_values(const Series& series, char* out, Workspace& workspace) {
 
 OwnedQuery decode_query(std::string_view bytes, Workspace& workspace) {
   ByteReader reader(bytes, "warp_query");
-  const uint8_t version = reader.get_version(2);
+  const uint8_t version = reader.get_version(3);
   const auto measure = reader.get<uint8_t>();
   reader.require(measure < Measure::types().size(), "its measure is unknown");
   const MeasureType& type = *Measure::types()[measure];
@@ -150,7 +156,7 @@ OwnedQuery decode_query(std::string_view bytes, Workspace& workspace) {
                  "an option does not fit its measure");
 
   OwnedQuery query;
-  if (version == 2) get_path_rules(reader, query.comparison);
+  if (version >= 2) get_path_rules(reader, version, type, query.comparison);
   query.facets = get_array<double>(reader, facets, workspace);
   query.vector = get_array<double>(reader, vector, workspace);
   query.values = get_array<float>(reader, series, workspace);

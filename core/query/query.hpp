@@ -41,6 +41,7 @@ struct OwnedQuery : Query {
 
 // The format version, for both text and binary: the earliest that can represent the comparison.
 inline uint8_t version_of(const Comparison& comparison) {
+  if (comparison.paths.normalizes_each_end) return 3;
   return comparison.paths.is_usual() && !comparison.normalize ? 1 : 2;
 }
 

@@ -4,6 +4,7 @@
 //
 // with the measure's own arguments and options in the order that it declares them. Version 2 also
 // has, before the query: [normalize=true] [relax=] [max_slope=] [step_pattern=]
+// Version 3 adds normalize=matched.
 
 #include <algorithm>
 #include <array>
@@ -17,6 +18,7 @@ namespace timewarp {
 namespace {
 
 constexpr int64_t kWorkPerNumber = 32;
+constexpr std::array kVersionWords{"v1", "v2", "v3"};
 
 class Printer {
  public:
@@ -215,6 +217,13 @@ std::string quoted_measure_names() {
   return names;
 }
 
+int parse_version(Parser& parser) {
+  for (int k = 0; k < std::ssize(kVersionWords); ++k) {
+    if (parser.take_word(kVersionWords.at(k))) return k + 1;
+  }
+  parser.refuse(R"(the version "v1", "v2" or "v3")");
+}
+
 const MeasureType& parse_measure_type(Parser& parser) {
   for (const MeasureType* type : Measure::types()) {
     if (parser.take_word(type->name)) return *type;
@@ -239,9 +248,11 @@ Array<double> parse_facets(Parser& parser) {
   return facets;
 }
 
-void parse_path_rules(Parser& parser, Comparison& comparison) {
+void parse_path_rules(Parser& parser, int version, Comparison& comparison) {
+  bool is_matched = false;
   if (parser.take_field("normalize")) {
-    comparison.normalize = parser.take_word("true");
+    is_matched = version >= 3 && parser.take_word("matched");
+    comparison.normalize = is_matched || parser.take_word("true");
     if (!comparison.normalize && !parser.take_word("false")) parser.refuse(R"("true" or "false")");
   }
   PathRules& paths = comparison.paths;
@@ -250,9 +261,10 @@ void parse_path_rules(Parser& parser, Comparison& comparison) {
     if (relax.rows != std::ssize(paths.relax) || relax.columns != 0) parser.refuse("four numbers");
     std::ranges::transform(relax.values.span(), paths.relax.begin(), parse_relax);
   }
+  const MeasureType& type = comparison.measure.type();
+  if (is_matched) normalize_by_matched_points(type, paths);
   paths.max_slope = parser.number_or("max_slope", kInfinity);
   if (!parser.take_field("step_pattern")) return;
-  const MeasureType& type = comparison.measure.type();
   Parameters parameters = comparison.measure.parameters;
   const bool has_weight =
       comparison.measure.properties.linear.value_or(LinearCosts()).diagonal_weight != 1;
@@ -267,7 +279,7 @@ std::pmr::string format_query(const Query& query, Workspace& workspace) {
   const MeasureType& type = measure.type();
   const auto& [numbers, vector] = measure.parameters;
   Printer printer(workspace);
-  printer.word(version_of(query.comparison) == 1 ? "v1 " : "v2 ").word(type.name);
+  printer.word(kVersionWords.at(version_of(query.comparison) - 1)).word(" ").word(type.name);
   int k = 0;
   for (; k < type.argument_count(); ++k) printer.field(type.numbers[k].name).number(numbers.at(k));
   if (radius != kNoRadius) printer.field("radius").number(radius);
@@ -280,7 +292,7 @@ std::pmr::string format_query(const Query& query, Workspace& workspace) {
     printer.field("facets").matrix(metric.facets.data(), metric.facet_count,
                                    metric.facet_coordinates());
   }
-  if (normalize) printer.field("normalize").word("true");
+  if (normalize) printer.field("normalize").word(paths.normalizes_each_end ? "matched" : "true");
   if (paths.is_relaxed())
     printer.field("relax").vector(paths.relax.data(), std::ssize(paths.relax));
   printer.number_unless("max_slope", paths.max_slope, kInfinity);
@@ -298,8 +310,7 @@ std::pmr::string format_query(const Query& query, Workspace& workspace) {
 
 OwnedQuery parse_query(std::string_view text, Workspace& workspace) {
   Parser parser(text, workspace);
-  const bool has_path_rules = parser.take_word("v2");
-  if (!has_path_rules && !parser.take_word("v1")) parser.refuse(R"(the version "v1" or "v2")");
+  const int version = parse_version(parser);
   const MeasureType& type = parse_measure_type(parser);
   Numbers<double> numbers{};
   int k = 0;
@@ -323,7 +334,7 @@ OwnedQuery parse_query(std::string_view text, Workspace& workspace) {
   query.facets = std::move(facets.values);
   metric.facets = query.facets.span();
   metric.facet_count = facets.rows;
-  if (has_path_rules) parse_path_rules(parser, query.comparison);
+  if (version >= 2) parse_path_rules(parser, version, query.comparison);
 
   if (!parser.take_field("query")) parser.refuse("\"query\"");
   Array<float> series = parser.array<float>();

@@ -4,7 +4,7 @@
 
 #include "core/barycenter/barycenter.hpp"
 #include "core/measures/comparison.hpp"
-#include "extension/aggregates/row_buffer_state.hpp"
+#include "extension/aggregates/aggregate_state.hpp"
 #include "extension/arguments/series_array.hpp"
 
 namespace timewarp::pg {
@@ -15,12 +15,12 @@ TIMEWARP_FUNCTION(timewarp_dtw_barycenter_step) {
   const int64_t radius = has_radius ? parse_radius(PG_GETARG_FLOAT8(2)) : kNoRadius;
   const auto* array = reinterpret_cast<const ArrayType*>(call.detoast(PG_GETARG_DATUM(1)));
   const Series series = view_series(array, "series", call.workspace());
-  add_member(row_buffer_to_fill(fcinfo), series, radius, ARR_NDIM(array) == 2);
+  add_member(state_to_fill<RowBuffer>(fcinfo), series, radius, ARR_NDIM(array) == 2);
   return return_state(fcinfo);
 }
 
 TIMEWARP_FUNCTION(timewarp_dtw_barycenter_final) {
-  const RowBuffer& buffer = read_row_buffer(fcinfo, 0);
+  const auto& buffer = read_state<RowBuffer>(fcinfo);
   const Buffer<float> center = barycenter(buffer);
   const NewSeries result = make_series(center.size() / buffer.coordinates(), buffer.coordinates(),
                                        buffer.one_point_a_row());

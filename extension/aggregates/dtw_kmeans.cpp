@@ -4,7 +4,7 @@
 #include <array>
 
 #include "core/cluster/kmeans.hpp"
-#include "extension/aggregates/row_buffer_state.hpp"
+#include "extension/aggregates/aggregate_state.hpp"
 #include "extension/arguments/series_array.hpp"
 #include "extension/server/rows.hpp"
 
@@ -21,12 +21,13 @@ TIMEWARP_FUNCTION(timewarp_dtw_kmeans_step) {
   const int64_t radius = has_radius ? parse_radius(PG_GETARG_FLOAT8(3)) : kNoRadius;
   const auto* array = reinterpret_cast<const ArrayType*>(call.detoast(PG_GETARG_DATUM(1)));
   const Series series = view_series(array, "series", call.workspace());
-  add_member(row_buffer_to_fill(fcinfo), series, radius, ARR_NDIM(array) == 2, PG_GETARG_INT32(2));
+  add_member(state_to_fill<RowBuffer>(fcinfo), series, radius, ARR_NDIM(array) == 2,
+             PG_GETARG_INT32(2));
   return return_state(fcinfo);
 }
 
 TIMEWARP_FUNCTION(timewarp_dtw_kmeans_final) {
-  const RowBuffer& buffer = read_row_buffer(fcinfo, 0);
+  const auto& buffer = read_state<RowBuffer>(fcinfo);
   const Clusters clusters = kmeans(buffer);
   RowArray rows(fcinfo, call, std::array<Oid, 4>{INT4OID, INT8OID, FLOAT8OID, FLOAT4ARRAYOID},
                 clusters.size());

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "extension/arguments/series_array.hpp"
+#include "extension/server/call.hpp"
 
 namespace timewarp::pg {
 
@@ -11,29 +11,34 @@ namespace timewarp::pg {
 class ReadingValue {
  public:
   ReadingValue(Call& call, Datum datum, bool is_point) {
-    if (!is_point) {
+    if (is_point) {
+      read_point(call, datum);
+    } else {
       number_ = DatumGetFloat8(datum);
-      return;
     }
-    // Before PostgreSQL 16, the array functions take no const pointers.
-    auto* array = reinterpret_cast<ArrayType*>(const_cast<varlena*>(call.detoast(datum)));
-    require_elements(array, FLOAT8OID, "value");
-    if (ARR_NDIM(array) != 1 || ARR_DIMS(array)[0] == 0) {
-      throw Error(ErrorKind::kBadShape, "argument \"value\" must be a number or one point")
-          .with_hint("A point is a one-dimensional array of its coordinates, as in ARRAY[x, y].");
-    }
-    point_ = {reinterpret_cast<const double*>(ARR_DATA_PTR(array)),
-              array_contains_nulls(array) ? 0 : static_cast<size_t>(ARR_DIMS(array)[0])};
   }
   ReadingValue(const ReadingValue&) = delete;
   ReadingValue& operator=(const ReadingValue&) = delete;
 
-  // Empty if a coordinate is NULL.
+  // A NULL coordinate is NaN here.
   [[nodiscard]] std::span<const double> point() const { return point_; }
+  [[nodiscard]] int64_t null_count() const { return null_count_; }
+  // How many coordinates are NULL or NaN. Throws if one is infinite.
+  [[nodiscard]] int64_t missing_count() const;
+  // For the aggregates that take only whole points: whether `missing` is 0. If the reading has
+  // other coordinates, which are then lost, it warns.
+  [[nodiscard]] bool is_whole(int64_t missing) const {
+    if (missing != 0) warn_if_partial(missing);
+    return missing == 0;
+  }
 
  private:
+  void read_point(Call& call, Datum datum);
+  void warn_if_partial(int64_t missing) const;
+
   double number_ = 0;
   std::span<const double> point_{&number_, 1};
+  int64_t null_count_ = 0;
 };
 
 // Whether any argument other than the state is NULL. The aggregates over readings skip such a row.

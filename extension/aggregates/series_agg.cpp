@@ -4,8 +4,10 @@
 
 #include "core/aggregate/keys.hpp"
 #include "core/aggregate/readings.hpp"
+#include "extension/aggregates/aggregate_state.hpp"
 #include "extension/aggregates/reading_value.hpp"
-#include "extension/aggregates/row_buffer_state.hpp"
+#include "extension/arguments/series_array.hpp"
+#include "extension/server/warning.hpp"
 
 extern "C" {
 #include <utils/fmgrprotos.h>
@@ -22,10 +24,10 @@ Datum add_row(FunctionCallInfo fcinfo, Call& call, Position position, Value form
   if (has_null_argument(fcinfo)) return return_state(fcinfo);
   const ReadingValue value(call, PG_GETARG_DATUM(2), form == Value::kPoint);
   const std::span<const double> point = value.point();
-  if (point.empty()) return return_state(fcinfo);
+  if (!value.is_whole(value.null_count())) return return_state(fcinfo);
 
   const auto add = [&](std::string_view key) {
-    add_reading(row_buffer_to_fill(fcinfo), key, point, form == Value::kPoint);
+    add_reading(state_to_fill<RowBuffer>(fcinfo), key, point, form == Value::kPoint);
   };
   switch (position) {
     case Position::kBigint:
@@ -75,11 +77,12 @@ TIMEWARP_FUNCTION(timewarp_series_agg_numeric_point) {
 }
 
 TIMEWARP_FUNCTION(timewarp_series_agg_final) {
-  const RowBuffer& buffer = read_row_buffer(fcinfo, 0);
+  const auto& buffer = read_state<RowBuffer>(fcinfo);
   const NewSeries result =
       make_series(buffer.point_count(), buffer.coordinates(), buffer.one_point_a_row());
-  write_readings(buffer, result.values);
-  warn_if_blurred(buffer);
+  const bool positions_repeat = write_readings(buffer, result.values);
+  if (is_blurred(buffer.losses())) warn(Warning::kRounding);
+  if (positions_repeat) warn(Warning::kRepeatedPositions);
   return result.datum;
 }
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cmath>
 #include <string_view>
 
 #include "extension/server/call.hpp"
 
 extern "C" {
+#include <utils/builtins.h>
 #include <utils/fmgrprotos.h>
 #include <utils/jsonb.h>
 }
@@ -21,7 +23,21 @@ inline JsonbContainer* root_of(const varlena* jsonb) {
   return &reinterpret_cast<Jsonb*>(const_cast<varlena*>(jsonb))->root;
 }
 
-inline bool is_object(const varlena* jsonb) { return JsonContainerIsObject(root_of(jsonb)); }
+// Throws unless the argument is an object. `example` shows one, for the hint.
+inline void require_object(const varlena* jsonb, const char* example) {
+  const JsonbContainer* root = root_of(jsonb);
+  if (JsonContainerIsObject(root)) return;
+  // A driver that encodes a value for a jsonb parameter makes a string of text that is JSON
+  // already.
+  if (JsonContainerIsScalar(root) && JBE_ISSTRING(root->children[0])) {
+    throw Error(ErrorKind::kInvalidParameter, "options must be a JSON object, not a JSON string")
+        .with_hint(
+            "The value may have been encoded as JSON twice. Give the driver's JSON type the object "
+            "itself, such as a dict, or send its text and cast that to jsonb.");
+  }
+  throw Error(ErrorKind::kInvalidParameter, "options must be a JSON object")
+      .with_hint("For example, %s.", example);
+}
 
 // Calls `visit(key, value)`.
 template <class Visit>
@@ -42,9 +58,14 @@ void for_each_member(const varlena* object, Visit visit) {
 inline double read_number(const JsonbValue& value, const char* option,
                           const char* form = "a number") {
   if (value.type != jbvNumeric) refuse(option, form);
-  return call_server([&] {
-    return DatumGetFloat8(DirectFunctionCall1(numeric_float8, NumericGetDatum(value.val.numeric)));
+  // A plan node can put off our own errors until their row's turn, but not the server's.
+  const double number = call_server([&] {
+    return DatumGetFloat8(
+        DirectFunctionCall1(numeric_float8_no_overflow, NumericGetDatum(value.val.numeric)));
   });
+  if (std::isfinite(number)) return number;
+  throw Error(ErrorKind::kOutOfRange, "option \"%s\" is out of range for type double precision",
+              option);
 }
 
 inline bool read_boolean(const JsonbValue& value, const char* option) {

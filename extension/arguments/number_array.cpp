@@ -1,10 +1,12 @@
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdlib>
 
 #include "core/base/buffer.hpp"
 #include "core/base/rounding.hpp"
 #include "extension/arguments/number_array.hpp"
+#include "extension/arguments/series_array.hpp"
 #include "extension/server/warning.hpp"
 
 extern "C" {
@@ -57,6 +59,7 @@ bool round_values(Next next, int64_t count, int64_t coordinates, float* out, Wor
     for (int64_t k = first; coordinates > 1 && k < first + piece; ++k)
       round(k, several[k % coordinates]);
   });
+  if (coordinates == 2) return is_blurred(std::array{all[0].loss, all[1].loss});
   return std::ranges::any_of(all, [](const Coordinate& each) { return each.loss.blurs_signal(); });
 }
 
@@ -88,6 +91,26 @@ auto numerics_at(const char* data, Workspace& workspace) {
     pfree(digits);
     return both;
   };
+}
+
+template <class T>
+void widen_as(const char*& data, int64_t count, double* out) {
+  std::copy_n(reinterpret_cast<const T*>(data), count, out);
+  data += count * sizeof(T);
+}
+
+// Converts the next `count` elements to float8, and moves `data` past them.
+void widen(Oid element, const char*& data, int64_t count, double* out) {
+  if (element == INT2OID) widen_as<int16_t>(data, count, out);
+  if (element == INT4OID) widen_as<int32_t>(data, count, out);
+  if (element == INT8OID) widen_as<int64_t>(data, count, out);
+  if (element == FLOAT4OID) widen_as<float>(data, count, out);
+  for (int64_t k = 0; element == NUMERICOID && k < count;
+       ++k, data += INTALIGN(VARSIZE_ANY(data))) {
+    out[k] = call_server([data] {
+      return DatumGetFloat8(DirectFunctionCall1(numeric_float8, PointerGetDatum(data)));
+    });
+  }
 }
 
 }  // namespace
@@ -129,9 +152,29 @@ RoundedArray round_quietly(Call& call, const ArrayType* array) {
   return {result, blurs && count == all};
 }
 
+WideSeries read_wide_series(Call& call, const ArrayType* array, const char* argument) {
+  const Oid element = ARR_ELEMTYPE(array);
+  require_number_type(element);
+  const Series shape = shape_of(array, element, argument);
+  const char* data = ARR_DATA_PTR(array);
+  const auto* values = reinterpret_cast<const double*>(data);
+  if (element != FLOAT8OID) {
+    auto* wide =
+        static_cast<double*>(ContextResource(call.context())
+                                 .allocate(shape.value_count() * sizeof(double), alignof(double)));
+    in_pieces<256>(shape.value_count(), call.workspace(), [&](int64_t first, int64_t count) {
+      widen(element, data, count, wide + first);
+      if (element == NUMERICOID) call.workspace().check_interrupts(64 * count);
+    });
+    values = wide;
+  }
+  validate(values, shape, argument, call.workspace());
+  return {values, shape};
+}
+
 ArrayType* round_to_real(Call& call, const ArrayType* array) {
   const RoundedArray rounded = round_quietly(call, array);
-  if (rounded.is_blurred) warn_of_rounding();
+  if (rounded.is_blurred) warn(Warning::kRounding);
   return rounded.array;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/series.hpp"
 #include "extension/server/call.hpp"
 
 extern "C" {
@@ -17,6 +18,15 @@ void require_number_type(Oid element);
 // rounding moves a value by more than 1% of the range. NULL, NaN and infinity are kept, so that the
 // function that takes the series can reject them.
 ArrayType* round_to_real(Call& call, const ArrayType* array);
+
+// A validated series in float8, for the functions that transform it before they round. `shape` has
+// no values.
+struct WideSeries {
+  const double* values;
+  Series shape;
+};
+// Takes a detoasted array of any number type. The view lasts as long as the call.
+WideSeries read_wide_series(Call& call, const ArrayType* array, const char* argument);
 
 struct RoundedArray {
   ArrayType* array;

@@ -92,7 +92,12 @@ bool read_path_option(std::string_view key, const JsonbValue& value, const Measu
     options.paths.max_slope = read_number(value, "max_slope");
   } else if (key == "normalize") {
     if (!type.grows_with_length) refuse_option("normalize", type);
-    options.normalize = json::read_boolean(value, "normalize");
+    constexpr const char* kForm = R"(true, false or "matched")";
+    const bool is_matched = value.type != jbvBool;
+    if (is_matched && json::read_string(value, "normalize", kForm) != "matched")
+      refuse("normalize", kForm);
+    options.normalize = is_matched || value.val.boolean;
+    options.paths.normalizes_each_end = is_matched;
   } else if (key == "relax") {
     if (!type.takes_step_patterns) refuse_option("relax", type);
     options.paths.relax = read_relax(value);
@@ -131,20 +136,18 @@ void read_option(std::string_view key, const JsonbValue& value, const MeasureTyp
   }
 }
 
-[[noreturn]] void refuse_other_than_object(const MeasureType& type) {
-  Error error(ErrorKind::kInvalidParameter, "options must be a JSON object");
-  if (type.argument_count() < std::ssize(type.numbers)) {
-    throw Error(error).with_hint(R"(For example, options => '{"%s": 0.5}'.)",
-                                 type.numbers[type.argument_count()].name);
-  }
-  if (type.vector_option == nullptr) throw Error(error).with_hint("For example, options => '{}'.");
-  throw Error(error).with_hint(R"(For example, options => '{"%s": [0.5]}'.)", type.vector_option);
+std::string example_options(const MeasureType& type) {
+  const std::string start = "options => '{";
+  if (type.argument_count() < std::ssize(type.numbers))
+    return start + '"' + type.numbers[type.argument_count()].name + R"(": 0.5}')";
+  return type.vector_option == nullptr ? start + "}'"
+                                       : start + '"' + type.vector_option + R"(": [0.5]}')";
 }
 
 }  // namespace
 
 Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context) {
-  if (!json::is_object(jsonb)) refuse_other_than_object(type);
+  json::require_object(jsonb, example_options(type).c_str());
   const ContextScope scope(context);
   Options options{.parameters = Parameters::usual(type)};
   std::optional<std::string_view> pattern;
@@ -154,6 +157,7 @@ Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryConte
     if (key != "step_pattern") return read_option(key, value, type, options);
     pattern = json::read_string(value, "step_pattern", R"(a name, as in "symmetricP1")");
   });
+  if (options.paths.normalizes_each_end) normalize_by_matched_points(type, options.paths);
   if (pattern) set_step_pattern(*pattern, type, has_weight, options.parameters, options.paths);
   return options;
 }

@@ -13,8 +13,8 @@ extern "C" {
 namespace timewarp::pg {
 
 // Throws unless the array's elements have type `element`. The declared SQL type does not guarantee
-// that: warp_series_in is the server's array_in, which builds elements of any type that its caller
-// names. This function reads only the array's fixed header.
+// that: in the catalog of 1.1, warp_series_in is the server's array_in, which builds elements of
+// any type that its caller names. This function reads only the array's fixed header.
 void require_elements(const ArrayType* array, Oid element, const char* argument);
 
 // The length and the number of coordinates of a detoasted array, as a Series whose `values` is

@@ -1,11 +1,8 @@
-#include <algorithm>
-#include <cmath>
-
+#include "extension/arguments/transform.hpp"
 #include "core/measures/derivative.hpp"
 #include "core/measures/znorm.hpp"
 #include "extension/arguments/number_array.hpp"
 #include "extension/arguments/series_array.hpp"
-#include "extension/arguments/transform.hpp"
 
 namespace timewarp::pg {
 namespace {
@@ -19,18 +16,9 @@ Datum transform_reals(Call& call, const ArrayType* array,
 }
 
 Datum znorm_float8(Call& call, const ArrayType* array) {
-  Series shape = shape_of(array, FLOAT8OID, "series");
-  const auto* values = reinterpret_cast<const double*>(ARR_DATA_PTR(array));
+  require_elements(array, FLOAT8OID, "series");
+  const auto [values, shape] = read_wide_series(call, array, "series");
   const NewSeries result = make_series(shape.length, shape.coordinates, ARR_NDIM(array) == 2);
-  // `validate` takes only reals. So first fill the result with a stand-in for the argument, which
-  // has its NaNs and infinities at the same positions and 0 elsewhere, and validate that.
-  in_pieces(shape.value_count(), call.workspace(), [&](int64_t first, int64_t count) {
-    std::transform(values + first, values + first + count, result.values + first, [](double value) {
-      return std::isfinite(value) ? 0 : static_cast<float>(value);
-    });
-  });
-  shape.values = result.values;
-  validate(shape, "series", call.workspace());
   znorm(values, shape.length, shape.coordinates, result.values, call.workspace());
   return result.datum;
 }

@@ -13,7 +13,7 @@ enum class Transform : uint8_t { kRound, kZnorm, kZnormFloat8, kDerivative };
 
 struct Transformed {
   Datum array;
-  // Whether the SQL function would call warn_of_rounding.
+  // Whether the SQL function would warn of rounding.
   bool is_blurred = false;
 };
 

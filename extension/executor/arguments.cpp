@@ -47,8 +47,9 @@ SeriesValue PlanArguments::series_value(PlanExpression which, TupleTableSlot* ro
     for (int k = 0; k < list_length(steps); ++k) {
       const Transformed result =
           apply_transform(call, static_cast<Transform>(list_nth_int(steps, k)), array);
-      if (result.is_blurred && timing == Timing::kInTurn) warn_of_rounding();
-      if (result.is_blurred && !has_warned_of_rounding()) return {RowSeries::State::kLeftToCall};
+      if (result.is_blurred && timing == Timing::kInTurn) warn(Warning::kRounding);
+      if (result.is_blurred && !has_warned(Warning::kRounding))
+        return {RowSeries::State::kLeftToCall};
       array = result.array;
     }
   } catch (const Error&) {

@@ -6,7 +6,18 @@
 #include "extension/search/warp_query.hpp"
 #include "extension/server/lasting.hpp"
 
+extern "C" {
+#include <utils/fmgrprotos.h>
+}
+
 namespace timewarp::pg {
+
+// The input function of warp_series. The server's array_in would make elements of whatever type a
+// caller names, and a subscript would then read them as reals, past the end of the value.
+TIMEWARP_FUNCTION(timewarp_series_in) {
+  fcinfo->args[1].value = ObjectIdGetDatum(FLOAT4OID);
+  return call_server([fcinfo] { return array_in(fcinfo); });
+}
 
 TIMEWARP_FUNCTION(timewarp_round_to_real) {
   PG_RETURN_POINTER(

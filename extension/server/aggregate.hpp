@@ -25,4 +25,12 @@ inline bool is_constant_argument(FunctionCallInfo fcinfo, int place) {
          IsA(static_cast<const TargetEntry*>(list_nth(call->args, place))->expr, Const);
 }
 
+// The same for all arguments of a transition function from `first` on, where the state is 0.
+inline bool are_constant_arguments(FunctionCallInfo fcinfo, int first) {
+  for (int k = first; k < PG_NARGS(); ++k) {
+    if (!is_constant_argument(fcinfo, k - 1)) return false;
+  }
+  return true;
+}
+
 }  // namespace timewarp::pg

@@ -11,6 +11,36 @@ extern "C" {
 
 namespace timewarp::pg {
 
+namespace {
+
+// May ereport.
+TupleDesc describe_row(Oid type, std::span<const Oid> columns) {
+  TupleDesc description = lookup_rowtype_tupdesc_copy(type, -1);
+  bool fits = description->natts == std::ssize(columns);
+  for (int k = 0; fits && k < description->natts; ++k)
+    fits = TupleDescAttr(description, k)->atttypid == columns[k];
+  if (!fits) {
+    ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH),
+                    errmsg("type %s does not have the fields that timewarp gave it",
+                           format_type_be(type))));
+  }
+  return description;
+}
+
+}  // namespace
+
+Datum make_row(FunctionCallInfo fcinfo, Call& call, std::span<const Oid> columns, Datum* values) {
+  MemoryContext scratch = call.context();
+  return call_server([&] {
+    MemoryContext caller = MemoryContextSwitchTo(scratch);
+    TupleDesc description = describe_row(get_func_rettype(fcinfo->flinfo->fn_oid), columns);
+    auto* nulls = static_cast<bool*>(palloc0(columns.size()));
+    HeapTuple row = heap_form_tuple(description, values, nulls);
+    MemoryContextSwitchTo(caller);
+    return heap_copy_tuple_as_datum(row, description);
+  });
+}
+
 // InitMaterializedSRF does this, but PostgreSQL 14 lacks it.
 ResultRows::ResultRows(FunctionCallInfo fcinfo, Call& call) {
   MemoryContext scratch = call.context();
@@ -50,16 +80,8 @@ RowArray::RowArray(FunctionCallInfo fcinfo, Call& call, std::span<const Oid> col
     : scratch_(call.context()) {
   const ContextScope scope(scratch_);
   call_server([&] {
-    const Oid type = get_element_type(get_func_rettype(fcinfo->flinfo->fn_oid));
-    description_ = lookup_rowtype_tupdesc_copy(type, -1);
-    bool fits = description_->natts == std::ssize(columns);
-    for (int k = 0; fits && k < description_->natts; ++k)
-      fits = TupleDescAttr(description_, k)->atttypid == columns[k];
-    if (!fits) {
-      ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH),
-                      errmsg("type %s does not have the fields that timewarp gave it",
-                             format_type_be(type))));
-    }
+    description_ =
+        describe_row(get_element_type(get_func_rettype(fcinfo->flinfo->fn_oid)), columns);
     rows_ = static_cast<Datum*>(palloc(capacity * sizeof(Datum)));
     nulls_ = static_cast<bool*>(palloc0(columns.size()));
   });

@@ -24,6 +24,10 @@ class ResultRows {
   TupleDesc description_ = nullptr;
 };
 
+// The result of a function that returns one row with no NULL in it, in the current memory context.
+// Throws if the row type has been altered, so that its column types are not `columns`.
+Datum make_row(FunctionCallInfo fcinfo, Call& call, std::span<const Oid> columns, Datum* values);
+
 // The result of a function that returns an array of rows, with no NULL in them.
 class RowArray {
  public:

@@ -1,12 +1,23 @@
 #pragma once
 
+#include <cstdint>
+
 namespace timewarp::pg {
 
-// Warns that rounding to real moved a value by more than 1% of the range of its series. The code
-// calls such a series "blurred". Warns at most once per statement.
-void warn_of_rounding();
-// Whether the current statement has already given that warning.
-bool has_warned_of_rounding();
+enum class Warning : uint8_t {
+  // Rounding to real moved a value by more than 1% of the range of its series. The code calls such
+  // a series "blurred".
+  kRounding,
+  // An aggregate skipped a reading that lacks some of its coordinates.
+  kPartialReading,
+  // Most positions of a group occur more than once.
+  kRepeatedPositions,
+};
+
+// Gives each warning at most once per statement.
+void warn(Warning warning);
+// Whether the current statement has already given it.
+bool has_warned(Warning warning);
 
 void install_warning_hooks();
 

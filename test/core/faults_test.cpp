@@ -7,11 +7,13 @@
 
 #include "core/aggregate/keys.hpp"
 #include "core/aggregate/readings.hpp"
+#include "core/aggregate/recording.hpp"
 #include "core/aggregate/resample.hpp"
+#include "core/aggregate/series_stats.hpp"
 #include "core/exact/methods.hpp"
 #include "core/exact/sweep.hpp"
 #include "core/find/find.hpp"
-#include "core/find/row_search.hpp"
+#include "core/find/search.hpp"
 #include "core/measures/znorm.hpp"
 #include "core/query/query.hpp"
 #include "test/core/inputs.hpp"
@@ -104,20 +106,36 @@ TEST(Faults, RowsOfReadings) {
   try_pairs(3, 30, [](const Grid& grid, Workspace& workspace) {
     RowBuffer searched(workspace);
     RowBuffer resampled(workspace);
-    const Query query{grid.b().slice(0, 2), {}};
-    searched.require_settings(find::search_settings(query, {.k = 2, .max_gap = 9}, workspace));
     for (int64_t i = 0; i < grid.rows(); ++i) {
-      const std::vector<double> point(grid.a().point(i), grid.a().point(i + 1));
-      add_reading(searched, FixedKey::of_integer(i * i).bytes(), point, false);
-      add_reading(resampled, {Resampling::kMean, 0, 1}, {i * i / 9, 0}, point, false);
+      std::vector<double> point(grid.a().point(i), grid.a().point(i + 1));
+      add_reading(resampled, {i * i / 9, 0}, point, false);
+      point[0] += 1e9;
+      add_reading(searched, FixedKey::of_integer(i).bytes(), point, false, true);
     }
-    Resampler resampler(resampled, Workspace::kNoLimit);
-    std::vector<float> values(resampler.length() * grid.coordinates());
-    resampler.write(values.data());
+    const std::vector<double> periods(grid.coordinates(), 1.5);
+    std::vector<float> values(40 * grid.coordinates());
+    resample(resampled.sorted().span(), grid.coordinates(), {0, 40, 1},
+             {Resampling::kTimeWeighted, 2, 0, periods}, values.data(), workspace);
     Numbers numbers(values.begin(), values.end());
-    for (const find::TimedMatch& match : find::search_readings(searched))
+    const Recording recording(searched, 2);
+    const std::array part_ends{grid.rows() / 2, grid.rows()};
+    for (const find::Match& match : find::search(recording.series(), part_ends,
+                                                 {grid.b().slice(0, 2), {}}, {.k = 2}, workspace))
       numbers.push_back(match.distance);
     return numbers;
+  });
+}
+
+TEST(Faults, SeriesStats) {
+  try_pairs(2, 30, [](const Grid& grid, Workspace& workspace) {
+    SeriesStats part(workspace);
+    part.add(grid.a());
+    std::string bytes(part.serialized_size(), '\0');
+    part.serialize(bytes.data());
+    SeriesStats all(workspace);
+    all.add(grid.b());
+    all.merge_serialized(bytes);
+    return Numbers{all.summary(0).mean, all.summary(0).deviation};
   });
 }
 

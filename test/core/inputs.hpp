@@ -74,7 +74,8 @@ struct Case {
          << comparison.penalty << " weight " << comparison.diagonal_weight << " slope "
          << comparison.gap_slope.size() << " arguments " << comparison.arguments[0] << ' '
          << comparison.arguments[1] << ' ' << name(comparison.paths.step_pattern) << " max_slope "
-         << comparison.paths.max_slope << " normalize " << comparison.normalize << " relax";
+         << comparison.paths.max_slope << " normalize " << comparison.normalize << " at each end "
+         << comparison.paths.normalizes_each_end << " relax";
     for (const int32_t points : comparison.paths.relax) text << ' ' << points;
     text << (comparison.promises_nothing ? " with no properties" : "");
     return text.str();
@@ -162,6 +163,11 @@ class Inputs {
     }
     if (type.takes_step_patterns && one_in(3)) {
       for (int32_t& points : made.paths.relax) points = pick({0, 0, 1, 2, 9, INT32_MAX});
+      if (one_in(4)) {
+        made.paths.relax[0] = made.paths.relax[2] = 0;
+        made.normalize = true;
+        normalize_by_matched_points(type, made.paths);
+      }
     } else if (one_in(5)) {
       made.paths.max_slope = pick({1.0, 1.1, 1.5, 2.0, 2.37, 1e100});
     }

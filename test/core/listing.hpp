@@ -27,10 +27,10 @@ class Listing {
     if (extent == Extent::kLastSteps) fill_table();
     const auto [a_start, a_end, b_start, b_end] = input.comparison.paths.relax;
     for (int64_t left_out = 0; left_out < std::max<int64_t>({n_, m_, 1}); ++left_out) {
-      if (left_out == 0 || (left_out <= a_end && left_out < n_)) extend(n_ - left_out, m_);
-      if (left_out > 0 && left_out <= b_end && left_out < m_) extend(n_, m_ - left_out);
+      if (left_out == 0 || (left_out <= a_end && left_out < n_)) end_at(n_ - left_out, m_);
+      if (left_out > 0 && left_out <= b_end && left_out < m_) end_at(n_, m_ - left_out);
     }
-    distance = read_out(value);
+    distance = input.comparison.paths.normalizes_each_end ? best_quotient_ : read_out(value);
   }
 
   double value = kInfinity;
@@ -46,6 +46,13 @@ class Listing {
   }
   [[nodiscard]] double point_distance(int64_t i, int64_t j) const {
     return between(point(input_.a, i), point(input_.b, j));
+  }
+
+  void end_at(int64_t i, int64_t j) {
+    const PathRules& paths = input_.comparison.paths;
+    if (paths.normalizes_each_end && i > 0)
+      divisor_ = static_cast<double>(paths.step_pattern == StepPattern::kAsymmetric ? i : i + j);
+    extend(i, j);
   }
 
   [[nodiscard]] double read_out(double total) const {
@@ -114,6 +121,7 @@ class Listing {
     for (int64_t cell = 0; cell < std::ssize(best_); ++cell) {
       extend(cell / (m_ + 1), cell % (m_ + 1));
       best_[cell] = std::exchange(value, kInfinity);
+      best_quotient_ = kInfinity;
     }
   }
 
@@ -124,8 +132,10 @@ class Listing {
   void finish(double total) {
     for (auto step = backwards_.rbegin(); step != backwards_.rend(); ++step)
       total = extended(input_.comparison, total, step->cost);
-    if (total < value) steps.assign(backwards_.rbegin(), backwards_.rend());
-    value = std::min(value, total);
+    if (!(total / divisor_ < best_quotient_)) return;
+    steps.assign(backwards_.rbegin(), backwards_.rend());
+    value = total;
+    best_quotient_ = total / divisor_;
   }
 
   void extend_matching(int64_t i, int64_t j) {
@@ -221,6 +231,9 @@ class Listing {
   int64_t n_;
   int64_t m_;
   std::vector<Step> backwards_;
+  // Paths are ranked by their value over this.
+  double divisor_ = 1;
+  double best_quotient_ = kInfinity;
   std::vector<double> best_;
 };
 

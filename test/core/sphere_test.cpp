@@ -79,6 +79,30 @@ TEST_P(Sphere, RootsNearlyHalfwayRoundDown) {
   }
 }
 
+// Small whole numbers make many points parallel, and their cross products exact.
+TEST_P(Sphere, CosineIsZeroJustForParallelPoints) {
+  for (int round = 0; round < 60; ++round) {
+    const int64_t size = inputs_.integer(2, 4);
+    const int64_t length = inputs_.pick({3, 150});
+    Case input{
+        inputs_.series(length, size, Pattern::kFewValues), {}, {.metric = MetricKind::kCosine}};
+    input.comparison.radius = inputs_.pick({int64_t{2}, kNoRadius});
+    if (inputs_.one_in(3)) input.comparison.paths.max_slope = 2;
+    input.b = input.a;
+    for (int64_t k = 0; k < length * size; ++k)
+      input.b.values[k] *= static_cast<float>(k / size + 3);
+    ASSERT_EQ(distance(input.grid(), workspace_), 0) << input.describe();
+    ASSERT_EQ(reference(input.grid()), 0);
+    // The cross products of these first points differ by one part in 2^48.
+    std::fill_n(input.a.values.begin(), size, 0x1p24F - 1);
+    std::fill_n(input.b.values.begin(), size, 0x1p24F - 2);
+    input.a.values[0] = 0x1p24F - 2;
+    input.b.values[0] = 0x1p24F - 3;
+    ASSERT_GT(reference(input.grid()), 0);
+    ASSERT_EQ(distance(input.grid(), workspace_), reference(input.grid()));
+  }
+}
+
 TEST_P(Sphere, SweepsGiveTheTextbooksBitsOnEveryMachine) {
   Inputs inputs(3);
   uint64_t hash = 0;

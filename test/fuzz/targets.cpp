@@ -41,6 +41,7 @@ Seeds options_seeds() {
           R"(1{"gap_slope": [-1.5]})",
           R"(0{"box_size": 3})",
           R"(0{"step_pattern": "symmetricP1", "relax": [1, 0, 2, 9]})",
+          R"(0{"normalize": "matched", "relax": [0, 2, 0, 9]})",
           R"(1{"normalize": true, "max_slope": 1.5})",
           R"(7{"facets": [[1, 0], [0, 1], [1, -1]], "gap_slope": [1, 2]})"};
 }
@@ -95,6 +96,8 @@ Seeds query_seeds() {
        {Query{{}, {}}, Query{{kValues.data(), 6, 1}, {{Dtw::kType, {{1, 2}}}, {}, 3}},
         Query{{kValues.data(), 6, 1},
               {{}, {}, 2, {.relax = {1, 0, 2, 9}, .step_pattern = StepPattern::kAsymmetric}, true}},
+        Query{{kValues.data(), 6, 1},
+              {{}, {}, 2, {.relax = {0, 1, 0, 9}, .normalizes_each_end = true}, true}},
         Query{{kValues.data(), 3, 2},
               {{Twe::kType, {{1, 2}}}, {MetricKind::kCosine}, kNoRadius, {.max_slope = 2}}},
         Query{{kValues.data(), 3, 2}, {ged, {MetricKind::kPolyhedral, kNumbers, 2}}}}) {

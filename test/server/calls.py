@@ -66,6 +66,13 @@ CALLS = {
         "(SELECT (dtw_search(to_timestamp(at), v, dtw_query('{1,2,1}'), 2))[1].distance "
         "+ dtw(a, b) FROM unnest(a) WITH ORDINALITY _ (v, at))"
     ),
+    "series_resample options": Call(
+        """dtw((SELECT series_resample(at, v, 2, 'time_weighted', '(,)', '{"period": 1, "max_gap": 9}')
+           FROM unnest(a) WITH ORDINALITY _ (v, at)), b)"""
+    ),
+    "series_stats": Call(
+        "dtw(series_scale(a, '{1}', (SELECT (series_stats(s)).deviation FROM (VALUES (a), (b)) _ (s))), b)"
+    ),
     "series_derivative": Call("dtw(series_derivative(a), b)"),
     "dtw cosine": Call("dtw(a, b, metric => 'cosine')"),
     "dtw_barycenter": Call("(SELECT dtw_barycenter(s) FROM (VALUES (a), (b)) _ (s))"),

@@ -76,7 +76,9 @@ def test_parallel_workers_add_no_warning(db):
     db.execute("""SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0;
                   SET parallel_leader_participation = off""")
     found = warnings_of(db)
-    for count, call in enumerate(["sum(dtw(s, s))", "series_agg(1, s[1] + length(ctid::text))"], 1):
+    for count, call in enumerate(
+        ["sum(dtw(s, s))", "series_agg(hashtid(ctid), s[1] + length(ctid::text))"], 1
+    ):
         plan = db.execute(f"EXPLAIN ANALYZE SELECT {call} FROM counters")
         assert "Workers Launched: 2" in str(plan.fetchall())
         assert len(found) == count
@@ -146,8 +148,11 @@ def test_an_owner_installs_it_in_any_schema_and_a_dump_restores_it(db, connect, 
         assert restored.execute("TABLE moved.v").fetchall() == [(3, 7)]
 
 
-def test_it_asks_for_the_upgrade_of_an_old_catalog(db):
-    db.execute("DROP EXTENSION timewarp_arrays, timewarp; CREATE EXTENSION timewarp VERSION '1.0'")
+@pytest.mark.parametrize("version", ["1.0", "1.1"])
+def test_it_asks_for_the_upgrade_of_an_old_catalog(db, version):
+    db.execute(
+        f"DROP EXTENSION timewarp_arrays, timewarp; CREATE EXTENSION timewarp VERSION '{version}'"
+    )
     with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="ALTER EXTENSION"):
         db.execute("CREATE EXTENSION timewarp_arrays")
 

@@ -159,6 +159,7 @@ def test_warp_nearest_runs_on_the_workers_only_if_grouped_by_the_distribution_co
     [
         "series_agg(id, series[9])",
         "series_resample(id, series[9], 100, 'mean')",
+        "series_stats(series)::text",
         "dtw_search(to_timestamp(id), series[9], dtw_query('{1,2,4}'), 2)::text",
     ],
     ids=lambda call: call.partition("(")[0],

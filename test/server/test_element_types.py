@@ -1,4 +1,4 @@
-"""warp_series_in makes arrays whose elements are not reals, and no function takes one."""
+"""In 1.1, warp_series_in made arrays whose elements are not reals. No function takes one."""
 
 import psycopg
 import pytest
@@ -10,8 +10,6 @@ from server.calls import CALLS
 REFUSAL = "has elements that are not of type real"
 # Narrower than a real, as wide, wider, and of no fixed width.
 ELEMENTS = ["boolean", "int", "float8", "text"]
-# These give their series to the server's unnest.
-OVER_ROWS = ("series_agg", "series_resample", "dtw_search")
 
 
 def forged(element, length=16):
@@ -24,7 +22,11 @@ def refused():
 
 @pytest.fixture
 def db(db):
-    db.execute("CREATE EXTENSION timewarp_arrays")
+    """The newest catalog, but with the input function of 1.1."""
+    db.execute("""
+        CREATE EXTENSION timewarp_arrays;
+        CREATE OR REPLACE FUNCTION warp_series_in(cstring, oid, int) RETURNS warp_series
+        AS 'array_in' LANGUAGE internal IMMUTABLE STRICT""")
     return db
 
 
@@ -45,8 +47,8 @@ def test_every_function_refuses_one(db, kind, element):
     db.execute(f"CREATE TABLE pair (a {kind}, b {kind})")
     for row in (f"{forged(element)}, '{{1,2}}'", f"'{{1,2}}', {forged(element)}"):
         store_as_real(db, f"TRUNCATE pair; INSERT INTO pair VALUES ({row})")
-        for name, call in CALLS.items():
-            if name not in OVER_ROWS:
+        for call in CALLS.values():
+            if "unnest" not in call.sql:
                 # Only our own functions may see the series.
                 sql = call.sql.replace("cardinality(a)", "16").replace("a[2:]", "a")
                 with refused():
@@ -111,6 +113,12 @@ def test_an_index_refuses_one(db, element):
     for sql in ("CREATE INDEX ON t USING timewarp (series)", "INSERT INTO indexed TABLE t"):
         with refused():
             db.execute(sql)
+
+
+@pytest.mark.parametrize("element", ELEMENTS)
+def test_the_newest_catalog_makes_none(db, element):
+    db.execute("DROP EXTENSION timewarp_arrays; CREATE EXTENSION timewarp_arrays")
+    assert scalar(db, f"SELECT {forged(element)}::real[]") == [1] * 16
 
 
 def test_the_type_works_without_the_right_to_its_input_function(db):

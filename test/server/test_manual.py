@@ -134,7 +134,11 @@ def documented_signatures():
             types = dict(
                 zip(("AT", "STEP", "SPAN"), grid, strict=True), POSITION=position, VALUE=value
             )
-            yield f"{name}({' '.join(expand(word, types) for word in typed.split())})"
+            signature = f"{name}({' '.join(expand(word, types) for word in typed.split())})"
+            # The update to 1.2 says why these take any integer for k.
+            if name == "dtw_search" and position in ("bigint", "numeric", "float8"):
+                signature = signature.replace("k int", "k bigint")
+            yield signature
 
 
 def test_the_reference_has_every_public_function(module_db):

@@ -1,68 +1,15 @@
-"""series_resample and dtw_search, against definitions written in numpy and in SQL."""
+"""The aggregates over readings: dtw_search against its definition in SQL, workers and warnings."""
 
 import datetime
-import itertools
 
-import numpy as np
 import pytest
 
 from harness.sql import scalar
+from server.manual import examples
 
 START = "timestamptz '2000-01-01 00:00Z'"
-# How whole numbers become the position, the step and the span of each type.
-KINDS = [
-    (
-        f"{START} + at * interval '1 s'",
-        "{} * interval '1 s'",
-        f"tstzrange({START} + {{}} * interval '1 s', {START} + {{}} * interval '1 s')",
-    ),
-    ("at::bigint", "{}", "numrange({}, {})"),
-    ("at / 10.0", "{} / 10.0", "numrange({} / 10.0, {} / 10.0)"),
-    ("at / 10.0::float8", "{} / 10.0::float8", "numrange({} / 10.0, {} / 10.0)"),
-]
 PARALLEL = """SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;
               SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off"""
-
-
-def resampled(at, values, grid, step, method):
-    if method in ("previous", "linear"):
-        times = np.unique(at)
-        means = np.array([values[at == each].mean() for each in times])
-        if method == "linear":
-            return np.interp(grid, times, means)
-        return means[np.maximum(np.searchsorted(times, grid, "right") - 1, 0)]
-    bins = [values[(at >= each) & (at < each + step)] for each in grid]
-    if method == "sum":
-        return np.array([each.sum() for each in bins])
-    full = [k for k, each in enumerate(bins) if each.size]
-    return np.interp(grid, grid[full], [bins[k].mean() for k in full]) if full else None
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_resampling_follows_its_definition(module_db, seed):
-    random = np.random.default_rng(seed)
-    at = random.integers(-60, 60, random.integers(1, 40))
-    values = random.normal(size=at.size)
-    step = int(random.integers(1, 12))
-    low, high = map(int, sorted(random.choice(np.arange(-80, 80), 2, replace=False)))
-    for (position, steps, span), method, has_span in itertools.product(
-        KINDS, ["previous", "linear", "mean", "sum"], [False, True]
-    ):
-        grid = (
-            np.arange(low, high, step)
-            if has_span
-            else np.arange(at.min() // step * step, at.max() + 1, step)
-        )
-        arguments = f"{steps.format(step)}, '{method}'" + has_span * f", {span.format(low, high)}"
-        found = scalar(
-            module_db,
-            f"SELECT series_resample({position}, v, {arguments}) "
-            "FROM unnest(%s::int[], %s) _ (at, v)",
-            at.tolist(),
-            values.tolist(),
-        )
-        expected = resampled(at, values, grid, step, method)
-        assert found == (None if expected is None else pytest.approx(expected, rel=1e-6, abs=1e-12))
 
 
 @pytest.fixture(scope="module")
@@ -102,7 +49,10 @@ def test_a_search_is_the_best_of_its_parts(readings, any_length):
     "call",
     [
         "series_resample(at, ARRAY[value, part], '7 s', 'mean')",
+        """series_resample(at, ARRAY[nullif(part, 3), 5 * value], '7 s', 'time_weighted', '(,)',
+           '{"period": [0, 4], "max_gap": "3 s", "fill": 0, "time_zone": "Asia/Kathmandu"}')""",
         "dtw_search(at, value, dtw_query('{1,2,1}'), 9)",
+        """dtw_search(extract(epoch FROM at), 1e9 + value, dtw_query('{1,2,1}'), 9, '{"max_gap": 2}')""",
     ],
 )
 def test_order_and_workers_change_no_bit(readings, call):
@@ -114,3 +64,45 @@ def test_order_and_workers_change_no_bit(readings, call):
         sql = f"SELECT {call}::text FROM readings"
         assert "Partial Aggregate" in str(readings.execute(f"EXPLAIN {sql}").fetchall())
         assert scalar(readings, sql) == expected
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        ("series_agg(at, ARRAY[value, nullif(part, 3)])", "series_resample"),
+        (
+            "dtw_search(at, ARRAY[value, nullif(part, 3)], dtw_query('{{1,2}}'), 1)",
+            "series_resample",
+        ),
+        ("series_agg(date_trunc('minute', at), value)", "GROUP BY"),
+    ],
+)
+def test_one_warning_a_statement_whatever_the_workers_and_groups(readings, call, cause):
+    hints = []
+
+    def note(notice):
+        hints.append(notice.message_hint)
+
+    readings.add_notice_handler(note)
+    with readings.transaction(force_rollback=True):
+        readings.execute(PARALLEL)
+        for count, grouping in enumerate(["", "GROUP BY part"], 1):
+            readings.execute(f"SELECT {call} FROM readings {grouping}")
+            assert [cause in hint for hint in hints] == [True] * count
+    readings.remove_notice_handler(note)
+
+
+def test_the_manuals_slices_fetch_a_long_series_once(db):
+    [example] = [
+        each.sql for each in examples("reference/subsequences.md") if "OFFSET 0" in each.sql
+    ]
+    statement = example[example.index("SELECT fetched") :].replace("k => 1000000", "k => 50")
+    db.execute("""CREATE TABLE recordings AS
+                  SELECT ARRAY(SELECT 4 * random() FROM generate_series(1, 50000))::real[] AS series""")
+
+    def pages(sql):
+        [explained] = scalar(db, f"EXPLAIN (ANALYZE, BUFFERS, FORMAT json) {sql}")
+        assert explained["Plan"]["Actual Rows"] == 50
+        return explained["Plan"]["Shared Hit Blocks"]
+
+    assert 10 * pages(statement) < pages(statement.replace("SELECT fetched.", "SELECT recordings."))

@@ -201,7 +201,7 @@ def test_the_binary_form_round_trips_and_refuses_damage(db):
         return result.error_field(psycopg.pq.DiagnosticField.SQLSTATE).decode()
 
     assert receive(sent) == scalar(db, f"SELECT {made}::text")
-    assert {receive(each) for each in (sent[:-1], sent + b"\0", b"\3" + sent[1:])} == {"22P03"}
+    assert {receive(each) for each in (sent[:-1], sent + b"\0", b"\4" + sent[1:])} == {"22P03"}
     assert receive(sent[:-4] + b"\x7f\xc0\0\0") == "22023"
 
 

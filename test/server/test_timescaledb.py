@@ -257,3 +257,16 @@ def test_generated_queries_answer_as_on_plain_tables(hypertables):
         assert outcome(hypertables, case, "indexed", "on") == expected, case
         compared += 1
     assert compared > 0.8 * GENERATED_QUERIES
+
+
+def test_options_and_statistics_work_in_continuous_aggregates(days):
+    local_days = """
+        SELECT pump, time_bucket('1 day', at, 'Europe/Madrid') AS day,
+               series_resample(at, ARRAY[flow, 9 * flow], '6 hours', 'time_weighted', '(,)',
+                   '{{"time_zone": "Europe/Madrid", "max_gap": "1 hour", "fill": 0, "period": [0, 360]}}'),
+               series_stats(series_scale(ARRAY[flow]::real[], '{{25}}', '{{10}}')) AS stats
+        FROM {} WHERE pump = 3 GROUP BY 1, 2"""
+    view = "CREATE MATERIALIZED VIEW local_days WITH (timescaledb.continuous) AS"
+    days.execute(f"{view} {local_days.format('readings')}")
+    expected = rows(days, f"{local_days.format('copied')} ORDER BY 2")
+    assert rows(days, "TABLE local_days ORDER BY 2") == expected != []

@@ -33,6 +33,10 @@ TEST(Textbook, FindsTheLeastOfAllPaths) {
     double total = 0;
     for (const Step& step : alignment.steps.span())
       total = extended(input.comparison, total, step.cost);
+    if (alignment.steps.size() > 0) {
+      const Step& end = alignment.steps.span().back();
+      total = input.grid().end_value(total, end.i, end.j);
+    }
     ASSERT_EQ(std::isfinite(found) ? input.grid().result(total) : total,
               std::isfinite(found) ? found : 0);
   }

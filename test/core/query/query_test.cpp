@@ -69,7 +69,9 @@ TEST(QueryForms, TextMayBeSpacedAndLeaveOutDefaults) {
 TEST(QueryForms, RefuseMalformedText) {
   Workspace workspace;
   for (const char* text : {"",
-                           "v3 dtw query={}",
+                           "v4 dtw query={}",
+                           "v2 dtw normalize=matched relax={0,0,0,1} query={}",
+                           "v3 dtw normalize=matched relax={1,0,0,1} query={}",
                            "v1 dtw normalize=true query={}",
                            "v2 dtw relax={1} query={}",
                            "v2 dtw relax={1,1,1,-1} query={}",
