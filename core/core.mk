@@ -21,7 +21,7 @@ SKIPPED_CHECKS_sanitize := -fno-sanitize-address-use-after-scope \
 CORE_SOURCES := $(sort $(wildcard core/*/*.cpp))
 UNIT_kernels := $(shell grep -l each_target.hpp $(CORE_SOURCES))
 UNIT_rarely_run := core/gold_sharir/multiprecision.cpp core/aggregate/series_stats_summary.cpp \
-	$(patsubst %,core/plot/%.cpp,alignment_plot axis drawing sample_plot)
+	$(patsubst %,core/plot/%.cpp,alignment_plot axis drawing sample_plot span_plot)
 UNIT_core := $(filter-out $(UNIT_kernels) $(UNIT_rarely_run),$(CORE_SOURCES))
 LEVEL_release_rarely_run := -O1
 CORE_OBJECTS := $(patsubst %,$(BUILD)/%.o,kernels core rarely_run)

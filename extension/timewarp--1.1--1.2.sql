@@ -345,6 +345,491 @@ CREATE AGGREGATE dtw_search(at float8, value float8[], query warp_query, k bigin
 COMMENT ON AGGREGATE dtw_search(float8, float8[], warp_query, bigint, jsonb) IS
     'best k stretches of readings that do not overlap, best first';
 
+-- Discords and motifs
+
+CREATE FUNCTION dtw_discords(
+    series real[], length int, radius float8, k int DEFAULT 1, znorm boolean DEFAULT true,
+    metric text DEFAULT 'sqeuclidean', options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8, neighbor int)
+AS 'MODULE_PATHNAME', 'timewarp_dtw_discords'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000000 ROWS 5;
+COMMENT ON FUNCTION dtw_discords(real[], int, float8, int, boolean, text, jsonb) IS
+    'k windows furthest from their nearest neighbours, furthest first';
+
+CREATE FUNCTION dtw_motifs(
+    series real[], length int, radius float8, k int DEFAULT 1, znorm boolean DEFAULT true,
+    metric text DEFAULT 'sqeuclidean', options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8, neighbor int)
+AS 'MODULE_PATHNAME', 'timewarp_dtw_motifs'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000000 ROWS 5;
+COMMENT ON FUNCTION dtw_motifs(real[], int, float8, int, boolean, text, jsonb) IS
+    'k closest pairs of windows, closest first';
+
+CREATE FUNCTION dtw_profile(
+    series real[], length int, radius float8, znorm boolean DEFAULT true,
+    metric text DEFAULT 'sqeuclidean', options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8, neighbor int)
+AS 'MODULE_PATHNAME', 'timewarp_dtw_profile' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000000;
+COMMENT ON FUNCTION dtw_profile(real[], int, float8, boolean, text, jsonb) IS
+    'each window with its nearest neighbour';
+
+CREATE FUNCTION span_plot(series real[], spans int4range[]) RETURNS text
+AS 'MODULE_PATHNAME', 'timewarp_span_plot' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION span_plot(real[], int4range[]) IS 'SVG picture of a series with spans marked';
+
+CREATE TYPE warp_pair AS (
+    starts timestamptz, ends timestamptz, distance float8, neighbor_starts timestamptz);
+COMMENT ON TYPE warp_pair IS 'a window of readings and its neighbour';
+
+CREATE TYPE warp_number_pair AS (
+    starts numeric, ends numeric, distance float8, neighbor_starts numeric);
+COMMENT ON TYPE warp_number_pair IS 'a window of numbered readings and its neighbour';
+
+-- The option baseline is read, and a timestamp or a date is answered, in the session's zone.
+CREATE FUNCTION dtw_search_pairs_final(internal) RETURNS warp_pair[]
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_pairs_final'
+LANGUAGE C STABLE STRICT PARALLEL SAFE COST 1000000;
+COMMENT ON FUNCTION dtw_search_pairs_final(internal) IS 'aggregate final function';
+
+CREATE FUNCTION dtw_search_number_pairs_final(internal) RETURNS warp_number_pair[]
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_pairs_final'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000000;
+COMMENT ON FUNCTION dtw_search_number_pairs_final(internal) IS 'aggregate final function';
+
+CREATE FUNCTION dtw_search_discords_add(internal, "any", "any", int, float8, int) RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_discords_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION dtw_search_discords_add(internal, "any", "any", int, float8, int) IS
+    'aggregate transition function';
+
+CREATE FUNCTION dtw_search_discords_add(internal, "any", "any", int, float8, int, jsonb)
+RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_discords_step' LANGUAGE C STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION dtw_search_discords_add(internal, "any", "any", int, float8, int, jsonb) IS
+    'aggregate transition function';
+
+CREATE AGGREGATE dtw_search_discords(
+    at timestamptz, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamptz, float8, int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at timestamptz, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamptz, float8, int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at timestamptz, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamptz, float8[], int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at timestamptz, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamptz, float8[], int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at timestamp, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamp, float8, int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at timestamp, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamp, float8, int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at timestamp, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamp, float8[], int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at timestamp, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(timestamp, float8[], int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at date, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(date, float8, int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at date, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(date, float8, int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at date, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(date, float8[], int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at date, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(date, float8[], int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at bigint, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(bigint, float8, int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at bigint, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(bigint, float8, int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at bigint, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(bigint, float8[], int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at bigint, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(bigint, float8[], int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at numeric, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(numeric, float8, int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at numeric, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(numeric, float8, int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at numeric, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(numeric, float8[], int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at numeric, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(numeric, float8[], int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at float8, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(float8, float8, int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at float8, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(float8, float8, int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(at float8, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(float8, float8[], int, float8, int) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE AGGREGATE dtw_search_discords(
+    at float8, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_discords_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_discords(float8, float8[], int, float8, int, jsonb) IS
+    'k most unusual windows of readings, furthest first';
+
+CREATE FUNCTION dtw_search_motifs_add(internal, "any", "any", int, float8, int) RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_motifs_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION dtw_search_motifs_add(internal, "any", "any", int, float8, int) IS
+    'aggregate transition function';
+
+CREATE FUNCTION dtw_search_motifs_add(internal, "any", "any", int, float8, int, jsonb)
+RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_dtw_search_motifs_step' LANGUAGE C STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION dtw_search_motifs_add(internal, "any", "any", int, float8, int, jsonb) IS
+    'aggregate transition function';
+
+CREATE AGGREGATE dtw_search_motifs(at timestamptz, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamptz, float8, int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at timestamptz, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamptz, float8, int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at timestamptz, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamptz, float8[], int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at timestamptz, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamptz, float8[], int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at timestamp, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamp, float8, int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at timestamp, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamp, float8, int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at timestamp, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamp, float8[], int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at timestamp, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(timestamp, float8[], int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at date, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(date, float8, int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at date, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(date, float8, int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at date, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(date, float8[], int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at date, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(date, float8[], int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at bigint, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(bigint, float8, int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at bigint, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(bigint, float8, int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at bigint, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(bigint, float8[], int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at bigint, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(bigint, float8[], int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at numeric, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(numeric, float8, int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at numeric, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(numeric, float8, int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at numeric, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(numeric, float8[], int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at numeric, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(numeric, float8[], int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at float8, value float8, length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(float8, float8, int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at float8, value float8, length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(float8, float8, int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(at float8, value float8[], length int, radius float8, k int) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(float8, float8[], int, float8, int) IS
+    'k closest pairs of windows of readings, closest first';
+
+CREATE AGGREGATE dtw_search_motifs(
+    at float8, value float8[], length int, radius float8, k int, options jsonb) (
+    SFUNC = dtw_search_motifs_add, STYPE = internal, SSPACE = 262144,
+    FINALFUNC = dtw_search_number_pairs_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE dtw_search_motifs(float8, float8[], int, float8, int, jsonb) IS
+    'k closest pairs of windows of readings, closest first';
+
 -- The same check for namesakes as in the update to 1.1, which says why it is needed.
 SET LOCAL search_path = pg_catalog, pg_temp;
 

@@ -61,6 +61,39 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION series_scale(int[], float8[], float8[]) IS
     'series with each coordinate shifted by a center and divided by a spread';
 
+CREATE FUNCTION dtw_discords(
+    series warp_series, length int, radius float8, k int DEFAULT 1, znorm boolean DEFAULT true,
+    metric text DEFAULT 'sqeuclidean', options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8, neighbor int)
+AS 'MODULE_PATHNAME', 'timewarp_dtw_discords'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000000 SUPPORT timewarp_array_support;
+COMMENT ON FUNCTION dtw_discords(warp_series, int, float8, int, boolean, text, jsonb) IS
+    'k windows furthest from their nearest neighbours, furthest first';
+
+CREATE FUNCTION dtw_motifs(
+    series warp_series, length int, radius float8, k int DEFAULT 1, znorm boolean DEFAULT true,
+    metric text DEFAULT 'sqeuclidean', options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8, neighbor int)
+AS 'MODULE_PATHNAME', 'timewarp_dtw_motifs'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000000 SUPPORT timewarp_array_support;
+COMMENT ON FUNCTION dtw_motifs(warp_series, int, float8, int, boolean, text, jsonb) IS
+    'k closest pairs of windows, closest first';
+
+CREATE FUNCTION dtw_profile(
+    series warp_series, length int, radius float8, znorm boolean DEFAULT true,
+    metric text DEFAULT 'sqeuclidean', options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8, neighbor int)
+AS 'MODULE_PATHNAME', 'timewarp_dtw_profile'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000000 SUPPORT timewarp_array_support;
+COMMENT ON FUNCTION dtw_profile(warp_series, int, float8, boolean, text, jsonb) IS
+    'each window with its nearest neighbour';
+
+CREATE FUNCTION span_plot(series warp_series, spans int4range[]) RETURNS text
+AS 'MODULE_PATHNAME', 'timewarp_span_plot'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10000 SUPPORT timewarp_array_support;
+COMMENT ON FUNCTION span_plot(warp_series, int4range[]) IS
+    'SVG picture of a series with spans marked';
+
 -- The same check for namesakes as in the script of 1.1, which says why it is needed.
 SET LOCAL search_path = pg_catalog, pg_temp;
 

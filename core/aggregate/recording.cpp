@@ -29,6 +29,14 @@ Recording::Recording(const RowBuffer& buffer, int64_t normalised_length)
     take_off_level(c, buffer.losses()[c], normalised_length);
 }
 
+int64_t Recording::count_up_to(std::string_view key) const {
+  const auto is_up_to = [key](const RowBuffer::Row& row) {
+    const std::string_view padded = row.key();
+    return padded.substr(0, padded.find_last_not_of('\0') + 1) <= key;
+  };
+  return std::partition_point(rows_.data(), rows_.data() + series_.length, is_up_to) - rows_.data();
+}
+
 double Recording::exact_value(int64_t point, int64_t coordinate) const {
   const Series parts = rows_[point].points(series_.coordinates);
   return double{parts.point(0)[coordinate]} + parts.point(1)[coordinate] +

@@ -19,6 +19,9 @@ class Recording {
   // The key of a point's position.
   [[nodiscard]] std::string_view key(int64_t point) const { return rows_[point].key(); }
 
+  // How many points have this key or an earlier one.
+  [[nodiscard]] int64_t count_up_to(std::string_view key) const;
+
   // Whether rounding blurs the series all the same.
   [[nodiscard]] bool is_blurred() const { return is_blurred_; }
   // See RepeatCounter.

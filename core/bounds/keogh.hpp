@@ -16,6 +16,15 @@ namespace timewarp {
 // For any measure and lengths.
 double length_bound(const Comparison& comparison, int64_t n, int64_t m);
 
+// The least distance between two points whose coordinates' terms add up to 1. A term is a squared
+// difference under sqeuclidean, and otherwise an absolute one.
+inline double least_point_distance(const Metric& metric, int64_t coordinates) {
+  const auto count = static_cast<double>(coordinates);
+  if (metric.kind == MetricKind::kL2) return 1 / std::sqrt(count);
+  if (metric.kind == MetricKind::kLinf) return 1 / count;
+  return metric.kind == MetricKind::kPolyhedral ? 0 : 1;
+}
+
 // The rest take a measure with linear costs, and series that are not empty.
 
 // LB_Kim: length_bound plus the distances of the first and the last pair.
@@ -51,6 +60,16 @@ class PreparedKeogh {
     if (series.length != length_ || series.coordinates != coordinates_) return std::nullopt;
     const float sum = short_excess(series.values, intervals_);
     return std::isfinite(sum) ? std::optional(margin_.bound(sum)) : std::nullopt;
+  }
+
+  // The bound of any series whose values are each within `error` of these. By the triangle
+  // inequality, its excess is less by at most that of the errors.
+  [[nodiscard]] double rough_bound(const Series& series, double error) const {
+    if (series.length != length_ || series.coordinates != coordinates_) return -kInfinity;
+    const double sum = short_excess(series.values, intervals_);
+    if (!std::isfinite(sum)) return -kInfinity;
+    const auto count = static_cast<double>(intervals_.count);
+    return margin_.bound(sum - 2 * error * (intervals_.squared ? std::sqrt(count * sum) : count));
   }
 
   [[nodiscard]] const Intervals& intervals() const { return intervals_; }

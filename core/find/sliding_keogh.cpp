@@ -5,6 +5,8 @@
 #include <cmath>
 #include <span>
 
+#include "core/bounds/keogh.hpp"
+
 #include "core/base/each_target.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -68,14 +70,6 @@ HWY_EXPORT(surviving_windows);
 
 // Any subset of the terms is a bound. A cap keeps their sort quick and their float4 sum accurate.
 constexpr int64_t kMostTerms = 1 << 14;
-
-// The least distance between two points whose coordinates' terms add up to 1.
-double least_point_distance(const Metric& metric, int64_t coordinates) {
-  const auto count = static_cast<double>(coordinates);
-  if (metric.kind == MetricKind::kL2) return 1 / std::sqrt(count);
-  if (metric.kind == MetricKind::kLinf) return 1 / count;
-  return metric.kind == MetricKind::kPolyhedral ? 0 : 1;
-}
 
 }  // namespace
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// core/plot: draws alignments and samples of series as SVG. It may include core/base and
+// core/plot: draws alignments, samples and spans of series as SVG. It may include core/base and
 // core/measures.
 
 #include <memory_resource>

@@ -41,13 +41,15 @@ struct Panel {
   Axis up;
   // For tracks that cross the 180th meridian: longitudes run from 0 to 360.
   bool eastward = false;
+  // For a part of a longer series: how many points come before it.
+  int64_t offset = 0;
 
   // The pixel of a point. `index` counts from 0. A track ignores `coordinate`.
   [[nodiscard]] Spot spot(int64_t index, int64_t coordinate = 0) const {
     const float* point = series.point(index);
     if (track)
       return {across.pixel(eastward ? east_of_greenwich(point[0]) : point[0]), up.pixel(point[1])};
-    return {across.pixel(static_cast<double>(index + 1)), up.pixel(point[coordinate])};
+    return {across.pixel(static_cast<double>(offset + index + 1)), up.pixel(point[coordinate])};
   }
 };
 

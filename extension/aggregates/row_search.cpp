@@ -117,6 +117,31 @@ Datum add_searched_row(FunctionCallInfo fcinfo, Call& call, ParseRowSearch parse
   return return_state(fcinfo);
 }
 
+std::pmr::string key_of_option(const JsonbValue& value, const char* option, Oid type, Call& call) {
+  const ContextScope scope(call.context());
+  Datum at = 0;
+  if (is_time_type(type)) {
+    const std::pmr::string text(
+        json::read_string(value, option, R"(a time in a string, as in "2025-03-01 12:00")"),
+        &call.workspace());
+    // The key of a date is that of its midnight.
+    if (type == DATEOID) type = TIMESTAMPOID;
+    at = call_server([&] {
+      return DirectFunctionCall3(type == TIMESTAMPOID ? timestamp_in : timestamptz_in,
+                                 CStringGetDatum(text.c_str()), InvalidOid, Int32GetDatum(-1));
+    });
+    finite_time(at, type, option);
+  } else {
+    const double number = json::read_number(value, option);
+    at = NumericGetDatum(value.val.numeric);
+    if (type == FLOAT8OID) at = Float8GetDatum(number);
+    if (type == INT8OID) at = call_builtin(numeric_int8, call_builtin(numeric_floor, at));
+  }
+  std::pmr::string key(&call.workspace());
+  with_key_of(at, type, call, [&](std::string_view bytes) { key = bytes; });
+  return key;
+}
+
 SearchedRows::SearchedRows(const RowBuffer& buffer, Call& call)
     : call_(call),
       workspace_(buffer.workspace()),

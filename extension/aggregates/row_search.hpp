@@ -30,6 +30,9 @@ using ParseRowSearch = void (*)(FunctionCallInfo fcinfo, Call& call, RowSearch s
 // The transition function, for (state, at, value, ...).
 Datum add_searched_row(FunctionCallInfo fcinfo, Call& call, ParseRowSearch parse);
 
+// The key of the position that an option gives: a time in a string, or a number.
+std::pmr::string key_of_option(const JsonbValue& value, const char* option, Oid type, Call& call);
+
 // The rows of a group, in a final function.
 class SearchedRows {
  public:
@@ -42,6 +45,11 @@ class SearchedRows {
   // Where the series is cut by gaps over max_gap: the point after each part, ending with its
   // length.
   [[nodiscard]] std::pmr::vector<int64_t> part_ends() const;
+
+  // How many points have this key or an earlier one.
+  [[nodiscard]] int64_t count_up_to(std::string_view key) const {
+    return recording_.count_up_to(key);
+  }
 
   // The type of positions in results: timestamptz or numeric.
   [[nodiscard]] Oid result_type() const;

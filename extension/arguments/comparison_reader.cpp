@@ -44,11 +44,7 @@ void ComparisonReader::refresh(Call& call, const CommonArguments& arguments) {
 const Comparison& ComparisonReader::read(Call& call, const CommonArguments& arguments,
                                          Method& method) {
   refresh(call, arguments);
-  if (options_.box_size != 0 && method.kind != MethodKind::kGoldSharir) {
-    throw Error(ErrorKind::kInvalidParameter,
-                "option \"box_size\" applies only to method gold_sharir")
-        .with_hint("Leave it out, or add method => 'gold_sharir' to a function that takes one.");
-  }
+  if (options_.box_size != 0 && method.kind != MethodKind::kGoldSharir) refuse_box_size();
   method.box_size = options_.box_size;
   Parameters parameters = options_.parameters;
   std::copy_n(arguments.numbers.begin(), arguments.type.argument_count(),

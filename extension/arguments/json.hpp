@@ -68,6 +68,15 @@ inline double read_number(const JsonbValue& value, const char* option,
               option);
 }
 
+// A whole number from `least` on, which is 0 or 1. No series has more than INT32_MAX points, so a
+// larger number counts as that.
+inline int32_t read_count(const JsonbValue& value, const char* option, int least) {
+  const char* form = least == 0 ? "a whole number, 0 or more" : "a whole number, 1 or more";
+  const double number = read_number(value, option, form);
+  if (number < least || number != std::floor(number)) refuse(option, form);
+  return static_cast<int32_t>(std::fmin(number, INT32_MAX));
+}
+
 inline bool read_boolean(const JsonbValue& value, const char* option) {
   if (value.type != jbvBool) refuse(option, "true or false");
   return value.val.boolean;

@@ -107,8 +107,9 @@ bool read_path_option(std::string_view key, const JsonbValue& value, const Measu
   return true;
 }
 
-[[noreturn]] void refuse_unknown(std::string_view key, const MeasureType& type) {
-  std::string accepted = "facets";
+[[noreturn]] void refuse_unknown(std::string_view key, const MeasureType& type,
+                                 std::string_view others) {
+  std::string accepted = std::string(others) + "facets";
   for (const Parameter& parameter : type.numbers.subspan(type.argument_count()))
     accepted.append(", ").append(parameter.name);
   if (type.vector_option != nullptr) accepted.append(", ").append(type.vector_option);
@@ -116,24 +117,27 @@ bool read_path_option(std::string_view key, const JsonbValue& value, const Measu
   accepted.append(type.takes_step_patterns ? ", max_slope, relax, step_pattern" : ", max_slope");
   throw Error(ErrorKind::kInvalidParameter, "unknown option \"%.*s\" for %s", quoted_length(key),
               key.data(), type.title)
-      .with_hint("Accepted options are %s and, with method gold_sharir, box_size.",
-                 accepted.c_str());
+      .with_hint("Accepted options are %s%s.", accepted.c_str(),
+                 others.empty() ? " and, with method gold_sharir, box_size" : "");
 }
 
-void read_option(std::string_view key, const JsonbValue& value, const MeasureType& type,
+// Returns false if the measure has no such option.
+bool read_option(std::string_view key, const JsonbValue& value, const MeasureType& type,
                  Options& options) {
-  if (key == "facets") return read_facets(value, options);
   const auto named = std::ranges::find(
       type.numbers, key, [](const Parameter& each) { return std::string_view(each.name); });
-  if (key == "box_size") {
+  if (key == "facets") {
+    read_facets(value, options);
+  } else if (key == "box_size") {
     options.box_size = read_box_size(value);
   } else if (named != type.numbers.end() && !named->is_argument()) {
     options.parameters.numbers.at(named - type.numbers.begin()) = read_number(value, named->name);
   } else if (type.vector_option != nullptr && key == type.vector_option) {
     options.parameters.vector = read_coordinates(value, type.vector_option);
-  } else if (!read_path_option(key, value, type, options)) {
-    refuse_unknown(key, type);
+  } else {
+    return read_path_option(key, value, type, options);
   }
+  return true;
 }
 
 std::string example_options(const MeasureType& type) {
@@ -146,7 +150,14 @@ std::string example_options(const MeasureType& type) {
 
 }  // namespace
 
-Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context) {
+void refuse_box_size() {
+  throw Error(ErrorKind::kInvalidParameter,
+              "option \"box_size\" applies only to method gold_sharir")
+      .with_hint("Leave it out, or add method => 'gold_sharir' to a function that takes one.");
+}
+
+Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context,
+                      const OtherOptions& others) {
   json::require_object(jsonb, example_options(type).c_str());
   const ContextScope scope(context);
   Options options{.parameters = Parameters::usual(type)};
@@ -154,8 +165,12 @@ Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryConte
   bool has_weight = false;
   json::for_each_member(jsonb, [&](std::string_view key, const JsonbValue& value) {
     has_weight = has_weight || key == "diagonal_weight";
-    if (key != "step_pattern") return read_option(key, value, type, options);
-    pattern = json::read_string(value, "step_pattern", R"(a name, as in "symmetricP1")");
+    if (key == "step_pattern") {
+      pattern = json::read_string(value, "step_pattern", R"(a name, as in "symmetricP1")");
+    } else if (!(others.read && others.read(key, value)) &&
+               !read_option(key, value, type, options)) {
+      refuse_unknown(key, type, others.names);
+    }
   });
   if (options.paths.normalizes_each_end) normalize_by_matched_points(type, options.paths);
   if (pattern) set_step_pattern(*pattern, type, has_weight, options.parameters, options.paths);

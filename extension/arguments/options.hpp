@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
+#include <string_view>
 
 #include "core/measures/comparison.hpp"
-#include "extension/server/call.hpp"
+#include "extension/arguments/json.hpp"
 
 namespace timewarp::pg {
 
@@ -21,7 +23,19 @@ struct Options {
   int box_size = 0;
 };
 
+// The options that a function has beside those of its measure.
+struct OtherOptions {
+  // For the hint at an unknown option. Each name is followed by a comma and a space.
+  std::string_view names = {};
+  // Returns false for a key that is none of them.
+  std::function<bool(std::string_view key, const JsonbValue& value)> read = {};
+};
+
 // Takes a detoasted jsonb. The vectors are allocated in `context`.
-Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context);
+Options parse_options(const varlena* jsonb, const MeasureType& type, MemoryContext context,
+                      const OtherOptions& others = {});
+
+// For a call that does not have method gold_sharir.
+[[noreturn]] void refuse_box_size();
 
 }  // namespace timewarp::pg

@@ -9,8 +9,10 @@ from pathlib import Path
 
 import psycopg
 
-from demonstration.choices import Choices, add_labelled_flags, add_table_flags
+from demonstration.choices import Choices, add_labelled_flags, add_readings_flags, add_table_flags
+from demonstration.discords import add_discord_flags, report_discords
 from demonstration.labelled_file import read_labelled_files
+from demonstration.readings_file import read_readings
 from demonstration.text_file import UnreadableError
 from harness import ROOT
 from harness.installation import Installation
@@ -33,21 +35,25 @@ WHERE nearest.label <> test.label
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         "scripts/demo",
-        usage="%(prog)s [--psql] [TRAIN TEST [--radius POINTS] [--metric NAME] [FLAG...]]",
+        usage="%(prog)s [--psql] [TRAIN TEST | --discords FILE] [FLAG...]",
         description="Shows timewarp on a throwaway server. Alone, it tours generated series. With "
         "two files, it gives each series of TEST the label of the nearest in TRAIN, and prints the "
         "error rate. A line of a file is a label and a series, or one point (id, time, value, "
         "label), between tabs, semicolons, commas or spaces. It prints what it took each column "
         "for, and which lines it skipped. A missing value inside a series is filled by linear "
         "interpolation; those at its end are padding. "
-        "The .ts format of the UCR and UEA archives is read too.",
+        "The .ts format of the UCR and UEA archives is read too. With --discords, it finds the "
+        "most unusual windows in a table of times and values, and draws them.",
     )
     parser.add_argument("files", nargs="*", type=Path, help=argparse.SUPPRESS)
     parser.add_argument(
         "--psql", action="store_true", help="stay at a prompt, with the data loaded"
     )
     parser.add_argument(
-        "--radius", type=float, default=math.inf, metavar="POINTS", help="by default, no limit"
+        "--radius",
+        type=float,
+        metavar="POINTS",
+        help="by default none, or for --discords 1/24 of a window",
     )
     parser.add_argument(
         "--metric",
@@ -57,9 +63,13 @@ def parse_arguments() -> argparse.Namespace:
     )
     add_table_flags(parser)
     add_labelled_flags(parser)
+    add_discord_flags(parser)
+    add_readings_flags(parser)
     arguments = parser.parse_intermixed_args()
     if len(arguments.files) not in (0, 2):
         parser.error("give two files, TRAIN and TEST, or none")
+    if arguments.files and arguments.discords:
+        parser.error("--discords takes one file, and no TRAIN and TEST")
     return arguments
 
 
@@ -88,25 +98,33 @@ def run_file(server: Server, name: str) -> None:
 def main() -> int:
     arguments = parse_arguments()
     say = partial(print, file=sys.stderr)
-    files = read_labelled_files(arguments.files, say, Choices.from_arguments(arguments))
+    choices = Choices.from_arguments(arguments)
+    files = read_labelled_files(arguments.files, say, choices)
+    readings = read_readings(arguments.discords, choices) if arguments.discords else None
+    for line in readings.description if readings else []:
+        say(line)
     tables = dict(zip(("train", "test"), files, strict=False))
     print("Building timewarp, and starting a throwaway server.", file=sys.stderr)
     with Installation() as installation:
         server = installation.server({"jit": "off"})
         with server.connect() as db:
             db.execute("CREATE EXTENSION timewarp_arrays")
-        if tables:
+        if readings:
+            with server.connect() as db:
+                report_discords(db, readings, arguments, PICTURE)
+        elif tables:
             with server.connect() as db:
                 for name, table in tables.items():
                     load_series(db, name, *table)
-                classify(db, arguments.radius, arguments.metric)
+                radius = math.inf if arguments.radius is None else arguments.radius
+                classify(db, radius, arguments.metric)
         else:
             run_file(server, "shapes.sql")
             if not arguments.psql:
                 run_file(server, "tour.sql")
         if not arguments.psql:
             return 0
-        names = " and ".join(tables) or "shapes"
+        names = "readings" if readings else " and ".join(tables) or "shapes"
         print(
             f"Series are in {names} (id, label, series). \\q removes the server.", file=sys.stderr
         )

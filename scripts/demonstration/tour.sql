@@ -42,10 +42,23 @@ SELECT match.*, (SELECT label FROM shapes WHERE id = (first_point + 64) / 128 + 
 FROM recording,
      dtw_find_windows(series, (SELECT series FROM shapes WHERE id = 1000), 3, radius => 6) match;
 
--- 6. A picture of the alignment of two rises, in SVG.
+-- 6. What is unusual, with no example? A shop counts its visitors each hour for 90 days, and the
+-- rush comes a little earlier or later each day. On 14 February it stays shut in the afternoon, and
+-- on 9 March it has a night sale. The other windows of 24 hours all have a near twin.
+WITH visits AS (
+    SELECT day + hour * interval '1 hour' AS at,
+           CASE WHEN day = '2025-02-14' AND hour > 12 THEN 0
+                WHEN day = '2025-03-09' AND hour > 20 THEN 70
+                ELSE 100 * exp(-(hour - 14 - sin(n * n)) ^ 2 / 12) END AS visitors
+    FROM generate_series(0, 89) n, LATERAL (SELECT date '2025-01-01' + n AS day) _,
+         generate_series(0, 23) hour)
+SELECT starts::timestamp, ends::timestamp, round(distance) AS distance
+FROM unnest((SELECT dtw_search_discords(at, visitors, 24, 1, 3, '{"znorm": false}') FROM visits));
+
+-- 7. A picture of the alignment of two rises, in SVG.
 SELECT dtw_plot(a.series, b.series) FROM shapes a, shapes b WHERE a.id = 1 AND b.id = 4
 \g (format=unaligned tuples_only) :picture
 
 \set ECHO none
 \echo 'The picture is in' :picture
-\echo 'Next: scripts/demo --psql for a prompt, or scripts/demo TRAIN TEST for your own files.'
+\echo 'Next: scripts/demo --psql for a prompt, or scripts/demo --help for your own files.'

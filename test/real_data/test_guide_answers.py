@@ -75,6 +75,14 @@ def test_the_plot_is_of_the_most_unusual_day(answer, folder):
     assert round(float(title.split()[-1])) == int(answer("CREATE TABLE typical")[0][2])
 
 
+@pytest.mark.usefixtures("answer")
+def test_the_first_discords_are_the_snowstorm_and_the_marathon(folder):
+    times = sorted(at for at, _ in records("metrics/nyc_taxi.csv"))
+    labels = ElementTree.parse(folder / "discords.svg").findall("{*}g/{*}text[@class='label']")
+    last_days = [times[int(label.text.split()[-1]) - 1][:10] for label in labels]
+    assert last_days[:2] == [BLIZZARD[1], "2014-11-02"]
+
+
 @pytest.fixture(scope="module")
 def days():
     made = collections.defaultdict(list)

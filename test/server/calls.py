@@ -77,6 +77,18 @@ CALLS = {
     "dtw cosine": Call("dtw(a, b, metric => 'cosine')"),
     "dtw_barycenter": Call("(SELECT dtw_barycenter(s) FROM (VALUES (a), (b)) _ (s))"),
     "dtw_kmeans": Call("(SELECT dtw_kmeans(s, 2) FROM (VALUES (a), (b), (a[2:])) _ (s))::text"),
+    "dtw_discords": Call(
+        "(SELECT sum(distance) + dtw(a, b) FROM dtw_discords(a, 3, 1, 2))", (2_000_000, 20_000)
+    ),
+    "dtw_motifs": Call(
+        "(SELECT sum(distance) + dtw(a, b) FROM dtw_motifs(a, 3, 1, 2))", (2_000_000, 20_000)
+    ),
+    "dtw_profile": Call("(SELECT sum(distance) + dtw(a, b) FROM dtw_profile(a, 3, 0))"),
+    "dtw_search_discords": Call(
+        "(SELECT (dtw_search_discords(at, v, 3, 1, 1) || dtw_search_motifs(at, v, 3, 1, 1))::text "
+        "|| dtw(a, b) FROM unnest(a) WITH ORDINALITY _ (v, at))"
+    ),
+    "span_plot": Call("""md5(span_plot(b, '{"[1,2]"}')) || dtw(a, b)"""),
     "series_plot": Call(
         "(SELECT md5(series_plot(s, label)) FROM (VALUES (a, 'a'), (b, 'b')) _ (s, label),"
         " generate_series(1, cardinality(a) / 100 + 1))"

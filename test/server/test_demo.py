@@ -163,10 +163,34 @@ def picture():
         yield path
 
 
+def test_discords_of_a_file(tmp_path, picture):
+    """A spreadsheet's export, newest first, with an outage, an empty cell and a spike."""
+    lines = [
+        f"{day:02}.03.2025 {hour:02}:00;{abs(hour - 12)},{day}"
+        for day in range(1, 31)
+        for hour in range(24)
+        if not (day == 8 and hour > 5)
+    ]
+    lines[100] = lines[100].split(";")[0] + ";"
+    lines[-250] = lines[-250].split(";")[0] + ";55,5"
+    (tmp_path / "flow.csv").write_text("\n".join(["Zeit;Durchfluss", *reversed(lines)]))
+    done = demo("--discords", "flow.csv", "--count", "2", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "A window is 24 readings (a day;" in done.stdout
+    assert "There are 1." in done.stdout
+    assert re.search(r"^1 .*2025-03-20 ", done.stdout, re.MULTILINE)
+    assert ElementTree.parse(picture).findtext("{*}title") == "2 spans in 702 points"
+
+    refused = demo("--discords", "flow.csv", "--length", "600", cwd=tmp_path)
+    assert refused.returncode == 1
+    assert "try a smaller --length" in refused.stderr
+
+
 def test_tour(tmp_path, picture):
     done = demo(cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("| rise ") >= 5
     assert "Index Scan" in done.stdout
+    assert re.search(r"starts .*\n.*\n.*2025-03-09.*\n.*2025-02-14", done.stdout)
     assert re.search(r"127873 \| +128000 \| +0 \| rise", done.stdout)
     assert ElementTree.parse(picture).getroot().tag.endswith("svg")

@@ -55,6 +55,9 @@ RESAMPLED = """
 SEARCHED = """
     SELECT pump, dtw_search(at, flow, dtw_query('{{0,0,50,50,10,10}}', 1), 3)::text
     FROM {} GROUP BY 1 ORDER BY 1"""
+DISCORDS = """
+    SELECT pump, dtw_search_discords(at, flow, 24, 2, 2, '{{"znorm": false}}')::text
+    FROM {} WHERE pump < 4 GROUP BY 1 ORDER BY 1"""
 
 
 @pytest.fixture(scope="module", params=LIBRARIES)
@@ -170,7 +173,7 @@ def test_the_aggregates_read_a_hypertable_like_a_table(days, workers):
     late = "INSERT INTO {} VALUES (3, '2025-01-02 09:05', 10)"
     compress(days, "readings", 5)
     days.execute(f"{late.format('readings')}; {late.format('copied')}")
-    expected = {each: rows(days, each.format("copied")) for each in (RESAMPLED, SEARCHED)}
+    expected = {each: rows(days, each.format("copied")) for each in (RESAMPLED, SEARCHED, DISCORDS)}
     days.execute(f"""
         SET max_parallel_workers_per_gather = {workers}; SET parallel_setup_cost = 0;
         SET parallel_tuple_cost = 0; SET min_parallel_table_scan_size = 0""")

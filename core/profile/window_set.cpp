@@ -1,0 +1,63 @@
+#include "core/profile/window_set.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/bounds/excess.hpp"
+
+namespace timewarp::profile {
+
+WindowSet::WindowSet(const Problem& problem, Workspace& workspace)
+    : series_(problem.series),
+      options_(problem.options),
+      workspace_(workspace),
+      rough_error_(std::sqrt(options_.length) * 0x1p-20),
+      roles_(series_.length - options_.length + 1, 0, workspace),
+      moments_(options_.normalise != 0 ? count() * series_.coordinates : 0, workspace) {
+  const int64_t baseline = options_.baseline;
+  int64_t window = 0;
+  for (const int64_t end : problem.part_ends) {
+    for (; window + options_.length <= end; ++window) {
+      const bool is_normal =
+          baseline == Options::kNoBaseline || window + options_.length <= baseline;
+      roles_[window] = (window >= baseline ? kQuery : 0) | (is_normal ? kCandidate : 0);
+      workspace.check_interrupts(1);
+    }
+    window = end;
+  }
+  if (options_.normalise == 0) return;
+  sliding_moments(series_, options_.length, moments_.data(), workspace);
+  for (Moments& each : moments_.span()) {
+    if (each.deviation <= options_.min_deviation) each.deviation = 0;
+    workspace.check_interrupts(1);
+  }
+}
+
+Series WindowSet::values(int64_t window, float* room) const {
+  const Series slice = series_.slice(window, options_.length);
+  if (options_.normalise == 0) return slice;
+  znorm(slice, &moments(window), room, workspace_);
+  return {room, slice.length, slice.coordinates};
+}
+
+std::optional<Series> WindowSet::rough_values(int64_t window, float* room) const {
+  if (options_.normalise == 0 || series_.coordinates != 1 || options_.length > kLongestFloatSum)
+    return std::nullopt;
+  const auto [mean, deviation] = moments(window);
+  if (deviation < 0x1p-100 || deviation > 0x1p100) return std::nullopt;
+  const float* raw = series_.values + window;
+  const float first = raw[0];
+  const auto shift = static_cast<float>(mean);
+  const auto scale = static_cast<float>(1 / deviation);
+  std::transform(raw, raw + options_.length, room,
+                 [=](float value) { return (value - first - shift) * scale; });
+  return Series{room, options_.length, 1};
+}
+
+void WindowSet::remove_overlapping(int64_t window) {
+  const int64_t first = std::max<int64_t>(window - options_.length + 1, 0);
+  in_pieces(std::min(window + options_.length, count()) - first, workspace_,
+            [&](int64_t from, int64_t size) { std::fill_n(&roles_[first + from], size, 0); });
+}
+
+}  // namespace timewarp::profile
