@@ -830,6 +830,41 @@ CREATE AGGREGATE dtw_search_motifs(
 COMMENT ON AGGREGATE dtw_search_motifs(float8, float8[], int, float8, int, jsonb) IS
     'k closest pairs of windows of readings, closest first';
 
+-- Groups under any measure
+
+CREATE FUNCTION warp_kmedoids(item warp_query, k int) RETURNS int
+AS 'MODULE_PATHNAME', 'timewarp_kmedoids' LANGUAGE C WINDOW IMMUTABLE PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION warp_kmedoids(warp_query, int) IS 'cluster of the nearest of k medoids';
+
+CREATE FUNCTION warp_dbscan(item warp_query, max_distance float8, min_rows int) RETURNS int
+AS 'MODULE_PATHNAME', 'timewarp_dbscan' LANGUAGE C WINDOW IMMUTABLE PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION warp_dbscan(warp_query, float8, int) IS 'cluster by DBSCAN, or NULL for noise';
+
+CREATE FUNCTION warp_linkage(item warp_query, k int, linkage text DEFAULT 'average') RETURNS int
+AS 'MODULE_PATHNAME', 'timewarp_linkage' LANGUAGE C WINDOW IMMUTABLE PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION warp_linkage(warp_query, int, text) IS
+    'cluster by agglomerative clustering, cut at k clusters';
+
+CREATE FUNCTION warp_silhouette(item warp_query, cluster int) RETURNS float8
+AS 'MODULE_PATHNAME', 'timewarp_silhouette' LANGUAGE C WINDOW IMMUTABLE PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION warp_silhouette(warp_query, int) IS
+    'how well a row fits its cluster, from -1 to 1';
+
+CREATE FUNCTION warp_medoid_step(internal, warp_query) RETURNS internal
+AS 'MODULE_PATHNAME', 'timewarp_medoid_step' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 50;
+COMMENT ON FUNCTION warp_medoid_step(internal, warp_query) IS 'aggregate transition function';
+
+CREATE FUNCTION warp_medoid_final(internal) RETURNS real[]
+AS 'MODULE_PATHNAME', 'timewarp_medoid_final' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100000;
+COMMENT ON FUNCTION warp_medoid_final(internal) IS 'aggregate final function';
+
+CREATE AGGREGATE warp_medoid(item warp_query) (
+    SFUNC = warp_medoid_step, STYPE = internal, SSPACE = 262144, FINALFUNC = warp_medoid_final,
+    COMBINEFUNC = warp_bag_combine, SERIALFUNC = warp_bag_serialize,
+    DESERIALFUNC = warp_bag_deserialize, PARALLEL = SAFE);
+COMMENT ON AGGREGATE warp_medoid(warp_query) IS
+    'series with the least sum of distances to the group';
+
 -- The same check for namesakes as in the update to 1.1, which says why it is needed.
 SET LOCAL search_path = pg_catalog, pg_temp;
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// core/cluster: k-means under DTW with sqeuclidean, with barycenter averaging for the means. It may
+// core/cluster: k-means under DTW with sqeuclidean, with barycenter averaging for the means, and
+// the methods of labelling.hpp, which take any measure. It may
 // include core/base, core/measures, core/search and core/barycenter.
 
 #include "core/barycenter/members.hpp"

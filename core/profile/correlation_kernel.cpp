@@ -10,6 +10,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<double, kBatch> kDoubles;
 constexpr int kDoubleLanes = hn::MaxLanes(kDoubles);
 constexpr int kStripVectors = kBatch / kDoubleLanes;
+constexpr int64_t kRowsInRun = 2 * kBatch;
 using StripVectors = std::array<hn::Vec<decltype(kDoubles)>, kStripVectors>;
 
 void start_lanes(DiagonalStrip& strip, const float* values, const double* centred,
@@ -30,7 +31,60 @@ void start_lanes(DiagonalStrip& strip, const float* values, const double* centre
       hn::StoreU(sums[v], kDoubles, &strip.covariances[v * kDoubleLanes]);
 }
 
-// The covariances stay in registers, and a row takes one branch, which is rarely taken.
+using Doubles = StripVectors::value_type;
+
+HWY_INLINE void step_onto(int64_t i, int64_t offset, const CorrelationTerms& at,
+                          StripVectors& covariances) {
+  const Doubles row_change = hn::Set(kDoubles, at.half_change[i]);
+  const Doubles row_sum = hn::Set(kDoubles, at.centred_sum[i]);
+  TIMEWARP_UNROLLED for (int v = 0; v < kStripVectors; ++v) {
+    const int64_t j = i + offset + v * kDoubleLanes;
+    covariances[v] = hn::Add(covariances[v],
+                             hn::MulAdd(row_change, hn::LoadU(kDoubles, at.centred_sum + j),
+                                        hn::Mul(row_sum, hn::LoadU(kDoubles, at.half_change + j))));
+  }
+}
+
+struct Extremes {
+  double greatest_inverse_norm;
+  double least_wanted;
+};
+
+// Of `count` windows, which is a multiple of kBatch.
+HWY_INLINE Extremes extremes_of(const CorrelationTerms& at, int64_t first, int64_t count) {
+  Doubles norm = hn::Zero(kDoubles);
+  Doubles wanted = hn::Set(kDoubles, kInfinity);
+  for (int64_t k = first; k < first + count; k += kDoubleLanes) {
+    const Doubles each = hn::LoadU(kDoubles, at.inverse_norm + k);
+    norm = hn::Max(norm, hn::IfThenElseZero(hn::Eq(each, each), each));
+    wanted = hn::Min(wanted, hn::LoadU(kDoubles, at.least_wanted + k));
+  }
+  return {hn::GetLane(hn::MaxOfLanes(kDoubles, norm)),
+          hn::GetLane(hn::MinOfLanes(kDoubles, wanted))};
+}
+
+// Judging each pair takes more loads than its covariance does. So a run of rows is first judged as
+// a whole, by its greatest covariance. This moves past the run if no pair in it can matter.
+HWY_INLINE bool skips_run(const DiagonalStrip& strip, int64_t first, const CorrelationTerms& at,
+                          StripVectors& covariances) {
+  StripVectors ahead = covariances;
+  Doubles greatest = hn::Zero(kDoubles);
+  for (int64_t i = first; i < first + kRowsInRun; ++i) {
+    step_onto(i, strip.offset, at, ahead);
+    Doubles of_row = ahead[0];
+    TIMEWARP_UNROLLED for (int v = 1; v < kStripVectors; ++v) of_row = hn::Max(of_row, ahead[v]);
+    greatest = hn::Max(greatest, of_row);
+  }
+  const Extremes rows = extremes_of(at, first, kRowsInRun);
+  const Extremes columns = extremes_of(at, first + strip.offset, kRowsInRun + kBatch);
+  const double most = columns.greatest_inverse_norm * rows.greatest_inverse_norm *
+                      hn::GetLane(hn::MaxOfLanes(kDoubles, greatest));
+  if (most >= columns.least_wanted || (strip.serves_rows && most >= rows.least_wanted))
+    return false;
+  covariances = ahead;
+  return true;
+}
+
 uint32_t advance_lanes(DiagonalStrip& strip, const CorrelationTerms& terms) {
   StripVectors covariances;
   TIMEWARP_UNROLLED for (int v = 0; v < kStripVectors; ++v) covariances[v] =
@@ -39,8 +93,11 @@ uint32_t advance_lanes(DiagonalStrip& strip, const CorrelationTerms& terms) {
   const int64_t offset = strip.offset;
   const bool serves_rows = strip.serves_rows;
   for (int64_t i = strip.row + 1, end = strip.end_row; i < end; ++i) {
-    const auto row_change = hn::Set(kDoubles, at.half_change[i]);
-    const auto row_sum = hn::Set(kDoubles, at.centred_sum[i]);
+    if (i % kRowsInRun == 0 && i + kRowsInRun <= end && skips_run(strip, i, at, covariances)) {
+      i += kRowsInRun - 1;
+      continue;
+    }
+    step_onto(i, offset, at, covariances);
     const auto row_norm = hn::Set(kDoubles, at.inverse_norm[i]);
     const auto row_wanted = hn::Set(kDoubles, serves_rows ? at.least_wanted[i] : kInfinity);
     const auto matters = [&](int v) HWY_ATTR {
@@ -50,13 +107,7 @@ uint32_t advance_lanes(DiagonalStrip& strip, const CorrelationTerms& terms) {
           hn::Min(hn::LoadU(kDoubles, at.least_wanted + j), row_wanted));
     };
     auto any = hn::FirstN(kDoubles, 0);
-    TIMEWARP_UNROLLED for (int v = 0; v < kStripVectors; ++v) {
-      const int64_t j = i + offset + v * kDoubleLanes;
-      covariances[v] = hn::Add(
-          covariances[v], hn::MulAdd(row_change, hn::LoadU(kDoubles, at.centred_sum + j),
-                                     hn::Mul(row_sum, hn::LoadU(kDoubles, at.half_change + j))));
-      any = hn::Or(any, matters(v));
-    }
+    TIMEWARP_UNROLLED for (int v = 0; v < kStripVectors; ++v) any = hn::Or(any, matters(v));
     if (HWY_LIKELY(hn::AllFalse(kDoubles, any))) continue;
     uint32_t lanes = 0;
     TIMEWARP_UNROLLED for (int v = 0; v < kStripVectors; ++v) {

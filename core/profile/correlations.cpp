@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "core/profile/correlation_kernel.hpp"
 
@@ -58,6 +59,7 @@ class CorrelationScan {
       measure_pending(window);
       workspace_.check_interrupts(1);
     }
+    measure_waiting();
   }
 
  private:
@@ -139,8 +141,13 @@ class CorrelationScan {
 
   void measure_pending(int64_t window) {
     const Pending& pending = pending_[window];
-    if (pending.candidate != Pair::kNone && pending.most >= least_wanted_[window])
-      bounds_.measure(window, pending.candidate);
+    if (pending.candidate == Pair::kNone || pending.most < least_wanted_[window]) return;
+    waiting_.at(waiting_count_++) = {static_cast<int32_t>(window), pending.candidate, 0};
+    if (waiting_count_ == kBatch) measure_waiting();
+  }
+
+  void measure_waiting() {
+    bounds_.measure(std::span(waiting_).first(std::exchange(waiting_count_, 0)));
   }
 
   const WindowSet& windows_;
@@ -158,6 +165,9 @@ class CorrelationScan {
   // For each tile_rows_ windows, the greatest root of a sum of squared deviations.
   Buffer<double> largest_norms_;
   Buffer<Pending> pending_;
+  // Pairs that need their exact distance, until they fill the lanes.
+  PerLane<Pair> waiting_{};
+  size_t waiting_count_ = 0;
   // The first window of the tile, less its mean.
   Buffer<double> centred_;
 };

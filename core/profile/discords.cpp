@@ -13,10 +13,12 @@ namespace {
 // fall while their windows wait, so an entry is put right when it comes to the top.
 class GreatestBoundFirst {
  public:
-  GreatestBoundFirst(const WindowSet& windows, const UpperBounds& bounds, Workspace& workspace)
-      : bounds_(bounds), workspace_(workspace), queue_(workspace) {
+  // It leaves out the windows that are complete already.
+  GreatestBoundFirst(const WindowSet& windows, NeighborSearch& search, Workspace& workspace)
+      : bounds_(search.bounds()), workspace_(workspace), queue_(workspace) {
     for (int32_t window = 0; window < windows.count(); ++window) {
-      if (windows.is_query(window)) push(window);
+      if (windows.is_query(window) && !search.is_complete(window)) push(window);
+      workspace.check_interrupts(1);
     }
   }
 
@@ -57,7 +59,7 @@ std::pmr::vector<Pair> find_discords(const Problem& problem, int64_t k, Workspac
   if (!has_windows(problem)) return discords;
   const WindowSet windows(problem, workspace);
   NeighborSearch search(windows, problem.comparison.transposed(), workspace);
-  GreatestBoundFirst queue(windows, search.bounds(), workspace);
+  GreatestBoundFirst queue(windows, search, workspace);
   find::Matches taken(workspace);
   while (taken.count() < k && queue.size() > 0) {
     const int32_t window = queue.take();
@@ -89,15 +91,13 @@ std::pmr::vector<Pair> find_profile(const Problem& problem, Workspace& workspace
   const WindowSet windows(problem, workspace);
   NeighborSearch search(windows, problem.comparison.transposed(), workspace);
   if (suits_correlations(problem)) complete_by_correlations(windows, search, workspace);
-  GreatestBoundFirst queue(windows, search.bounds(), workspace);
+  GreatestBoundFirst queue(windows, search, workspace);
   const int64_t count = queue.size();
   while (queue.size() > 0) {
-    const int32_t window = queue.take();
-    if (search.is_complete(window)) continue;
-    search.refine(window, -kInfinity);
+    search.refine(queue.take(), -kInfinity);
     workspace.report_progress("finding neighbours", 1 - share_of(queue.size(), count));
   }
-  profile.reserve(count);
+  profile.reserve(windows.count());
   for (int32_t window = 0; window < windows.count(); ++window) {
     const Partner& neighbor = search.bounds()[window];
     if (windows.is_query(window)) profile.push_back({window, neighbor.first, neighbor.distance});

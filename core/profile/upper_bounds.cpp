@@ -29,24 +29,28 @@ void UpperBounds::offer(int64_t window, Partner candidate) {
 }
 
 void UpperBounds::measure(int64_t window, int32_t candidate) {
-  constexpr std::array<int64_t, 1> kInPlace{0};
-  offer(window, {distances(window, candidate, kInPlace).front(), candidate});
+  const Pair pair{static_cast<int32_t>(window), candidate, 0};
+  measure({&pair, 1});
 }
 
-PerLane<double> UpperBounds::distances(int64_t window, int64_t candidate,
-                                       std::span<const int64_t> shifts) {
+void UpperBounds::measure(std::span<const Pair> pairs) {
+  const PerLane<double> found = distances(pairs);
+  for (size_t k = 0; k < pairs.size(); ++k) offer(pairs[k].first, {found[k], pairs[k].neighbor});
+}
+
+PerLane<double> UpperBounds::distances(std::span<const Pair> batch) {
   constexpr size_t kFewestForPairs = 4;
-  const bool together = uses_lanes_ && shifts.size() >= kFewestForPairs;
+  const bool together = uses_lanes_ && batch.size() >= kFewestForPairs;
   const int64_t size = windows_.value_count();
   PerLane<SeriesPair> pairs;
   PerLane<double> found{};
-  for (size_t k = 0; k < shifts.size(); ++k) {
+  for (size_t k = 0; k < batch.size(); ++k) {
     float* room = room_.data() + (together ? 2 * k * size : 0);
-    pairs[k] = {windows_.values(candidate + shifts[k], room),
-                windows_.values(window + shifts[k], room + size)};
+    pairs[k] = {windows_.values(batch[k].neighbor, room),
+                windows_.values(batch[k].first, room + size)};
     if (!together) found[k] = distance({pairs[k].a, pairs[k].b, comparison_}, workspace_);
   }
-  return together ? lanes_.distances(std::span(pairs).first(shifts.size()), comparison_) : found;
+  return together ? lanes_.distances(std::span(pairs).first(batch.size()), comparison_) : found;
 }
 
 bool UpperBounds::slide_batch(int64_t window, std::span<const Partner> witnesses, int64_t from,
@@ -72,7 +76,11 @@ bool UpperBounds::slide_batch(int64_t window, std::span<const Partner> witnesses
 
   PerLane<double> furthest{};
   for (const Partner& each : witnesses) {
-    const PerLane<double> found = distances(window, each.first, std::span(shifts).first(count));
+    PerLane<Pair> moved{};
+    for (size_t k = 0; k < count; ++k)
+      moved[k] = {static_cast<int32_t>(window + shifts[k]),
+                  static_cast<int32_t>(each.first + shifts[k]), 0};
+    const PerLane<double> found = distances(std::span(moved).first(count));
     std::ranges::transform(furthest, found, furthest.begin(), std::ranges::max);
   }
   bool is_last_lowered = false;

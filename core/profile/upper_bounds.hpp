@@ -25,6 +25,8 @@ class UpperBounds {
   void offer(int64_t window, Partner candidate);
   // The same for a pair whose distance is not yet known.
   void measure(int64_t window, int32_t candidate);
+  // The same for up to kBatch pairs at once, which is quicker. It ignores their `distance`.
+  void measure(std::span<const Pair> pairs);
 
   // If two windows are alike, so are the two that start a point later or earlier. So this moves the
   // window and its witnesses along together, for as long as that lowers the bounds that it passes.
@@ -33,7 +35,7 @@ class UpperBounds {
  private:
   // Takes the shifts from `from` on in one direction. Returns whether to go on.
   bool slide_batch(int64_t window, std::span<const Partner> witnesses, int64_t from, int direction);
-  PerLane<double> distances(int64_t window, int64_t candidate, std::span<const int64_t> shifts);
+  PerLane<double> distances(std::span<const Pair> batch);
 
   const WindowSet& windows_;
   const Comparison& comparison_;

@@ -2,7 +2,7 @@
 
 // extension/aggregates: the transition, combine and final functions of the aggregates. Most collect
 // their rows in a RowBuffer, and run the core's algorithm on it in the final function. warp_nearest
-// is in extension/search.
+// is in extension/search. The window functions are here too.
 //
 // It may include core/, extension/server, extension/arguments and extension/search.
 

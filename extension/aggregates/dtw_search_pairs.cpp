@@ -54,10 +54,7 @@ void parse_pair_search(FunctionCallInfo fcinfo, Call& call, RowSearch search,
   if (arguments.normalise) search.normalised_length = arguments.length;
 
   settings.assign(bytes_of(search)).append(bytes_of(pairs)).append(baseline);
-  const Query query{{}, request.comparison};
-  const size_t head = settings.size();
-  settings.resize(head + encoded_size(query));
-  encode(query, &settings[head], call.workspace());
+  append_comparison(request.comparison, settings, call.workspace());
 }
 
 }  // namespace

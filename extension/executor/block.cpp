@@ -43,22 +43,25 @@ class ParametersAhead {
 class BlockPass {
  public:
   BlockPass(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer, MatchStore& matches,
-            MemoryContext context)
+            double& join_threshold, MemoryContext context)
       : node_(node),
         arguments_(arguments),
         matches_(matches),
+        join_threshold_(join_threshold),
         memory_(context),
         parameters_(node, outer, memory_.workspace()),
         batch_(node, arguments, context),
         searches_(&memory_.workspace()),
         stored_rows_(&memory_.workspace()),
         kept_(&memory_.workspace()) {
+    if (outer.setting(kPlanSharesNearest) != 0)
+      nearest_pairs_.emplace(arguments.count(), memory_.workspace());
     prepare(outer.rows_left());
   }
 
   // Appends each query's final threshold, or NaN if it was not searched for.
   void run(PairCounts& counts, std::pmr::vector<double>& thresholds) {
-    guess_thresholds();
+    if (join_threshold_ == kInfinity) guess_thresholds();
     for (int64_t rows_read = 0; batch_.read(false); rows_read += std::ssize(stored_rows_)) {
       Call call;
       stored_rows_.assign(batch_.size(), -1);
@@ -69,13 +72,15 @@ class BlockPass {
     }
     for (const Search* each : searches_)
       thresholds.push_back(each != nullptr ? each->filter.threshold() : NAN);
+    if (nearest_pairs_) join_threshold_ = std::min(join_threshold_, threshold_of(*nearest_pairs_));
   }
 
  private:
   struct Search {
-    Search(const PlanNode& node, OwnedQuery query, double cutoff, int64_t count, Workspace& home)
+    Search(const PlanNode& node, OwnedQuery query, double cutoff, int64_t count,
+           TopK<double>* shared, Workspace& home)
         : nearest(count, home),
-          filter(node, std::move(query), cutoff, nearest, home),
+          filter(node, std::move(query), cutoff, shared != nullptr ? *shared : nearest, home),
           likeliest(count + 2, home) {}
 
     TopK<double> nearest;
@@ -101,7 +106,8 @@ class BlockPass {
         // as much as the values again.
         bytes += sizeof(Search) + 4 * query->values.bytes() + 3 * count * sizeof(double);
         search = std::pmr::polymorphic_allocator<>(&home).new_object<Search>(
-            node_, std::move(*query), arguments_.cutoff(), count, home);
+            node_, std::move(*query), std::min(arguments_.cutoff(), join_threshold_), count,
+            nearest_pairs_ ? &*nearest_pairs_ : nullptr, home);
       }
       searches_.push_back(search);
       queries.push_back(search != nullptr ? &search->filter.query() : nullptr);
@@ -131,9 +137,16 @@ class BlockPass {
                           call.workspace());
       }
     }
+    // The second pass meets the same rows, and must not count them twice.
     for (Search* each : searches_) {
-      if (each != nullptr) each->filter.restart();
+      if (each != nullptr) each->filter.keep_threshold();
     }
+    for (Search* each : searches_) {
+      if (each != nullptr) each->nearest.heap().clear();
+    }
+    if (!nearest_pairs_) return;
+    join_threshold_ = threshold_of(*nearest_pairs_);
+    nearest_pairs_->heap().clear();
   }
 
   void search(int64_t ahead, int64_t rows_before, PairCounts& counts, Workspace& workspace) {
@@ -162,7 +175,10 @@ class BlockPass {
   PlanNode& node_;
   PlanArguments& arguments_;
   MatchStore& matches_;
+  double& join_threshold_;
   LastingMemory memory_;
+  // The least distances of all queries together, if they share them.
+  std::optional<TopK<double>> nearest_pairs_;
   ParametersAhead parameters_;
   InnerBatch batch_;
   // Null for a query that is NULL or is left to the call.
@@ -176,13 +192,14 @@ class BlockPass {
 }  // namespace
 
 SearchBlock::SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer,
-                         PairCounts& counts, MemoryContext context)
+                         PairCounts& counts, JoinThreshold& of_join, MemoryContext context)
     : first_(outer.current_number()),
       memory_(context),
       thresholds_(&memory_.workspace()),
       matches_(node.scan_slot(), context) {
   MemoryContext passing = new_row_context(context);
-  BlockPass(node, arguments, outer, matches_, passing).run(counts, thresholds_);
+  if (of_join.run_number != outer.run_number()) of_join = {outer.run_number()};
+  BlockPass(node, arguments, outer, matches_, of_join.threshold, passing).run(counts, thresholds_);
   MemoryContextDelete(passing);
   matches_.sort();
 }

@@ -6,6 +6,13 @@
 
 namespace timewarp::pg {
 
+// Under kPlanSharesNearest, what one block leaves to the next: k pairs of this run of the join are
+// within the threshold.
+struct JoinThreshold {
+  int64_t run_number = -1;
+  double threshold = kInfinity;
+};
+
 // The searches of many outer rows, run in one pass over the child. This is what makes a join fast:
 // each inner row is fetched and validated once, and then meets every query while it is in the
 // cache.
@@ -17,7 +24,7 @@ class SearchBlock {
   // Searches for as many rows of `outer` as fit, from the current one on. All its memory is in
   // `context`. The child must be at its start, and is left there.
   SearchBlock(PlanNode& node, PlanArguments& arguments, const ReadAhead& outer, PairCounts& counts,
-              MemoryContext context);
+              JoinThreshold& of_join, MemoryContext context);
   // Closes its files.
   void close() { matches_.close(); }
 

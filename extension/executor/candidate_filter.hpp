@@ -36,6 +36,15 @@ struct KeptRow {
   double distance;
 };
 
+// The farthest that a row may be to count among the k nearest. A sort key such as sqrt(distance)
+// may round two distances to the same value, and leave their order to the next key. So this lies a
+// little past the k-th distance.
+inline double threshold_of(const TopK<double>& nearest) {
+  if (nearest.k() == 0 || !nearest.full()) return kInfinity;
+  const double last = nearest.worst();
+  return last + std::abs(last) * 0x1p-40 + 0x1p-600;
+}
+
 // Runs the core's search for one query on rows of a node's child, and keeps those that are within
 // the cutoff and may be among the k nearest.
 class CandidateFilter final : private Collector {
@@ -52,23 +61,14 @@ class CandidateFilter final : private Collector {
   [[nodiscard]] const Query& query() const { return query_; }
   [[nodiscard]] int64_t count() const { return nearest_.k(); }
   // The farthest that a row may be to matter: the cutoff, or the k-th distance so far.
-  [[nodiscard]] double threshold() const {
-    if (count() == 0 || !nearest_.full()) return cutoff_;
-    // A sort key such as sqrt(distance) may round two distances to the same value, and leave their
-    // order to the next key. So the threshold lies a little past the k-th distance.
-    const double last = nearest_.worst();
-    return std::min(cutoff_, last + std::abs(last) * 0x1p-40 + 0x1p-600);
-  }
+  [[nodiscard]] double threshold() const { return std::min(cutoff_, threshold_of(nearest_)); }
   // As PreparedQuery's.
   [[nodiscard]] std::optional<double> repeat_bound(const Series& series) const {
     return prepared_.repeat_bound(series);
   }
 
-  // Prepares for a second pass over the same rows. Only the threshold from the first pass is kept.
-  void restart() {
-    cutoff_ = threshold();
-    nearest_.heap().clear();
-  }
+  // Makes the threshold hold even if `nearest` is cleared.
+  void keep_threshold() { cutoff_ = threshold(); }
 
   // Appends the rows that may matter, in no order.
   void run(std::span<const CandidateRow> rows, std::pmr::vector<KeptRow>& kept, PairCounts& counts,

@@ -104,6 +104,10 @@ enum PlanSetting : uint8_t {
   kPlanQueryLevel,
   // For Warp Read Ahead: whether a LIMIT or a cursor may want only the first few rows.
   kPlanMayStopEarly,
+  // For Warp Read Ahead: whether only the k nearest pairs of the whole join matter, whichever of
+  // its
+  // rows they belong to.
+  kPlanSharesNearest,
   kPlanSettingCount,
 };
 

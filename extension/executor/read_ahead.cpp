@@ -78,8 +78,8 @@ void ReadAhead::drop_rows() {
 }
 
 void ReadAhead::fill() {
-  const bool starts_small =
-      std::exchange(is_first_block_, false) && setting(kPlanMayStopEarly) != 0;
+  const bool is_first = std::exchange(is_first_block_, false);
+  const bool starts_small = is_first && setting(kPlanMayStopEarly) != 0;
   int64_t most = starts_small ? kSmallBlock : kLargestBlock;
   if (!holds(kPlanReadsAhead)) most = 1;
   rows_context_ = new_row_context(context());
@@ -92,6 +92,7 @@ void ReadAhead::fill() {
   }
   if (rows_.empty()) return drop_rows();
   first_number_ = std::exchange(rows_numbered, rows_numbered + std::ssize(rows_));
+  if (is_first) run_number_ = first_number_;
   link_.owner = this;
   dlist_push_head(&holding_rows, &link_.node);
 }

@@ -24,6 +24,9 @@ class ReadAhead final : public PlanNode {
   [[nodiscard]] int64_t current_number() const { return first_number_ + current_; }
   // Includes the current row.
   [[nodiscard]] int64_t rows_left() const { return std::ssize(rows_) - current_; }
+  // The number of its first row since the last rescan, which tells one run of the join from
+  // another.
+  [[nodiscard]] int64_t run_number() const { return run_number_; }
   [[nodiscard]] const Bitmapset* parameters() const { return parameters_; }
   // Writes the parameters that a row will give, counted from the current one, into a copy of the
   // executor's array.
@@ -50,6 +53,7 @@ class ReadAhead final : public PlanNode {
   Bitmapset* parameters_ = nullptr;
   int64_t current_ = 0;
   int64_t first_number_ = 0;
+  int64_t run_number_ = 0;
   bool is_first_block_ = true;
   bool child_has_ended_ = false;
   // Its owner is null while it is in no list.

@@ -197,8 +197,8 @@ class SearchNode final : public PlanNode, private ScanBound {
     rescan_child();
     outer_ = &outer;
     block_context_ = new_row_context(context());
-    block_ =
-        &make_in<SearchBlock>(block_context_, *this, arguments_, outer, counts_, block_context_);
+    block_ = &make_in<SearchBlock>(block_context_, *this, arguments_, outer, counts_,
+                                   join_threshold_, block_context_);
     child_was_read_ = false;
     ++blocks_;
     start();
@@ -333,6 +333,7 @@ class SearchNode final : public PlanNode, private ScanBound {
   MemoryContext block_context_ = nullptr;
   SearchBlock* block_ = nullptr;
   int64_t blocks_ = 0;
+  JoinThreshold join_threshold_;
 
   bool has_query_ = false;
   // The least distances so far. Above a join they outlast a query, which may change with each row.

@@ -65,6 +65,9 @@ bool allows_bounded_scan(const PlannerInfo* root, const RelOptInfo* relation);
 // the output.
 bool allows_dropping_far_rows(const PlannerInfo* root);
 
+// Whether the searches for all outer rows of a nested loop may count their nearest rows together.
+bool allows_sharing_nearest(const PlannerInfo* root, const RelOptInfo* join, JoinType type);
+
 // 6. Reading ahead
 
 // When a path of the relation with this order is sure to be read to its end once it has been

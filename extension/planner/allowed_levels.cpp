@@ -181,6 +181,11 @@ bool allows_nodes_on(const PlannerInfo* root, const RelOptInfo* relation) {
   });
 }
 
+bool allows_sharing_nearest(const PlannerInfo* root, const RelOptInfo* join, JoinType type) {
+  return type == JOIN_INNER && bms_is_subset(root->all_baserels, join->relids) &&
+         allows_dropping_far_rows(root);
+}
+
 bool allows_dropping_far_rows(const PlannerInfo* root) {
   const ::Query* parse = root->parse;
   // Row locks rule it out because a row that cannot be locked is replaced by a farther one.

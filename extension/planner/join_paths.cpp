@@ -46,12 +46,16 @@ class Join {
     List* conditions = own_conditions();
     const SplitConditions split = split_at_nearest(root_, conditions, inner_->relids, nearest);
     // The server's paths leave the distances to be computed later, which their costs do not show.
-    // With no join conditions this path is the best. None of the server's costs less than reading
-    // both sides, so its cost is capped just below that.
+    // Unless the conditions drop most pairs, this path is the best; a.id < b.id is taken to keep a
+    // third. None of the server's costs less than reading both sides, so its cost is capped just
+    // below that.
+    const bool keeps_most_pairs =
+        conditions == NIL ||
+        (extra_->mergeclause_list == NIL && join_->rows >= 0.25 * outer_->rows * inner_->rows);
     const Cost reading =
         outer_->cheapest_total_path->total_cost + inner_->cheapest_total_path->total_cost;
     add_loops(split.spec, split.before, split.from_distance(),
-              conditions == NIL ? 0.98 * reading : HUGE_VAL);
+              keeps_most_pairs ? 0.98 * reading : HUGE_VAL);
   }
 
   // Before version 18, the server tries no parallel nested loop with a materialised inner side, and
@@ -140,10 +144,11 @@ class Join {
     const bool wants_all_matches =
         (type_ == JOIN_INNER || type_ == JOIN_LEFT) && !extra_->inner_unique;
     const When every_pair_is_met = wants_all_matches ? read_to_end : When::kNever;
-    Path* outer_ahead =
-        make_read_ahead_path(root_, outer, outer_columns(spec), NIL,
-                             {.reads_ahead = allows_reading_ahead(root_, outer, read_to_end),
-                              .every_pair_is_met = every_pair_is_met});
+    Path* outer_ahead = make_read_ahead_path(
+        root_, outer, outer_columns(spec), NIL,
+        {.reads_ahead = allows_reading_ahead(root_, outer, read_to_end),
+         .every_pair_is_met = every_pair_is_met,
+         .shares_nearest = spec.count != nullptr && allows_sharing_nearest(root_, join_, type_)});
     Path* inner = cheapest_search(
         root_, inner_, inner_rows(), spec,
         {.read_to_end = every_pair_is_met,

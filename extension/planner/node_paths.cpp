@@ -110,6 +110,7 @@ NodePath* make_path(PlannerInfo* root, const CustomScanMethods& plan, Path* chil
   path->settings[kPlanEveryPairIsMet] = static_cast<int>(settings.every_pair_is_met);
   path->settings[kPlanQueryLevel] = settings.query_level;
   path->settings[kPlanMayStopEarly] = root->tuple_fraction > 0 ? 1 : 0;
+  path->settings[kPlanSharesNearest] = settings.shares_nearest ? 1 : 0;
   path->lists[kPlanIndexedTables] = settings.indexed_tables;
   path->lists[kPlanIndexes] = settings.indexes;
   return path;

@@ -14,6 +14,7 @@ struct NodeSettings {
   BlockUse block_use = BlockUse::kNever;
   When every_pair_is_met = When::kNever;
   int query_level = 0;
+  bool shares_nearest = false;
   List* indexed_tables = NIL;
   List* indexes = NIL;
 };

@@ -16,6 +16,15 @@ inline OwnedQuery read_query(Call& call, Datum datum, Workspace& home) {
   return decode_query(read_bytes(call, datum), home);
 }
 
+// Appends the comparison to an aggregate's settings, as a query with no series.
+inline void append_comparison(const Comparison& comparison, std::pmr::string& settings,
+                              Workspace& workspace) {
+  const Query query{{}, comparison};
+  const size_t head = settings.size();
+  settings.resize(head + encoded_size(query));
+  encode(query, &settings[head], workspace);
+}
+
 // Reads the arguments (series, query). It uses fn_extra for its cache.
 Grid read_query_pair(FunctionCallInfo fcinfo, Call& call);
 

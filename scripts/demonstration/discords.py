@@ -23,7 +23,7 @@ LONGEST_STEP = 3
 FIND = """
 SELECT starts::int, ends::int, distance, neighbor_starts::int
 FROM unnest((SELECT dtw_search_discords(at, value, %s::int, %s, %s::int,
-                                        jsonb_build_object('znorm', %s, 'metric', %s::text, 'max_gap', 1))
+                        jsonb_build_object('znorm', %s, 'metric', %s::text, 'max_gap', 1))
              FROM unnest(%s::bigint[], %s::float8[]) _ (at, value)))
 """
 

@@ -49,7 +49,7 @@ WITH visits AS (
     SELECT day + hour * interval '1 hour' AS at,
            CASE WHEN day = '2025-02-14' AND hour > 12 THEN 0
                 WHEN day = '2025-03-09' AND hour > 20 THEN 70
-                ELSE 100 * exp(-(hour - 14 - sin(n * n)) ^ 2 / 12) END AS visitors
+                ELSE 100 * exp((hour - 14 - sin(n * n)) ^ 2 / -12) END AS visitors
     FROM generate_series(0, 89) n, LATERAL (SELECT date '2025-01-01' + n AS day) _,
          generate_series(0, 23) hour)
 SELECT starts::timestamp, ends::timestamp, round(distance) AS distance

@@ -94,7 +94,8 @@ def test_the_guide_counts_the_abnormal_beats_among_discords(db):
     normal = [beat for beat, label in zip(series, labels, strict=True) if label == "N"][:600]
     abnormal = [beat for beat, label in zip(series, labels, strict=True) if label == "V"][:10]
     beats = [beat for n in range(10) for beat in (*normal[60 * n : 60 * n + 60], abnormal[n])]
-    hits = """SELECT count(*) FROM dtw_discords(%s, 128, %s, 10, %s, options => '{"baseline": 7680}')
+    hits = """SELECT count(*)
+              FROM dtw_discords(%s, 128, %s, 10, %s, options => '{"baseline": 7680}')
               WHERE (first_point - 1) / 128 %% 61 = 60 OR (last_point - 1) / 128 %% 61 = 60"""
     recording = np.concatenate(beats)[::2]
     found = [

@@ -14,7 +14,8 @@ def accuracy(db, series):
         CREATE TABLE b AS SELECT id, label, {series} AS series FROM train, stats""")
     return scalar(
         db,
-        """SELECT avg((label = (SELECT label FROM b ORDER BY dtw(b.series, a.series), id LIMIT 1))::int)
+        """SELECT avg((label = (SELECT label FROM b
+                                ORDER BY dtw(b.series, a.series), id LIMIT 1))::int)
            FROM a""",
     )
 

@@ -12,6 +12,9 @@ class Call(NamedTuple):
     long: tuple[int, int] = (200_000, 200_000)
 
 
+THREE_ITEMS = "(VALUES (1, dtw_query(a)), (2, dtw_query(b)), (3, dtw_query(a[2:]))) _ (n, item)"
+
+
 def path(call):
     return f"(SELECT sum(step * cost) FROM {call})"
 
@@ -67,11 +70,13 @@ CALLS = {
         "+ dtw(a, b) FROM unnest(a) WITH ORDINALITY _ (v, at))"
     ),
     "series_resample options": Call(
-        """dtw((SELECT series_resample(at, v, 2, 'time_weighted', '(,)', '{"period": 1, "max_gap": 9}')
+        """dtw((SELECT series_resample(at, v, 2, 'time_weighted', '(,)',
+                                      '{"period": 1, "max_gap": 9}')
            FROM unnest(a) WITH ORDINALITY _ (v, at)), b)"""
     ),
     "series_stats": Call(
-        "dtw(series_scale(a, '{1}', (SELECT (series_stats(s)).deviation FROM (VALUES (a), (b)) _ (s))), b)"
+        "dtw(series_scale(a, '{1}', "
+        "(SELECT (series_stats(s)).deviation FROM (VALUES (a), (b)) _ (s))), b)"
     ),
     "series_derivative": Call("dtw(series_derivative(a), b)"),
     "dtw cosine": Call("dtw(a, b, metric => 'cosine')"),
@@ -89,6 +94,17 @@ CALLS = {
         "|| dtw(a, b) FROM unnest(a) WITH ORDINALITY _ (v, at))"
     ),
     "span_plot": Call("""md5(span_plot(b, '{"[1,2]"}')) || dtw(a, b)"""),
+    **{
+        name: Call(f"(SELECT sum(l) FROM (SELECT {call} OVER () FROM {THREE_ITEMS}) _ (l))")
+        for name, call in {
+            "warp_kmedoids": "warp_kmedoids(item, 2)",
+            "warp_dbscan": "warp_dbscan(item, 0.55 * cardinality(a), 1)",
+            "warp_linkage": "warp_linkage(item, 2)",
+            "warp_linkage single": "warp_linkage(item, 2, 'single')",
+            "warp_silhouette": "warp_silhouette(item, n / 2)",
+        }.items()
+    },
+    "warp_medoid": Call(f"(SELECT warp_medoid(item) FROM {THREE_ITEMS})"),
     "series_plot": Call(
         "(SELECT md5(series_plot(s, label)) FROM (VALUES (a, 'a'), (b, 'b')) _ (s, label),"
         " generate_series(1, cardinality(a) / 100 + 1))"

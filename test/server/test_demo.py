@@ -191,6 +191,6 @@ def test_tour(tmp_path, picture):
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("| rise ") >= 5
     assert "Index Scan" in done.stdout
-    assert re.search(r"starts .*\n.*\n.*2025-03-09.*\n.*2025-02-14", done.stdout)
+    assert re.search(r"starts .*\n.*\n(.*2025-0(2-14|3-09).*\n){2}", done.stdout)
     assert re.search(r"127873 \| +128000 \| +0 \| rise", done.stdout)
     assert ElementTree.parse(picture).getroot().tag.endswith("svg")

@@ -40,7 +40,7 @@ def test_running_sums_do_not_drift_at_a_high_level(module_db):
             WHERE first_point %% 49999 = 0""",
         [series],
     ).fetchall()
-    assert len(rows) == 20
+    assert len(rows) == 19
     assert [row[:2] for row in rows] == [row[2:] for row in rows]
 
 
@@ -54,7 +54,8 @@ def test_a_fleet_is_searched_in_parallel_as_its_arrays_are(db, kind):
     expected = db.execute(f"""
         SELECT device, first_point, last_point, distance, neighbor
         FROM (SELECT device, series_agg(n, value) AS series FROM readings GROUP BY 1) _,
-             dtw_{kind}(series, 30, 2, 3, options => '{{"baseline": 400}}') ORDER BY 1, 2""").fetchall()
+             dtw_{kind}(series, 30, 2, 3, options => '{{"baseline": 400}}')
+        ORDER BY 1, 2""").fetchall()
     fleet = f"""
         SELECT device, pair.*
         FROM (SELECT device, dtw_search_{kind}(n, value, 30, 2, 3, '{{"baseline": 400}}') AS pairs

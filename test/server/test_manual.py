@@ -28,13 +28,8 @@ def test_examples_print_what_the_page_shows(server, db, tmp_path, page):
     assert len(outputs) == (DOCS / page).read_text().count("```text")
     for example in shown:
         assert run_in_psql(server, db, tmp_path, example.sql) == example.output
-
-
-def test_the_picture_comes_from_its_query(server, module_db, tmp_path):
-    [example] = [each for each in examples("reference/plots.md") if "alignment.svg" in each.sql]
-    run_in_psql(server, module_db, tmp_path, example.sql)
-    shown = DOCS / "images" / "alignment.svg"
-    assert (tmp_path / "alignment.svg").read_text() == shown.read_text()
+    for name in re.findall(r"images/(\w+\.svg)", (DOCS / page).read_text()):
+        assert (tmp_path / name).read_text() == (DOCS / "images" / name).read_text()
 
 
 def test_the_examples_of_indexing_use_the_index(server, db, tmp_path):

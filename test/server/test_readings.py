@@ -52,7 +52,8 @@ def test_a_search_is_the_best_of_its_parts(readings, any_length):
         """series_resample(at, ARRAY[nullif(part, 3), 5 * value], '7 s', 'time_weighted', '(,)',
            '{"period": [0, 4], "max_gap": "3 s", "fill": 0, "time_zone": "Asia/Kathmandu"}')""",
         "dtw_search(at, value, dtw_query('{1,2,1}'), 9)",
-        """dtw_search(extract(epoch FROM at), 1e9 + value, dtw_query('{1,2,1}'), 9, '{"max_gap": 2}')""",
+        """dtw_search(extract(epoch FROM at), 1e9 + value, dtw_query('{1,2,1}'), 9,
+                      '{"max_gap": 2}')""",
     ],
 )
 def test_order_and_workers_change_no_bit(readings, call):
@@ -98,7 +99,8 @@ def test_the_manuals_slices_fetch_a_long_series_once(db):
     ]
     statement = example[example.index("SELECT fetched") :].replace("k => 1000000", "k => 50")
     db.execute("""CREATE TABLE recordings AS
-                  SELECT ARRAY(SELECT 4 * random() FROM generate_series(1, 50000))::real[] AS series""")
+                  SELECT ARRAY(SELECT 4 * random() FROM generate_series(1, 50000))::real[]
+                         AS series""")
 
     def pages(sql):
         [explained] = scalar(db, f"EXPLAIN (ANALYZE, BUFFERS, FORMAT json) {sql}")

@@ -111,7 +111,8 @@ def test_even_grids(module_db, seed):
             arguments += f", '{json.dumps(limits | {'max_gap': gap(max_gap)})}'"
         found = scalar(
             module_db,
-            f"""SELECT series_resample({position.format("at")}, ARRAY[nullif(x, 'NaN'), y], {arguments})
+            f"""SELECT series_resample({position.format("at")}, ARRAY[nullif(x, 'NaN'), y],
+                                       {arguments})
                 FROM unnest(%s::int[], %s, %s) _ (at, x, y)""",
             at.tolist(),
             *values.T.tolist(),

@@ -266,7 +266,8 @@ def test_options_and_statistics_work_in_continuous_aggregates(days):
     local_days = """
         SELECT pump, time_bucket('1 day', at, 'Europe/Madrid') AS day,
                series_resample(at, ARRAY[flow, 9 * flow], '6 hours', 'time_weighted', '(,)',
-                   '{{"time_zone": "Europe/Madrid", "max_gap": "1 hour", "fill": 0, "period": [0, 360]}}'),
+                   '{{"time_zone": "Europe/Madrid", "max_gap": "1 hour", "fill": 0,
+                      "period": [0, 360]}}'),
                series_stats(series_scale(ARRAY[flow]::real[], '{{25}}', '{{10}}')) AS stats
         FROM {} WHERE pump = 3 GROUP BY 1, 2"""
     view = "CREATE MATERIALIZED VIEW local_days WITH (timescaledb.continuous) AS"

@@ -172,6 +172,23 @@ class Generator(Terms):
             ],
         )
 
+    def closest_pairs(self):
+        """Small blocks and reruns of the join try the threshold that its searches share."""
+        (table, condition), outer = self.table(), self.pick("t a", "t a", self.outer())
+        key = self.key("b.series", "a.series")
+        rest = f"FROM {outer}, {table} WHERE {condition} AND {self.link()}"
+        if self.chance(0.2):
+            rest += f" AND {self.within('b.series', 'a.series')}"
+        return [
+            f"SET LOCAL work_mem = '{self.pick(64, 256, 4096)}kB'",
+            self.pick(
+                f"SELECT a.id, b.id, {key} {rest} ORDER BY 3, 1, 2 {self.limit()}",
+                f"SELECT min({key}) {rest}",
+                f"""SELECT ARRAY(SELECT 1000 * a.id + b.id {rest} AND a.id % 16 = g
+                                 ORDER BY {key}, 1 LIMIT 2 + g) FROM generate_series(0, 2) g""",
+            ),
+        ]
+
     def many_distances(self):
         table, condition = self.table()
         pair, single = self.distance("b.series", "a.series"), self.distance("series", self.query())
@@ -222,7 +239,7 @@ class Generator(Terms):
         shape = self.pick(
             *[self.nearest, self.similarity_join, self.nearest_join] * 2,
             *[self.threshold, self.bad_rows, self.one_row_join, self.many_distances],
-            *[self.many_matches, self.locks_and_writes, self.prepared],
+            *[self.many_matches, self.locks_and_writes, self.prepared, self.closest_pairs],
         )
         settings = self.pick(
             *["enable_sort = on"] * 3,
