@@ -865,6 +865,15 @@ CREATE AGGREGATE warp_medoid(item warp_query) (
 COMMENT ON AGGREGATE warp_medoid(warp_query) IS
     'series with the least sum of distances to the group';
 
+-- Search inside an array under any measure
+
+CREATE FUNCTION warp_find(
+    series real[], query warp_query, k int DEFAULT 1, options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8)
+AS 'MODULE_PATHNAME', 'timewarp_find' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100000 ROWS 5;
+COMMENT ON FUNCTION warp_find(real[], warp_query, int, jsonb) IS
+    'best k stretches of a series that do not overlap, under any measure';
+
 -- The same check for namesakes as in the update to 1.1, which says why it is needed.
 SET LOCAL search_path = pg_catalog, pg_temp;
 

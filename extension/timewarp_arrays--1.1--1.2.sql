@@ -94,6 +94,14 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10000 SUPPORT timewarp_array_supp
 COMMENT ON FUNCTION span_plot(warp_series, int4range[]) IS
     'SVG picture of a series with spans marked';
 
+CREATE FUNCTION warp_find(
+    series warp_series, query warp_query, k int DEFAULT 1, options jsonb DEFAULT '{}')
+RETURNS TABLE (first_point int, last_point int, distance float8)
+AS 'MODULE_PATHNAME', 'timewarp_find'
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100000 SUPPORT timewarp_array_support;
+COMMENT ON FUNCTION warp_find(warp_series, warp_query, int, jsonb) IS
+    'best k stretches of a series that do not overlap, under any measure';
+
 -- The same check for namesakes as in the script of 1.1, which says why it is needed.
 SET LOCAL search_path = pg_catalog, pg_temp;
 

@@ -37,6 +37,7 @@ SELECT n, warp_dbscan(item, 1e6, 2) OVER (), warp_dbscan(item, 'Infinity', 5) OV
 FROM uneven;
 SELECT warp_kmedoids(item, 2) OVER () FROM uneven;
 SELECT warp_silhouette(item, n % 2) OVER () FROM uneven;
+SELECT warp_medoid(item) FROM uneven;
 
 -- Bad arguments
 SELECT warp_kmedoids(item, 0) OVER () FROM items;

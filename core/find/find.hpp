@@ -4,6 +4,7 @@
 // core/query, core/bounds, core/exact and core/search.
 
 #include "core/find/matches.hpp"
+#include "core/find/uniform_scaling.hpp"
 #include "core/measures/comparison.hpp"
 
 // The spans of a long series that are nearest to a query. Each match is the best span that overlaps
@@ -14,10 +15,10 @@ namespace timewarp::find {
 void require_windows_can_be_found(const Comparison& comparison, bool normalise);
 void require_spans_can_be_found(const Comparison& comparison, const char* search);
 
-// Spans as long as the query; among equals, the earliest. With `normalise`, the query and each
-// window go through znorm first.
+// Spans as long as the query, or of the lengths that `stretch` allows; among equals, the earliest,
+// and then the shortest. With `normalise`, the query and each window go through znorm first.
 Matches find_windows(const Series& series, const Series& query, const Comparison& comparison,
-                     bool normalise, Wanted wanted, Workspace& workspace);
+                     bool normalise, Wanted wanted, Workspace& workspace, Stretch stretch = {});
 
 // Spans of any length, with no radius; among equals, the one that ends first, then the shortest.
 Matches find_spans(const Series& series, const Series& query, const Comparison& comparison,

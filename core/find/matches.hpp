@@ -30,17 +30,22 @@ struct Match {
 // How many matches a search may return, and how far from the query.
 struct Wanted {
   // SQL orders NaN above every number.
-  Wanted(int64_t count, double max_distance)
-      : count(count), max_distance(std::isnan(max_distance) ? kInfinity : max_distance) {
+  Wanted(int64_t count, double max_distance, bool earliest = false)
+      : count(count),
+        max_distance(std::isnan(max_distance) ? kInfinity : max_distance),
+        earliest(earliest) {
     if (count < 1)
       throw Error(ErrorKind::kInvalidParameter, "k must be 1 or more, not %" PRId64, count);
   }
 
   int64_t count;
   double max_distance;
+  // Whether matches come in order of time: each is the first to end that is within max_distance and
+  // starts after the one before it.
+  bool earliest;
 };
 
-// The matches chosen so far, best first.
+// The matches chosen so far, in that order.
 class Matches {
  public:
   explicit Matches(Workspace& workspace) : in_order_(&workspace), blocks_(&workspace) {}
@@ -84,7 +89,9 @@ class Matches {
 struct QueueEntry {
   double bound;
   int32_t place;
-  bool exact;
+  // Of a window. Both are bit-fields, to keep an entry at 16 bytes.
+  int32_t length : 30 = 0;
+  int32_t exact : 2 = 0;
 
   auto operator<=>(const QueueEntry&) const = default;
 };

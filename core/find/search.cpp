@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/find/find.hpp"
 #include "core/search/top_k.hpp"
 
 namespace timewarp::find {
@@ -20,11 +19,12 @@ void validate(const Query& query, const SearchOptions& options) {
 std::pmr::vector<Match> search(const Series& series, std::span<const int64_t> part_ends,
                                const Query& query, const SearchOptions& options,
                                Workspace& workspace) {
-  const auto is_better = [&workspace](const Match& left, const Match& right) {
+  const auto is_better = [&](const Match& left, const Match& right) {
     workspace.check_interrupts(2);
+    if (options.earliest != 0) return left.first < right.first;
     return std::pair(left.distance, left.first) < std::pair(right.distance, right.first);
   };
-  Wanted wanted(options.k, options.max_distance);
+  Wanted wanted(options.k, options.max_distance, options.earliest != 0);
   TopK<Match> best(options.k, workspace);
   int64_t first = 0;
   for (const int64_t end : part_ends) {
@@ -33,9 +33,10 @@ std::pmr::vector<Match> search(const Series& series, std::span<const int64_t> pa
         options.any_length != 0
             ? find_spans(part, query.series, query.comparison, wanted, workspace)
             : find_windows(part, query.series, query.comparison, options.normalise != 0, wanted,
-                           workspace);
+                           workspace, options.stretch);
     for (const Match& match : matches.in_order())
       best.offer({first + match.first, first + match.last, match.distance}, is_better);
+    if (best.full() && wanted.earliest) break;
     if (best.full()) wanted.max_distance = best.worst().distance;
     first = end;
     workspace.check_interrupts(32);

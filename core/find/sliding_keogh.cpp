@@ -73,9 +73,10 @@ constexpr int64_t kMostTerms = 1 << 14;
 
 }  // namespace
 
-SlidingKeogh::SlidingKeogh(const Query& query, const Envelope& envelope, double error,
-                           Workspace& workspace)
+SlidingKeogh::SlidingKeogh(const Query& query, const Envelope& envelope, UniformScaling scaling,
+                           double error, Workspace& workspace)
     : workspace_(workspace),
+      scaling_(scaling),
       coordinates_(query.series.coordinates),
       stride_((query.series.value_count() - 1) / kMostTerms + 1),
       terms_a_coordinate_(((query.series.length - 1) / stride_ + kRun) / kRun * kRun),
@@ -99,7 +100,7 @@ void SlidingKeogh::choose_terms(const Query& query, const Envelope& envelope, in
   double total = 0;
   for (int64_t i = 0; i < series.length; i += stride_) {
     const int64_t at = i * coordinates_ + coordinate;
-    *end++ = {static_cast<int32_t>(i), widened(envelope.lower()[at], -HUGE_VALF),
+    *end++ = {static_cast<int32_t>(scaling_.offset(i)), widened(envelope.lower()[at], -HUGE_VALF),
               widened(envelope.upper()[at], HUGE_VALF)};
     total += series.values[at];
   }

@@ -17,7 +17,8 @@ namespace timewarp::find {
 class SlidingKeogh {
  public:
   // `error` is SlidingZnorm::error().
-  SlidingKeogh(const Query& query, const Envelope& envelope, double error, Workspace& workspace);
+  SlidingKeogh(const Query& query, const Envelope& envelope, UniformScaling scaling, double error,
+               Workspace& workspace);
 
   // A bit for each of the kBatch windows from `first`, set if its distance may be at most
   // `threshold`. Bits past the last loaded window mean nothing.
@@ -36,6 +37,7 @@ class SlidingKeogh {
   void choose_terms(const Query& query, const Envelope& envelope, int64_t coordinate, double error);
 
   Workspace& workspace_;
+  UniformScaling scaling_;
   int64_t coordinates_;
   int64_t stride_;
   int64_t terms_a_coordinate_;

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "core/bounds/lane_job.hpp"
+#include "core/find/uniform_scaling.hpp"
 
 namespace timewarp::find {
 
@@ -14,8 +15,9 @@ namespace timewarp::find {
 // restart at each load, which bounds their error. Kernels may read a batch past the last window.
 class SlidingZnorm {
  public:
-  // Without `normalise`, values stay as they are.
-  SlidingZnorm(const Series& series, int64_t window_length, bool normalise, Workspace& workspace);
+  // Without `normalise`, values stay as they are. No window before `first` will be loaded.
+  SlidingZnorm(const Series& series, int64_t first, UniformScaling scaling, bool normalise,
+               Workspace& workspace);
 
   // The most that a roughly normalised value of a trusted window differs from znorm's.
   [[nodiscard]] double error() const;
@@ -48,7 +50,9 @@ class SlidingZnorm {
   void describe_windows(const Plane& plane);
 
   Series series_;
+  UniformScaling scaling_;
   int64_t window_length_;
+  WindowSum window_sum_;
   bool normalise_;
   Workspace& workspace_;
   int64_t capacity_;
@@ -56,7 +60,11 @@ class SlidingZnorm {
   int64_t count_ = 0;
   mutable Buffer<float> planes_;
   Buffer<float> initial_sums_;
-  Buffer<double> sums_;
+  // Running sums and then windows' sums, of the values and of their squares.
+  Buffer<double> running_sums_;
+  Buffer<double> window_sums_;
+  // Those of `scaling_`, unless it is the identity.
+  Buffer<int32_t> offsets_;
 };
 
 }  // namespace timewarp::find

@@ -25,9 +25,10 @@ class SpanSearch {
 
   Matches run(Wanted wanted) {
     raise_bounds(0, series_.length - 1);
+    if (wanted.earliest) return in_order_of_time(wanted);
     CandidateQueue blocks(workspace_);
     for (int64_t first = 0; first < series_.length; first += kBlock) {
-      blocks.push({bounds_[best_end_in_block(first)], static_cast<int32_t>(first), false});
+      blocks.push({bounds_[best_end_in_block(first)], static_cast<int32_t>(first)});
     }
     Matches matches(workspace_);
     while (matches.count() < wanted.count && blocks.top().bound <= wanted.max_distance &&
@@ -43,6 +44,17 @@ class SpanSearch {
 
  private:
   static constexpr int64_t kBlock = 256;
+
+  // A try either makes a match, which leaves an infinite bound, or raises the bound.
+  Matches in_order_of_time(Wanted wanted) {
+    Matches matches(workspace_);
+    for (int64_t last = 0; last < series_.length && matches.count() < wanted.count; ++last) {
+      while (bounds_[last] <= wanted.max_distance && bounds_[last] < kInfinity)
+        try_end(last, matches);
+      workspace_.check_interrupts(1);
+    }
+    return matches;
+  }
 
   int64_t best_end_in_block(int64_t first) {
     workspace_.check_interrupts(kBlock);

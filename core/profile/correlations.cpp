@@ -34,7 +34,7 @@ class CorrelationScan {
         inverse_norm_(count_ + kBatch, std::numeric_limits<double>::quiet_NaN(), workspace),
         least_wanted_(count_ + kBatch, kInfinity, workspace),
         largest_norms_(count_ / tile_rows_ + 3, 0, workspace),
-        pending_(count_, {-kInfinity, Pair::kNone}, workspace),
+        pending_(count_, {-kInfinity, Pair::kNone, 0}, workspace),
         centred_(length_, workspace) {
     copy_in_pieces(windows.series().values, windows.series().length, values_.data(), workspace);
     for (int64_t window = 0; window < count_; ++window) describe(window);
@@ -62,11 +62,18 @@ class CorrelationScan {
     measure_waiting();
   }
 
+  // Whether the scan has found the window's neighbour among those that are not constant.
+  [[nodiscard]] bool has_served(int64_t window) const { return least_wanted_[window] < kInfinity; }
+
  private:
+  static constexpr int32_t kMostNearTies = 8;
+
   // The best candidate of a window so far, and the most that its correlation can be.
   struct Pending {
     double most;
     int32_t candidate;
+    // How many candidates have been too close to another to tell them apart.
+    int32_t near_ties;
   };
 
   [[nodiscard]] double centred(int64_t window, int64_t point) const {
@@ -132,11 +139,15 @@ class CorrelationScan {
   // needs only if no later one is sure to be nearer.
   void note(int64_t window, int64_t candidate, double least, double most) {
     if (!(most >= least_wanted_[window])) return;
-    const Partner& best = bounds_[window];
-    if (best.distance == 0 && best.first < candidate) return;
     least_wanted_[window] = std::max(least_wanted_[window], least - kRoundingOfWindows);
+    Pending& pending = pending_[window];
     measure_pending(window);
-    pending_[window] = {most, static_cast<int32_t>(candidate)};
+    // Exact repeats tie, and beside a huge value the drift hides all differences. The tree serves
+    // such windows far better.
+    if (pending.most >= least_wanted_[window] && ++pending.near_ties > kMostNearTies)
+      least_wanted_[window] = kInfinity;
+    pending.most = most;
+    pending.candidate = static_cast<int32_t>(candidate);
   }
 
   void measure_pending(int64_t window) {
@@ -184,7 +195,8 @@ bool suits_correlations(const Problem& problem) {
 
 void complete_by_correlations(const WindowSet& windows, NeighborSearch& search,
                               Workspace& workspace) {
-  CorrelationScan(windows, search.bounds(), workspace).run();
+  CorrelationScan scan(windows, search.bounds(), workspace);
+  scan.run();
   // A constant window has no correlation. All of them are equal, so the earliest stands for the
   // rest.
   const auto is_constant = [&](int64_t window) {
@@ -196,7 +208,8 @@ void complete_by_correlations(const WindowSet& windows, NeighborSearch& search,
     ++constant;
   const EqualWindows& groups = search.groups();
   for (int64_t window = 0; window < windows.count(); ++window) {
-    if (is_constant(window) || !windows.is_query(window)) continue;
+    workspace.check_interrupts(1);
+    if (!scan.has_served(window)) continue;
     const int32_t partner = constant < windows.count()
                                 ? groups.next_partner(window, groups.group_of(constant))
                                 : Pair::kNone;

@@ -24,7 +24,7 @@ class GreatestBoundFirst {
 
   [[nodiscard]] int64_t size() const { return std::ssize(queue_); }
   void push(int32_t window) {
-    queue_.push({-bounds_[window].distance, window, false});
+    queue_.push({-bounds_[window].distance, window});
     workspace_.check_interrupts(16);
   }
   // The greatest bound, or minus infinity if there is none.

@@ -76,8 +76,12 @@ Buffer<uint32_t> turns_of(const WindowSet& windows, const KdTree& tree, Workspac
   return turns;
 }
 
-// Orders the queue. An entry is a later window, in `neighbor`, with its nearest partner. If `first`
-// is kNone, the distance is only a lower bound.
+// A later window, in `neighbor`, with its nearest partner. Unless it is exact, the distance and
+// then `first` are only lower bounds.
+struct PartnerEntry : Pair {
+  bool is_exact = false;
+};
+
 struct ComesLater {
   std::span<const uint32_t> turns;
 
@@ -86,6 +90,22 @@ struct ComesLater {
     return std::tuple(pair.distance, pair.first, turn);
   }
   bool operator()(const Pair& left, const Pair& right) const { return rank(left) > rank(right); }
+};
+
+// Finds the next candidate after a removed one. Many windows ask about the same one in turn.
+class NextCandidate {
+ public:
+  int32_t after(int32_t removed, const WindowSet& windows, Workspace& workspace) {
+    if (removed < from_ || removed > next_) from_ = next_ = removed;
+    for (; next_ < windows.count() && !windows.is_candidate(next_); ++next_)
+      workspace.check_interrupts(1);
+    return next_;
+  }
+
+ private:
+  // No window from `from_` up to `next_` is a candidate.
+  int32_t from_ = 0;
+  int32_t next_ = 0;
 };
 
 }  // namespace
@@ -101,19 +121,27 @@ std::pmr::vector<Pair> find_motifs(const Problem& problem, int64_t k, Workspace&
   WindowSet windows(backwards, workspace);
   NeighborSearch search(windows, problem.comparison, workspace);
   const Buffer<uint32_t> turns = turns_of(windows, search.tree(), workspace);
-  std::priority_queue<Pair, std::pmr::deque<Pair>, ComesLater> queue(
-      {turns.span()}, std::pmr::deque<Pair>(&workspace));
+  std::priority_queue<PartnerEntry, std::pmr::deque<PartnerEntry>, ComesLater> queue(
+      {turns.span()}, std::pmr::deque<PartnerEntry>(&workspace));
   for (int32_t window = 0; window < windows.count(); ++window) {
-    if (windows.is_query(window)) queue.push({Pair::kNone, window, 0});
+    if (windows.is_query(window)) queue.push({{Pair::kNone, window, 0}});
     workspace.check_interrupts(16);
   }
   ThresholdGuess guess(problem.options.length, workspace);
+  NextCandidate next_candidate;
   for (int64_t scans = 0; std::ssize(motifs) < k && !queue.empty();) {
-    const Pair top = queue.top();
+    const PartnerEntry top = queue.top();
     queue.pop();
     workspace.check_interrupts(32);
     if (!windows.is_query(top.neighbor)) continue;
-    if (top.first != Pair::kNone && windows.is_candidate(top.first)) {
+    if (top.first != Pair::kNone && top.first < top.neighbor && !windows.is_candidate(top.first)) {
+      // Its next partner is further, or later. On a flat stretch, that puts off most scans for
+      // good.
+      queue.push(
+          {{next_candidate.after(top.first, windows, workspace), top.neighbor, top.distance}});
+      continue;
+    }
+    if (top.is_exact) {
       motifs.push_back(top);
       windows.remove_overlapping(top.first);
       windows.remove_overlapping(top.neighbor);
@@ -123,10 +151,10 @@ std::pmr::vector<Pair> find_motifs(const Problem& problem, int64_t k, Workspace&
     const double threshold = guess.value();
     if (const std::optional<Partner> found = search.nearest_within(top.neighbor, threshold)) {
       const Pair pair{found->first, top.neighbor, found->distance};
-      queue.push(pair);
+      queue.push({pair, true});
       guess.add(pair, k - std::ssize(motifs));
     } else if (threshold < kInfinity) {
-      queue.push({Pair::kNone, top.neighbor, std::nextafter(threshold, kInfinity)});
+      queue.push({{Pair::kNone, top.neighbor, std::nextafter(threshold, kInfinity)}});
     }
     workspace.report_progress("finding motifs", static_cast<double>(scans++ % windows.count()) /
                                                     static_cast<double>(windows.count()));

@@ -57,7 +57,9 @@ const KdTree& NeighborSearch::tree() {
 }
 
 void NeighborSearch::refine(int64_t window, double level) {
-  const bool is_ranked = windows_.options().rank > 1;
+  const Options& options = windows_.options();
+  if ((options.rank - 1) * options.exclusion >= windows_.count()) return set_complete(window);
+  const bool is_ranked = options.rank > 1;
   const Partner before = bounds_[window];
   const int64_t done = leaves_done_[window];
   // A scan that is resumed must go some way, or two windows of nearly one bound would take turns a

@@ -43,7 +43,8 @@ class MedoidSearch {
       // The measure is symmetric, so earlier turns have already bounded their pairs with this one.
       const double known = own + from_earlier[member];
       const std::span<Candidate> later = quick_bounds(query, turn + 1, count_);
-      bool is_out = exceeds_best(query, later, known, Precision::kCoarse);
+      bool is_out =
+          repeats_previous(member) || exceeds_best(query, later, known, Precision::kCoarse);
       if (!is_out && turn > 0) {
         is_out = exceeds_best(query, later, known, Precision::kFine) ||
                  exceeds_best(query, quick_bounds(query, 0, turn), own + sum_of(later),
@@ -67,6 +68,14 @@ class MedoidSearch {
       workspace_.check_interrupts(2);
       return key(left) < key(right);
     });
+  }
+
+  // Such a member has the same total as the one before it, and loses the tie.
+  [[nodiscard]] bool repeats_previous(int64_t member) const {
+    const auto values = [this](int64_t at) {
+      return std::span(members_[at].values, members_[at].value_count());
+    };
+    return member > 0 && std::ranges::equal(values(member), values(member - 1));
   }
 
   double quick_bound(PreparedQuery& query, int64_t member) {

@@ -28,7 +28,10 @@ void parse_dtw_search(FunctionCallInfo fcinfo, Call& call, RowSearch search,
   const std::string_view encoded = read_bytes(call, PG_GETARG_DATUM(3));
   const OwnedQuery query = decode_query(encoded, memory.workspace());
   find::validate(query, options);
-  if (options.normalise != 0) search.normalised_length = std::max<int64_t>(query.series.length, 1);
+  // The level that is taken off depends on all readings, but a later one must not change an
+  // earliest match.
+  if (options.normalise != 0 && options.earliest == 0)
+    search.normalised_length = std::max<int64_t>(query.series.length, 1);
   settings.assign(bytes_of(search)).append(bytes_of(options)).append(encoded);
 }
 

@@ -1,9 +1,9 @@
 // warp_medoid. The settings of its RowBuffer are the comparison, as a query with no series.
 
-#include <algorithm>
-#include <vector>
+#include <cmath>
 
 #include "core/cluster/items.hpp"
+#include "core/search/group_sweep.hpp"
 #include "core/search/medoid.hpp"
 #include "extension/aggregates/aggregate_state.hpp"
 #include "extension/arguments/series_array.hpp"
@@ -40,6 +40,8 @@ TIMEWARP_FUNCTION(timewarp_medoid_final) {
     workspace.check_interrupts(4);
   }
   const Series& medoid = members[find_medoid(members.span(), shared.comparison, workspace)];
+  // If even the least sum is infinite, all rows tie, and the first says nothing.
+  summable(std::abs(total_distance({medoid, shared.comparison}, members.span(), workspace)));
   const NewSeries result = make_series(medoid.length, medoid.coordinates, buffer.one_point_a_row());
   copy_in_pieces(medoid.values, medoid.value_count(), result.values, workspace);
   return result.datum;

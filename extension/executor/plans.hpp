@@ -105,8 +105,7 @@ enum PlanSetting : uint8_t {
   // For Warp Read Ahead: whether a LIMIT or a cursor may want only the first few rows.
   kPlanMayStopEarly,
   // For Warp Read Ahead: whether only the k nearest pairs of the whole join matter, whichever of
-  // its
-  // rows they belong to.
+  // its rows they belong to.
   kPlanSharesNearest,
   kPlanSettingCount,
 };

@@ -68,6 +68,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_intermixed_args()
     if len(arguments.files) not in (0, 2):
         parser.error("give two files, TRAIN and TEST, or none")
+    if arguments.count < 1:
+        parser.error("--count must be 1 or more")
     if arguments.files and arguments.discords:
         parser.error("--discords takes one file, and no TRAIN and TEST")
     return arguments

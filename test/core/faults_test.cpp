@@ -98,6 +98,7 @@ TEST(Faults, SearchInsideASeries) {
     note(find::find_spans(grid.a(), query, free, wanted, workspace));
     note(find::find_windows(grid.a(), query, banded, true, wanted, workspace));
     note(find::find_windows(grid.a(), query, free, false, wanted, workspace));
+    note(find::find_windows(grid.a(), query, banded, true, {2, 9, true}, workspace, {1, 1.2}));
     return numbers;
   });
 }

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from harness import data
@@ -38,3 +39,23 @@ def test_spans_start_with_the_query_itself_and_never_overlap(module_db):
     on_slice = "SELECT dtw(%s, %s, method => 'textbook')"
     for first, last, distance in spans:
         assert distance == scalar(module_db, on_slice, record[first - 1 : last], query)
+
+
+def test_a_beat_is_found_at_another_pace_level_and_scale(db):
+    query, record = data.ecg_record(119)[10_000:10_256], data.ecg_record(208)[:100_000]
+    planted = {20_000: (154, 3000, 0.2), 70_000: (461, -500, 4)}
+    for first, (length, level, scale) in planted.items():
+        paced = np.interp(np.linspace(0, 255, length), np.arange(256), query)
+        record[first : first + length] = level + scale * paced
+    search = "SELECT * FROM warp_find(%s, dtw_query(%s, 12), 2, %s::jsonb) ORDER BY 1"
+
+    def finds_both(options):
+        found = db.execute(search, [record, query, options]).fetchall()
+        return all(
+            first <= row[0] - 1 <= first + 0.06 * length
+            and first + 0.94 * length <= row[1] <= first + length
+            for row, (first, (length, _, _)) in zip(found, planted.items(), strict=True)
+        )
+
+    assert finds_both('{"stretch": [0.5, 2]}')
+    assert not finds_both("{}")

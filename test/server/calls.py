@@ -55,6 +55,16 @@ CALLS = {
     "dtw_find_windows": Call(
         "(SELECT sum(distance) FROM dtw_find_windows(a, b, 2, radius => 30))", (1_000_000, 20_000)
     ),
+    "warp_find": Call(
+        """(SELECT sum(distance) FROM warp_find(a, erp_query(b, radius => 30), 2,
+                                                '{"stretch": [0.9, 1.1]}'))""",
+        (1_000_000, 20_000),
+    ),
+    "warp_find earliest": Call(
+        """(SELECT sum(distance) FROM warp_find(a, dtw_query(b, 30), 99,
+                                                '{"earliest": true, "max_distance": 1e9}'))""",
+        (1_000_000, 20_000),
+    ),
     "znorm": Call("dtw(znorm(a), b)"),
     "dtw_plot": Call("md5(dtw_plot(a, b))"),
     "ged_plot": Call("md5(ged_plot(a, b, 0.5))"),

@@ -43,7 +43,7 @@ def test_the_order_of_rows_does_not_matter(db, call):
 @pytest.mark.parametrize("call", WITH_MATRIX)
 def test_too_many_rows_are_refused_at_once_with_a_number_that_fits(db, call):
     notices = []
-    db.add_notice_handler(notices.append)
+    db.add_notice_handler(lambda notice: notices.append(notice.message_primary))
     count = f"SELECT count(l) FROM (SELECT {call} OVER () AS l FROM walks WHERE id <= %s) _"
     with db.transaction():
         db.execute("SET LOCAL timewarp.max_memory = '2MB'")
@@ -53,7 +53,7 @@ def test_too_many_rows_are_refused_at_once_with_a_number_that_fits(db, call):
         assert notices == []
         [fitting] = re.findall(r"of 1500 different rows .* room for (\d+)", str(caught.value))
         assert scalar(db, count, int(fitting)) == int(fitting) > 600
-        assert "measuring all pairs" in notices[0].message_primary
+        assert "measuring all pairs" in notices[0]
 
 
 @pytest.mark.parametrize("call", WITHOUT_MATRIX)

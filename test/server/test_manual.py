@@ -20,7 +20,9 @@ REFERENCE_WITH_EXAMPLES = [
 SIGNATURE = re.compile(r"^(\w+)\(([^)]*)\)\s+→", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["guide.md", "troubleshooting.md", *REFERENCE_WITH_EXAMPLES])
+@pytest.mark.parametrize(
+    "page", ["guide.md", "alerts.md", "troubleshooting.md", *REFERENCE_WITH_EXAMPLES]
+)
 def test_examples_print_what_the_page_shows(server, db, tmp_path, page):
     shown = examples(page)
     outputs = [example.output for example in shown if example.output]

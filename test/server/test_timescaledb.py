@@ -9,6 +9,7 @@ import psycopg
 import pytest
 
 from harness.sql import scalar
+from server import test_alerts
 from server.manual import check_examples, examples
 from server.query_generator import Generator, create_tables
 from server.test_generated_queries import outcome
@@ -274,3 +275,14 @@ def test_options_and_statistics_work_in_continuous_aggregates(days):
     days.execute(f"{view} {local_days.format('readings')}")
     expected = rows(days, f"{local_days.format('copied')} ORDER BY 2")
     assert rows(days, "TABLE local_days ORDER BY 2") == expected != []
+
+
+def test_the_job_raises_each_alert_once(db):
+    for example in examples("alerts.md", timescaledb=True):
+        db.execute(example.sql)
+    db.execute(test_alerts.ARRIVING)
+    job = scalar(db, "SELECT job_id FROM timescaledb_information.jobs WHERE proc_name ~ 'search'")
+    for cut in itertools.pairwise([0, 1, 40, 40, 333, 700, test_alerts.ROWS]):
+        db.execute(test_alerts.INSERT, cut)
+        db.execute(f"CALL run_job({job})")
+    assert test_alerts.alerts(db) == test_alerts.found_at_once(db)
