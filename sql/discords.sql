@@ -92,3 +92,5 @@ SELECT span_plot('{}', '{}') LIKE '<svg%</svg>' AS empty, span_plot('{1}', '{"[1
 SELECT span_plot('{1,2,3}', '{"[1,2]","[4,5]"}');
 SELECT span_plot('{1,2,3}', '{empty}');
 SELECT span_plot('{1,2,3}', '{NULL}');
+
+DROP TABLE sines, counts;

@@ -52,3 +52,6 @@ SELECT warp_medoid(dtw_query(series, options => '{"relax": [1, 0, 0, 0]}')) FROM
 SELECT warp_kmedoids(ged_query(series, -1), 2) OVER () FROM items;
 SELECT warp_dbscan(dtw_query(text::real[]), 1, 1) OVER () FROM unnest(ARRAY['{1}', '{{1,2}}']) text;
 SELECT warp_kmedoids(item, 2) FROM items;
+
+DROP VIEW items, uneven;
+DROP TABLE points;

@@ -24,3 +24,5 @@ SELECT warp_find('{1,2,3}', dtw_query('{1,2}'), options => '{"stretch": [2, 1]}'
 SELECT warp_find('{1,2,3}', dtw_query('{1,2}'), options => '{"stretch": [0, 1]}');
 SELECT warp_find('{1,2,3}', dtw_query('{1,2}'), options => '{"stretch": [1, 2], "any_length": true}');
 SELECT warp_find('{1,2,3}', dtw_query('{1,2}'), options => '{"earliest": true}');
+
+DROP TABLE recording;

@@ -92,8 +92,16 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace timewarp {
+namespace {
+
 HWY_EXPORT(next_leaf);
+
+int64_t dispatch_next_leaf(profile::KdTree::Cursor& cursor, float limit, PerLane<int32_t>& ids) {
+  return HWY_DYNAMIC_DISPATCH(next_leaf)(cursor, limit, ids);
 }
+
+}  // namespace
+}  // namespace timewarp
 
 namespace timewarp::profile {
 
@@ -184,7 +192,7 @@ KdTree::Cursor::Cursor(const KdTree& tree, const Means& query, const MeansBox& e
 
 int64_t KdTree::Cursor::next(float sum_limit, PerLane<int32_t>& ids, Workspace& workspace) {
   workspace.check_interrupts(256);
-  return HWY_DYNAMIC_DISPATCH(next_leaf)(*this, sum_limit, ids);
+  return dispatch_next_leaf(*this, sum_limit, ids);
 }
 
 }  // namespace timewarp::profile

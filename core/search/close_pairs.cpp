@@ -37,9 +37,9 @@ class SelfJoin final : private Collector {
       if (screen_) screen_->set_rows(series_.subspan(first, end - first), true);
       for (current_ = 0; current_ + 1 < end; ++current_) {
         search(first, end);
-        const auto done =
-            static_cast<double>(first * first + (end + first) * (end - first) * current_ / end);
-        workspace_.report_progress(stage, done / static_cast<double>(count * count));
+        const int64_t done = first * first + (end + first) * (end - first) * current_ / end;
+        workspace_.report_progress(stage,
+                                   static_cast<double>(done) / static_cast<double>(count * count));
       }
     }
   }

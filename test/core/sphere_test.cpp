@@ -89,8 +89,10 @@ TEST_P(Sphere, CosineIsZeroJustForParallelPoints) {
     input.comparison.radius = inputs_.pick({int64_t{2}, kNoRadius});
     if (inputs_.one_in(3)) input.comparison.paths.max_slope = 2;
     input.b = input.a;
-    for (int64_t k = 0; k < length * size; ++k)
-      input.b.values[k] *= static_cast<float>(k / size + 3);
+    for (int64_t k = 0; k < length * size; ++k) {
+      const auto point = k / size;
+      input.b.values[k] *= static_cast<float>(point + 3);
+    }
     ASSERT_EQ(distance(input.grid(), workspace_), 0) << input.describe();
     ASSERT_EQ(reference(input.grid()), 0);
     // The cross products of these first points differ by one part in 2^48.
