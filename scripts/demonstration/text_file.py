@@ -34,7 +34,7 @@ class FileError(Exception):
 def on_line(line: int) -> Iterator[None]:
     try:
         yield
-    except (ValueError, csv.Error) as error:
+    except (ValueError, OverflowError, csv.Error) as error:
         raise FileError(error, line) from None
 
 

@@ -1,7 +1,10 @@
 """Tells the labels and the other columns of a wide table from its values."""
 
+import math
 import re
 import statistics
+from collections import Counter
+from itertools import pairwise
 
 from demonstration.choices import Choices
 from demonstration.delimited_file import Row
@@ -14,6 +17,8 @@ from demonstration.text_file import FileError
 EDGE = 4
 # A column is not taken for values if they would look like it less often than this.
 CHANCE = 0.01
+# In fewer rows, values may well have as little variety as classes.
+MANY_ROWS = 20
 UNLIKE = "numbers unlike the values"
 
 
@@ -104,12 +109,40 @@ def _is_code(table: Table, at: int, inner: list[int]) -> bool:
     whole = sum(map(float.is_integer, numbers)) / max(len(numbers), 1)
     if whole < 0.5:
         return whole**rows < CHANCE
-    # Among whole values, a code is on another scale than most of its neighbours.
+    return rows > 4 and _stands_out(table, at, near)
+
+
+def _stands_out(table: Table, at: int, near: list[int]) -> bool:
+    """Among whole values, a code differs from its neighbours in order, variety or scale."""
     own = table.numbers(at)
-    spans = [(min(each), max(each)) for each in map(table.numbers, near) if each]
-    apart = sum(max(own) < low or high < min(own) for low, high in spans)
-    variety = statistics.median(map(table.distinct, near))
-    return rows > 4 and 2 * apart > len(spans) and 2 * table.distinct(at) <= variety
+    others = list(filter(None, map(table.numbers, near)))
+    if _is_in_runs(own) and not all(map(_is_in_runs, others[:EDGE])):
+        return True
+    varieties = [len(set(each)) for each in others]
+    if len(own) >= MANY_ROWS and 3 * len(set(own)) <= min(varieties):
+        return True
+    apart = [each for each in others if max(own) < min(each) or max(each) < min(own)]
+    if 2 * len(apart) <= len(others):
+        return False
+    low, high = min(map(min, others)), max(map(max, others))
+    is_far = len(others) > 2 and max(min(own) - high, low - max(own)) > 3 * (high - low) > 0
+    return is_far or 2 * len(set(own)) <= statistics.median(varieties)
+
+
+def _is_in_runs(numbers: list[float]) -> bool:
+    """As the lines of one subject follow each other, and values hardly do by chance."""
+    counts = Counter(numbers).values()
+    steps = [b - a for a, b in pairwise(numbers) if a != b]
+    if not steps:
+        return True
+    # The logarithm of the chance that shuffled lines would be sorted.
+    chance = sum(math.lgamma(count + 1) for count in counts) - math.lgamma(len(numbers) + 1)
+    if set(steps) == {1}:
+        return chance < math.log(CHANCE)
+    expected = len(numbers) - sum(count * count for count in counts) / len(numbers)
+    if len(steps) < len(counts):
+        return chance + math.lgamma(len(counts) + 1) < 2 * math.log(CHANCE)
+    return expected >= MANY_ROWS / 2 and 4 * len(steps) <= expected
 
 
 def label_column(table: Table, others: dict[int, str], columns: list[int]) -> int:
@@ -161,12 +194,19 @@ def label_column(table: Table, others: dict[int, str], columns: list[int]) -> in
     if any(_recurs(table, at) for at in candidates):
         candidates = [at for at in candidates if table.distinct(at) < len(table.rows)]
     [best, *rest] = candidates
+    # A name for each row, such as a file's, may stand before the number of its class.
+    if not rest and table.distinct(best) == len(table.rows) and best + 1 in columns:
+        candidates += [best + 1] if _may_be_classes(table, best + 1) else []
     is_weak = not rest and table.kind(best) == "number"
     is_weak = is_weak and (_has_fractions(table, best) or not _recurs(table, best))
-    if is_weak and last not in (best, *others) and not is_numbered(table, last):
-        is_class = _is_whole(table, last) and _recurs(table, last) and table.distinct(last) > 1
-        candidates += [last] if is_class else []
+    if is_weak and last not in (*candidates, *others) and _may_be_classes(table, last):
+        candidates.append(last)
     return _only(table, candidates)
+
+
+def _may_be_classes(table: Table, at: int) -> bool:
+    is_code = _is_whole(table, at) and _recurs(table, at) and table.distinct(at) > 1
+    return is_code and not is_numbered(table, at)
 
 
 def _only(table: Table, candidates: list[int]) -> int:

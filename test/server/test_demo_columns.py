@@ -149,6 +149,43 @@ def test_a_label_after_whole_values_is_found(read):
     assert read(content)[:2] == (["0", "1"] * 4, rows)
 
 
+def counts(form, rows=24):
+    """Values from 0 to 10, among which neither a class nor a subject is on a scale of its own."""
+    series = [[(n * step + step) % 11 for step in range(2, 8)] for n in range(rows)]
+    labels = [str(1 + n % 2) for n in range(rows)]
+    lines = [
+        form.format(values=values, label=labels[n], n=n, subject=n // 4, code=900 + 2 * n % 5)
+        for n, values in enumerate(",".join(map(str, each)) for each in series)
+    ]
+    return "\n".join(lines), (labels, series)
+
+
+@pytest.mark.parametrize(
+    ("form", "rows", "label"),
+    [
+        ("{values},{label}", 44, "last"),
+        ("{subject},{label},{values}", 24, "2"),
+        ("{label},{subject},{values}", 12, "1"),
+        ("{label},{values},{subject}", 12, "1"),
+        ("{label},{code},{values}", 6, "1"),
+        ("{n}.wav,{label},{values}", 6, "2"),
+    ],
+)
+def test_codes_among_small_whole_values_are_asked_about(read, form, rows, label):
+    content, clean = counts(form, rows)
+    with pytest.raises(UnreadableError, match="--label"):
+        read(content)
+    assert read(content, flags=f"--label {label}")[:2] == clean
+    assert read(counts("{label},{values}", rows)[0])[:2] == clean
+
+
+def test_both_files_have_their_values_in_the_same_columns(read):
+    files = wide("{label},{subject},{values}"), wide("{label},14,{values}")
+    with pytest.raises(UnreadableError, match=r"column 2 looks like values in .*1, but .*--values"):
+        read(*files, flags="--label 1")
+    assert read(*files, flags="--label 1 --values 3-last")[:2] == (LABELS, SERIES)
+
+
 def test_several_values_of_a_point_are_its_coordinates(read):
     content = "id,t,x,y,class\n1,0,1,2,a\n1,1,3,4,a"
     assert read(content, flags="--layout long")[:2] == (["a"], [[[1, 2], [3, 4]]])

@@ -73,6 +73,7 @@ FAULTS = {
     PLAIN.replace("23:00:00", "23:00:00Z"): "line 3: .* a time zone",
     PLAIN.replace("2025-03-14 23:00:00", "soon"): "line 3: 'soon' is not a time",
     PLAIN.replace("30.25", "30,25"): "line 4: .* more cells than the header",
+    "9999-12-30 10:00,1\n9999-12-31 24:00,2": "line 2: .*out of range",
     "13/01/2025,1\n01/14/2025,2": "line 2: '01/14/2025' is no date",
     "t;x\n1;22.196\n2;987": "line 2: .* --decimal",
     "1,5\n7,25\n3,75": "--decimal comma",
