@@ -38,6 +38,21 @@ SELECT dtw_search(n, 1e9 + value, dtw_query('{0,3,1,0}'), 1) FROM numbered;
 SELECT dtw_search(n, ARRAY[1e15 + value, value], dtw_query('{{0,0},{3,3},{1,1},{0,0}}'), 1) FROM numbered;
 SELECT dtw_search(n, 1e9 + 3 * n + CASE n WHEN 7001 THEN 2 ELSE 0 END, dtw_query('{0,5,6,9}'), 1) FROM generate_series(1, 9000) n;
 \set VERBOSITY terse
+-- Neither a stray zero, a leap nor busy hours hide the level.
+-- No one level serves both sides of a reset, which gets the warning.
+CREATE VIEW counter AS SELECT n, 1e9 + 3 * n + CASE n WHEN 701 THEN 2 ELSE 0 END AS value FROM generate_series(1, 900) n;
+SELECT dtw_search(n, CASE n WHEN 10 THEN 0 ELSE value END, query, 1) AS stray_zero,
+       dtw_search(n, value - CASE WHEN n < 100 THEN 5e6 ELSE 0 END, query, 1) AS leap,
+       dtw_search(n, value + 1e4 * least(n, 600), query, 1) AS busy
+FROM counter, dtw_query('{0,5,6,9}') query;
+SELECT dtw_search(n, value - CASE WHEN n > 800 THEN 1e9 ELSE 0 END, dtw_query('{0,5,6,9}'), 1) AS reset FROM counter;
+DROP VIEW counter;
+-- Rare spikes, and plateaus that differ in their last bit, have no level to take off.
+SELECT shape, dtw_search(n, value, query, 5) = dtw_search(n, value::real, query, 5) AS same_bits
+FROM generate_series(1, 400) n, dtw_query('{0,5,6,9}') query,
+     LATERAL (VALUES ('spikes', 1 + sin(n * n) + CASE n % 100 WHEN 0 THEN 1e7 + 0.4 ELSE 0 END),
+                     ('plateaus', n / 50 + 0.1::float8 * n / n)) _ (shape, value)
+GROUP BY 1 ORDER BY 1;
 SELECT cardinality(dtw_search(n, 1e9 + value, dtw_query('{0,3,1,0}'), 1, '{"znorm": false}')) FROM numbered;
 
 -- A short track is as accurate as any other. Two counters are not.

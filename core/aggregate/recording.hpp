@@ -29,8 +29,10 @@ class Recording {
 
  private:
   [[nodiscard]] double exact_value(int64_t point, int64_t coordinate) const;
-  [[nodiscard]] double typical_range(int64_t coordinate, int64_t length) const;
-  void take_off_level(int64_t coordinate, const RoundingLoss& loss, int64_t length);
+  [[nodiscard]] double share_wider_than(double range, int64_t coordinate, int64_t length) const;
+  [[nodiscard]] RoundingLoss window_loss(int64_t coordinate, int64_t first, int64_t length,
+                                         double level) const;
+  void take_off_level(int64_t coordinate, const RoundingLoss& all, int64_t length);
 
   Workspace& workspace_;
   Buffer<RowBuffer::Row> rows_;
