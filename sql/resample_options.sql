@@ -35,6 +35,18 @@ SELECT method, series_resample(at, value, 1, method, '(,)', '{"max_gap": 2}') AS
 FROM outage, unnest('{previous,linear,time_weighted,mean,sum}'::text[]) method GROUP BY 1 ORDER BY 1;
 SELECT series_resample(n / 10.0::float8, n, 0.1, 'linear', '(,)', '{"max_gap": 0.3}') AS tenths
 FROM generate_series(0, 9, 3) n;
+SELECT cardinality(series_resample(1.7e9::float8 + n / 10.0::float8, n, 0.04, 'linear', '(,)', '{"max_gap": 0.1}')) AS epoch,
+       cardinality(series_resample((n / 10.0)::real, n, 0.04, 'linear', '(,)', '{"max_gap": 0.1}')) AS reals,
+       series_resample(1.7e9::float8 + n / 10.0::float8, n, 0.04, 'linear', '(,)', '{"max_gap": 0.0999}') AS too_far,
+       series_resample((1e7 + 2 * n)::real, n, 1, 'linear', '(,)', '{"max_gap": 1}') AS no_digits_to_spare
+FROM generate_series(0, 50) n;
+SELECT method, series_resample(at, value, 1, method, '[2,5)', '{"max_gap": 2, "fill": -1}') AS wholly_in_the_outage,
+       series_resample(at, value, 1, method, '[7,10)', '{"max_gap": 2, "fill": -1}') AS partly
+FROM outage, unnest('{linear,mean,max}'::text[]) method GROUP BY 1 ORDER BY 1;
+
+-- A stuck sensor raises no warning of rounding.
+SELECT method, 20.1::real = ALL (series_resample(n * n, 20.1, 100, method)) AS constant
+FROM generate_series(0, 50) n, unnest('{time_weighted,mean}'::text[]) method GROUP BY 1 ORDER BY 1;
 
 -- Angles go the short way round.
 SELECT series_resample(at, place, 1, 'linear', '(,)', '{"period": [360, 0]}') AS date_line
@@ -51,6 +63,9 @@ FROM (VALUES ('Europe/Madrid', timestamp '2025-03-29'), ('America/New_York', '20
              ('America/Havana', '2025-11-01'), ('America/Santiago', '2025-09-06'), ('Pacific/Apia', '2011-12-29')) _ (zone, day),
      generate_series(day AT TIME ZONE zone, (day + '2 days 23:00') AT TIME ZONE zone, '1 hour') at
 GROUP BY 1 ORDER BY zone COLLATE "C";
+SELECT series_resample(at, 1, '1 day', 'sum', '[2025-09-07 00:00 America/Santiago, 2025-09-10 00:00 America/Santiago)',
+                       '{"time_zone": "America/Santiago"}') AS from_a_day_with_no_midnight
+FROM generate_series(timestamptz '2025-09-06Z', '2025-09-12Z', '1 hour') at;
 SELECT series_resample(at, 1, '6 hours', 'sum', '(,)', '{"time_zone": "Europe/Madrid"}') AS from_midnight_in_summer
 FROM generate_series(timestamptz '2025-07-01 00:00+02', '2025-07-01 23:00+02', '1 hour') at;
 SELECT series_resample(day, 1, '1 month', 'sum') AS timestamps, series_resample(day::date, 1, '2 months', 'sum') AS dates,
@@ -69,6 +84,9 @@ SELECT series_resample(1, 1, 1, 'sum', '(,)', to_jsonb('{"max_gap": 1}'::text));
 SELECT series_resample(now(), 1, '1 day 1 hour', 'sum', '(,)', '{"time_zone": "UTC"}');
 SELECT series_resample(now(), 1, '-1 day', 'sum', '(,)', '{"time_zone": "UTC"}');
 SELECT series_resample(now(), 1, '1 day', 'sum', '(,)', '{"time_zone": "Middle/Earth"}');
+SELECT series_resample(now(), 1, '1 day', 'sum', '(,)', '{"time_zone": "UTC+2"}');
+SELECT zone, series_resample(now(), 1, '1 day', 'sum', '(,)', jsonb_build_object('time_zone', zone))
+FROM unnest('{America/Port-au-Prince,Etc/GMT-2,GMT+0}'::text[]) zone GROUP BY 1 ORDER BY 1;
 SELECT series_resample(now()::date, 1, '1 day', 'sum', '(,)', '{"time_zone": "UTC"}');
 SELECT series_resample(now(), 1, '1 day', 'sum', '(,)', '{"max_gap": 60}');
 SELECT series_resample(1, 1, 1, 'sum', '(,)', '{"max_gap": "1 minute"}');

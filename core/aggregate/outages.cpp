@@ -1,6 +1,17 @@
 #include "core/aggregate/outages.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace timewarp {
+
+// Tenths of a second since 1970 are not 0.1 apart in float8, but the user means them to be. The cap
+// keeps a missing reading from passing for rounding where positions have no digits to spare.
+double Outages::rounding_between(Instant from, Instant to) const {
+  const double size = std::max(std::abs(options_->origin + grid_->from_origin(from)),
+                               std::abs(options_->origin + grid_->from_origin(to)));
+  return std::min(size * options_->position_error, options_->max_gap / 4);
+}
 
 // The first point that is not made up before a reading. A point whose instant is before the reading
 // is made up, unless the method counts any reading in the point's bin.

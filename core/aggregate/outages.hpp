@@ -35,8 +35,10 @@ class Outages {
 
  private:
   [[nodiscard]] bool is_gap(Instant from, Instant to) const {
-    return grid_->between(from, to) > options_->max_gap;
+    const double excess = grid_->between(from, to) - options_->max_gap;
+    return excess > 0 && excess > rounding_between(from, to);
   }
+  [[nodiscard]] double rounding_between(Instant from, Instant to) const;
   [[nodiscard]] int64_t end_before(Instant at, int64_t bin, bool counts_whole_bin) const;
   void add_before_first(Instant at, int64_t bin);
   void add_between(Instant at, int64_t bin);

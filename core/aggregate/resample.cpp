@@ -34,7 +34,7 @@ class CoordinateResampler {
         held_(period, workspace) {}
 
   void add(Instant at, int64_t bin, double value) {
-    has_readings_ = true;
+    range_.include(value, 0);
     if (goes_by_bin(method_)) {
       if (bin < 0 || bin == grid_->length()) return;
       at = grid_->instant(bin);
@@ -49,13 +49,18 @@ class CoordinateResampler {
   // Writes the rest. Returns false if the method has no reading to go by.
   bool finish() {
     close_knot();
-    if (!last_ && !(has_readings_ && (method_ == Resampling::kSum || grid_->length() == 0)))
+    const bool has_readings = range_.least <= range_.most;
+    if (!last_ && !(has_readings && (method_ == Resampling::kSum || grid_->length() == 0)))
       return false;
     write_before({grid_->instant(grid_->length()), last_ ? last_->value : 0});
     return true;
   }
 
-  [[nodiscard]] const RoundingLoss& loss() const { return loss_; }
+  // Means of a constant differ in their last bits, which is no signal that rounding could blur.
+  [[nodiscard]] RoundingLoss loss() const {
+    const bool is_constant = range_.least == range_.most && method_ != Resampling::kSum;
+    return is_constant ? RoundingLoss{range_.least, range_.most, loss_.farthest_move} : loss_;
+  }
   [[nodiscard]] bool positions_repeat() const { return repeats_.mostly_repeat(); }
 
  private:
@@ -119,7 +124,8 @@ class CoordinateResampler {
   int64_t stride_;
   Workspace* workspace_;
   int64_t written_ = 0;
-  bool has_readings_ = false;
+  // Of all readings.
+  RoundingLoss range_;
   // The readings of the next knot, and its place.
   Average readings_;
   Instant place_{};
@@ -198,17 +204,21 @@ Resampled resample(std::span<const RowBuffer::Row> rows, int64_t coordinates, co
   Resampled result;
   Buffer<RoundingLoss> losses(coordinates, workspace);
   for (int64_t c = 0; c < coordinates; ++c) {
-    if (!resamplers[c].finish()) return {false};
+    const bool is_written = resamplers[c].finish();
     losses[c] = resamplers[c].loss();
     result.positions_repeat = result.positions_repeat || resamplers[c].positions_repeat();
-    if (outages.empty()) continue;
-    for (const auto [first, end] : outages[c].finish()) {
+    int64_t filled = 0;
+    for (const auto [first, end] :
+         outages.empty() ? std::span<const Outages::Points>() : outages[c].finish()) {
       if (!options.fill) return {false};
+      filled += end - first;
       for (int64_t k = first; k < end; ++k) {
         out[k * coordinates + c] = *options.fill;
         workspace.check_interrupts(1);
       }
     }
+    // A span that lies wholly in an outage needs no reading in its bins.
+    if (!is_written && (filled == 0 || filled < grid.length())) return {false};
   }
   result.is_blurred = is_blurred(losses.span());
   return result;

@@ -29,6 +29,10 @@ struct ResampleOptions {
   std::optional<float> fill = {};
   // One for each coordinate, or none.
   std::span<const double> periods = {};
+  // For floating-point positions: the share of their size by which rounding may have moved two of
+  // them apart, and the position of the grid's origin, which gives that size.
+  double position_error = 0;
+  double origin = 0;
 };
 
 // Throws if the grid's series would take more than `most_bytes`. The error reports the size.

@@ -40,6 +40,10 @@ class TimeGrid {
   [[nodiscard]] double between(Instant from, Instant to) const {
     return bins_between(from.bin, to.bin) * step_ + (to.offset - from.offset);
   }
+  // Only roughly.
+  [[nodiscard]] double from_origin(Instant at) const {
+    return static_cast<double>(at.bin) * step_ + at.offset;
+  }
 
   // Exact up to 2^53, and free of overflow beyond.
   static double bins_between(int64_t from, int64_t to) {

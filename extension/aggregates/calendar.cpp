@@ -30,6 +30,10 @@ class CalendarSteps {
     if (grid.lower != CalendarGrid::kFromReadings) {
       origin_ = grid.lower;
       local_origin_ = origin_ + offset_at(origin_);
+      // Where clocks skip midnight, a day starts at 01:00, but the days after it do not.
+      const int64_t midnight =
+          local_origin_ - (local_origin_ % USECS_PER_DAY + USECS_PER_DAY) % USECS_PER_DAY;
+      if (from_local(midnight) == origin_) local_origin_ = midnight;
     } else {
       // Steps shorter than a day are all equally long. Counting them by the zone's offset at the
       // first reading makes them start at its midnight in summer as in winter.
@@ -95,13 +99,18 @@ class CalendarSteps {
 
 pg_tz* find_time_zone(std::string_view name) {
   const std::string text(name.substr(0, TZ_STRLEN_MAX + 1));
-  // POSIX reads a bare offset such as +02:00 with the opposite sign to ISO 8601.
-  const bool is_name = !text.empty() && isalpha(static_cast<unsigned char>(text.front())) != 0;
+  // POSIX reads an offset such as +02:00 or UTC+2 with the opposite sign to ISO 8601. The only
+  // names with a sign and no slash are GMT+0 and GMT-0.
+  const bool is_offset = text.find_first_of("+-") != std::string::npos &&
+                         text.find('/') == std::string::npos &&
+                         text.find_first_of("123456789") != std::string::npos;
+  const bool is_name =
+      !text.empty() && isalpha(static_cast<unsigned char>(text.front())) != 0 && !is_offset;
   pg_tz* zone = is_name ? call_server([&] { return pg_tzset(text.c_str()); }) : nullptr;
   if (zone != nullptr) return zone;
   throw Error(ErrorKind::kInvalidParameter, "unknown time zone \"%.*s\"", quoted_length(name),
               name.data())
-      .with_hint(R"(Give a name from pg_timezone_names, as in "Europe/Madrid".)");
+      .with_hint(R"(Give a name from pg_timezone_names, as in "Europe/Madrid", not an offset.)");
 }
 
 Buffer<int64_t> CalendarGrid::edges(pg_tz* zone, int64_t first_reading, int64_t last_reading,

@@ -12,7 +12,7 @@ extern "C" {
 
 namespace timewarp::pg {
 
-// A zone of the IANA database, or in POSIX's form. Throws if there is none of that name.
+// A zone of the IANA database. Throws if there is none of that name.
 pg_tz* find_time_zone(std::string_view name);
 
 // A grid that follows a calendar. It has no padding, since settings are compared as bytes.

@@ -1,5 +1,7 @@
 #include "extension/aggregates/resample_settings.hpp"
 
+#include <cfloat>
+
 #include "core/base/bytes.hpp"
 #include "core/base/names.hpp"
 
@@ -40,7 +42,11 @@ void ResampleSettings::read_options(const varlena* jsonb, Oid type) {
     if (key == "max_gap") {
       // Distances on the grid are float8, in which three steps of 0.1 are more than 0.3.
       const bool is_exact = is_time_type(type) || type == INT8OID;
-      fixed.max_gap = MaxGap::read(value, type).number * (is_exact ? 1 : 1 + 0x1p-30);
+      fixed.max_gap =
+          std::min(MaxGap::read(value, type).number * (is_exact ? 1 : 1 + 0x1p-30), DBL_MAX);
+      // Each position is rounded, and may then be moved onto the grid by TimeAxis::locate.
+      if (type == FLOAT8OID) fixed.position_error = 6 * DBL_EPSILON;
+      if (type == FLOAT4OID) fixed.position_error = 2 * double{FLT_EPSILON};
     } else if (key == "fill") {
       fixed.fill = nearest_real(json::read_number(value, "fill"), "option \"fill\"");
     } else if (key == "time_zone") {
@@ -64,9 +70,12 @@ void ResampleSettings::read_options(const varlena* jsonb, Oid type) {
 }
 
 ResampleOptions ResampleSettings::options() const {
-  return {fixed.method, fixed.max_gap,
+  return {fixed.method,
+          fixed.max_gap,
           fixed.fill < kInfinity ? std::optional(static_cast<float>(fixed.fill)) : std::nullopt,
-          periods};
+          periods,
+          fixed.position_error,
+          fixed.grid.origin};
 }
 
 void ResampleSettings::encode(std::pmr::string& out) const {
@@ -79,6 +88,10 @@ ResampleSettings ResampleSettings::decode(std::string_view bytes, Workspace& hom
   ByteReader reader(bytes, "aggregate state");
   ResampleSettings settings(home);
   settings.fixed = reader.get_struct<Fixed>();
+  // The state may have come from another process, and a calendar that runs backwards never ends.
+  const CalendarGrid& calendar = settings.fixed.grid.calendar;
+  reader.require(std::min({calendar.months, calendar.days, calendar.microseconds}) >= 0,
+                 "its step is negative");
   for (auto count = reader.get_struct<size_t>(); count > 0; --count)
     settings.periods.push_back(reader.get_struct<double>());
   settings.time_zone = reader.get_bytes(reader.remaining());

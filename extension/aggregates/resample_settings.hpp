@@ -28,6 +28,7 @@ struct ResampleSettings {
     GridSettings grid;
     Resampling method = Resampling::kLinear;
     double max_gap = kInfinity;
+    double position_error = 0;
     // Infinite if there is none.
     double fill = kInfinity;
   } fixed;

@@ -116,6 +116,7 @@ TIMEWARP_FUNCTION(timewarp_series_resample_final) {
   Workspace& workspace = buffer.workspace();
   const ResampleSettings settings = ResampleSettings::decode(buffer.settings(), workspace);
   const Buffer<RowBuffer::Row> rows = buffer.sorted();
+  if (rows.size() == 0) throw Error(ErrorKind::kMalformedBinary, "aggregate state is malformed");
   const int64_t first = instant_of(rows.span().front()).bin;
   const int64_t last = instant_of(rows.span().back()).bin;
   const int64_t coordinates = buffer.coordinates();

@@ -43,7 +43,9 @@ def points(at, values, edges, method):
     if method == "sum" or not bins:
         return np.array([each.sum() for each in inside])
     full = [k for k, each in enumerate(inside) if each.size]
-    return np.interp(grid, grid[full], [OF_BIN[method](inside[k]) for k in full]) if full else None
+    if not full:
+        return np.full(len(bins), np.nan)
+    return np.interp(grid, grid[full], [OF_BIN[method](inside[k]) for k in full])
 
 
 def is_made_up(times, start, end, method, max_gap):
@@ -64,16 +66,16 @@ def resampled(at, values, edges, method, max_gap=np.inf, fill=None):
     columns = []
     for column in values.T:
         known = ~np.isnan(column)
-        found = points(at[known], column[known], edges, method) if known.any() else None
-        if found is None:
+        if not known.any():
             return None
+        found = points(at[known], column[known], edges, method)
         for k, (start, end) in enumerate(itertools.pairwise(edges)):
             if is_made_up(sorted(set(at[known])), start, end, method, max_gap):
                 if fill is None:
                     return None
                 found[k] = fill
         columns.append(found)
-    return np.array(columns).T
+    return None if np.isnan(columns).any() else np.array(columns).T
 
 
 def check(found, expected, context):
