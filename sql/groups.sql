@@ -7,7 +7,7 @@ FROM unnest('{0,1,1,3,10,11,13,30,NULL,-1}'::int[]) WITH ORDINALITY _ (x, id);
 CREATE VIEW items AS SELECT id, series, dtw_query(series) AS item FROM points;
 
 SELECT series, warp_kmedoids(item, 3) OVER () AS medoids, warp_dbscan(item, 2, 3) OVER () AS dbscan,
-       warp_linkage(item, 2, 'single') OVER () AS single, warp_linkage(item, 4, 'complete') OVER () AS complete,
+       warp_linkage(item, 2, 'single') OVER () AS single, warp_linkage(item, 4, 'Complete') OVER () AS complete,
        warp_linkage(item, 3) OVER () AS average, warp_kmedoids(item, 99) OVER () AS each_alone,
        round(warp_silhouette(item, (id - 1) / 4 + (id = 8)::int) OVER ()::numeric, 4) AS silhouette
 FROM items ORDER BY id;

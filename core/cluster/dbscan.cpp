@@ -73,8 +73,10 @@ class CoreLinks final : public PairCollector {
 
 Density::Density(double max_distance, int64_t min_rows)
     : max_distance(max_distance), min_rows(min_rows) {
-  if (!(max_distance >= 0))
-    throw Error(ErrorKind::kInvalidParameter, "max_distance must be a number, 0 or more");
+  if (!(max_distance >= 0)) {
+    throw Error(ErrorKind::kInvalidParameter, "max_distance must be a number, 0 or more")
+        .with_hint("It is the distance within which two rows are neighbours.");
+  }
   if (min_rows < 1) {
     throw Error(ErrorKind::kInvalidParameter, "min_rows must be 1 or more, not %" PRId64, min_rows)
         .with_hint("A row counts itself, so with 1 no row is noise.");

@@ -62,7 +62,8 @@ void ItemRows::add(int64_t row, Buffer<float> values, int64_t coordinates, int32
   if (!rows_.empty() && coordinates != coordinates_) {
     throw Error(ErrorKind::kBadShape,
                 "rows must have the same number of coordinates, but have %" PRId64 " and %" PRId64,
-                std::min(coordinates, coordinates_), std::max(coordinates, coordinates_));
+                std::min(coordinates, coordinates_), std::max(coordinates, coordinates_))
+        .with_hint("A two-dimensional array holds one point a row, as in {{x1,y1},{x2,y2}}.");
   }
   if (rows_.size() == INT32_MAX)
     throw Error(ErrorKind::kLimitExceeded, "there are too many rows, the limit is %d", INT32_MAX);

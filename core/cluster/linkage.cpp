@@ -123,9 +123,9 @@ Merges merge_by_chain(const Items& items, Linkage linkage, Workspace& workspace)
 }  // namespace
 
 Linkage parse_linkage(std::string_view name) {
-  if (name == "single") return Linkage::kSingle;
-  if (name == "complete") return Linkage::kComplete;
-  if (name == "average") return Linkage::kAverage;
+  if (is_name("single", name)) return Linkage::kSingle;
+  if (is_name("complete", name)) return Linkage::kComplete;
+  if (is_name("average", name)) return Linkage::kAverage;
   throw Error(ErrorKind::kInvalidParameter, "unknown linkage \"%.*s\"", quoted_length(name),
               name.data())
       .with_hint("Accepted linkages are single, complete and average.");

@@ -44,8 +44,7 @@ void read_search_options(const varlena* jsonb, find::SearchOptions& options,
                   quoted_length(key), key.data(), read_max_gap ? "dtw_search" : "warp_find")
           .with_hint(
               "Accepted options are max_distance, znorm, %sany_length, stretch and earliest. The "
-              "radius, "
-              "the metric and their options belong to the query.",
+              "radius, the metric and their options belong to the query.",
               read_max_gap ? "max_gap, " : "");
     }
   });
