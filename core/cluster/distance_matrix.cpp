@@ -29,13 +29,19 @@ void require_room(const Items& items, const Workspace& workspace,
           "Raise the setting, or take a sample. warp_dbscan and single linkage keep no distances.");
 }
 
-DistanceMatrix::DistanceMatrix(const Items& items, double (*checked)(double), Workspace& workspace)
+DistanceMatrix::DistanceMatrix(const Items& items, double (*checked)(double), double bytes_each,
+                               Workspace& workspace)
     : count_(items.count()) {
-  require_room(items, workspace, [](double n) { return n * (n - 1) / 2 * sizeof(double); });
+  require_room(items, workspace,
+               [=](double n) { return n * ((n - 1) / 2 * sizeof(double) + bytes_each); });
   cells_ = Buffer<double>(count_ * (count_ - 1) / 2, workspace);
   for_each_distance(items, workspace, [&](int64_t a, int64_t b, double distance) {
     (*this)(a, b) = checked(distance);
   });
+}
+
+void DistanceMatrix::copy_row(int64_t item, std::span<double> row) const {
+  for (int64_t other = 0; other < count_; ++other) row[other] = (*this)(item, other);
 }
 
 }  // namespace timewarp

@@ -27,14 +27,18 @@ void require_room(const Items& items, const Workspace& workspace,
 // The distances of all pairs of items, each stored once.
 class DistanceMatrix {
  public:
-  // `checked` sees each distance, and may refuse it.
-  DistanceMatrix(const Items& items, double (*checked)(double), Workspace& workspace);
+  // `checked` sees each distance, and may refuse it. The caller will need `bytes_each` more for
+  // each item, which counts in the check for room.
+  DistanceMatrix(const Items& items, double (*checked)(double), double bytes_each,
+                 Workspace& workspace);
 
   // Of two different items.
   double& operator()(int64_t a, int64_t b) { return cells_[place_of(a, b)]; }
   [[nodiscard]] double operator()(int64_t a, int64_t b) const {
     return a == b ? 0 : cells_[place_of(a, b)];
   }
+  // Writes one item's distances to all items. Each earlier item costs a cache miss.
+  void copy_row(int64_t item, std::span<double> row) const;
 
  private:
   [[nodiscard]] int64_t place_of(int64_t a, int64_t b) const {

@@ -76,7 +76,7 @@ class SpanningTree final : private Collector {
 // The nearest-neighbour chain (Murtagh, 1983): two clusters that are each other's nearest can be
 // merged at once. A cluster is known by its earliest item, whose distances become the cluster's.
 Merges merge_by_chain(const Items& items, Linkage linkage, Workspace& workspace) {
-  DistanceMatrix distances(items, not_negative, workspace);
+  DistanceMatrix distances(items, not_negative, 0, workspace);
   Buffer<int64_t> sizes = copy_to_buffer(items.weights, workspace);
   std::pmr::vector<int32_t> clusters(items.count(), &workspace);
   std::iota(clusters.begin(), clusters.end(), 0);
