@@ -97,6 +97,13 @@ void compute_in_lanes(PlannerInfo* root, RelOptInfo* relation, const SearchSpec&
   });
 }
 
+// A join returns all matches of one outer row together.
+bool reads_only_outer_side(PlannerInfo* root, const Path* path, Node* expression) {
+  return (IsA(path, NestPath) || IsA(path, HashPath) || IsA(path, MergePath)) &&
+         bms_is_subset(pull_varnos(root, expression),
+                       reinterpret_cast<const JoinPath*>(path)->outerjoinpath->parent->relids);
+}
+
 }  // namespace
 
 bool gives_order(const PlannerInfo* root, const Path* path) {
@@ -106,7 +113,8 @@ bool gives_order(const PlannerInfo* root, const Path* path) {
 
 void drop_far_rows(PlannerInfo* root, RelOptInfo* join, SearchSpec nearest) {
   if (contain_var_clause(as_node(nearest.settings()))) return;
-  // Each change of query costs an envelope, so the query is the series with fewer rows.
+  // Each change of query costs an envelope, so the query is the series with fewer rows. In a
+  // self-join it is that of the outer side.
   const auto rows_of = [root](Node* series) {
     double rows = 0;
     Relids tables = bms_intersect(pull_varnos(root, series), root->all_baserels);
@@ -116,12 +124,14 @@ void drop_far_rows(PlannerInfo* root, RelOptInfo* join, SearchSpec nearest) {
   };
   DistanceCall& parts = nearest.parts;
   if (parts.b != nullptr && rows_of(parts.b) > rows_of(parts.a)) parts.swap_series();
+  const bool is_tied = parts.b != nullptr && rows_of(parts.b) == rows_of(parts.a);
   // The node evaluates the query series for each row that it reads ahead, so it reads ahead only
   // under a Sort or an aggregate.
   const NodeSettings settings{.reads_ahead = is_read_to_end(root, join, NIL)};
   wrap_paths(join, kSearchPlan, [&](Path* path) {
-    return gives_order(root, path) ? nullptr
-                                   : make_search_path(root, join, path, nearest, settings);
+    SearchSpec spec = nearest;
+    if (is_tied && reads_only_outer_side(root, path, parts.a)) spec.parts.swap_series();
+    return gives_order(root, path) ? nullptr : make_search_path(root, join, path, spec, settings);
   });
 }
 

@@ -74,6 +74,22 @@ def test_the_medoid_has_the_least_sum_in_parallel_too(db):
         assert scalar(db, medoid) == scalar(db, least)
 
 
+@pytest.mark.parametrize("call", ["a.series, b.series", "b.series, a.series"])
+def test_the_closest_pairs_of_an_equijoin_keep_one_query_for_many_rows(db, call):
+    pairs = f"""SELECT a.id, b.id FROM walks a JOIN walks b ON a.id / 60 = b.id / 60 AND a.id < b.id
+                ORDER BY dtw({call}, 2), 1, 2 LIMIT 10"""
+    with db.transaction():
+        db.execute("SET LOCAL max_parallel_workers_per_gather = 0")
+        [explained] = scalar(db, f"EXPLAIN (ANALYZE, FORMAT json) {pairs}")
+        found = db.execute(pairs).fetchall()
+        db.execute("SET LOCAL timewarp.enable_nodes = off")
+        assert found == db.execute(pairs).fetchall()
+    search = explained["Plan"]["Plans"][0]["Plans"][0]
+    assert search["Plans"][0]["Node Type"] in ("Hash Join", "Merge Join")
+    # The lanes take only rows that share their query.
+    assert search["Ruled Out by Lane Sweep"] > 100
+
+
 def test_the_closest_pairs_share_one_threshold(db):
     pairs = """SELECT a.id, b.id FROM walks a JOIN walks b ON a.id < b.id
                ORDER BY dtw(a.series, b.series, 2), 1, 2 LIMIT 10"""

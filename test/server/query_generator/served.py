@@ -176,7 +176,18 @@ class Generator(Terms):
         """Small blocks and reruns of the join try the threshold that its searches share."""
         (table, condition), outer = self.table(), self.pick("t a", "t a", self.outer())
         key = self.key("b.series", "a.series")
-        rest = f"FROM {outer}, {table} WHERE {condition} AND {self.link()}"
+        joined = self.pick(
+            *[f"{outer}, {table} WHERE {condition} AND {self.link()}"] * 3,
+            f"{outer} LEFT JOIN {table} ON {condition} AND {self.link()} WHERE true",
+            f"{outer}, {table}, q c WHERE {condition} AND c.id = {self.pick('a.id', 'b.device')}",
+        )
+        # These drop pairs that may be the nearest, so the search must not count them.
+        dropping = self.pick(
+            *("true", "true", "true", "(SELECT a.id + b.id) % 3 = 0"),
+            f"{self.distance('b.series', 'a.series')} > a.id % 5",
+            "NOT EXISTS (SELECT FROM q WHERE q.id = a.id % 9 + b.device)",
+        )
+        rest = f"FROM {joined} AND {dropping}"
         if self.chance(0.2):
             rest += f" AND {self.within('b.series', 'a.series')}"
         return [
@@ -184,6 +195,8 @@ class Generator(Terms):
             self.pick(
                 f"SELECT a.id, b.id, {key} {rest} ORDER BY 3, 1, 2 {self.limit()}",
                 f"SELECT min({key}) {rest}",
+                f"""SELECT count(*), sum(pair) FROM (SELECT 1000 * a.id + b.id AS pair {rest}
+                    ORDER BY {key} FETCH FIRST 3 ROWS WITH TIES) tied""",
                 f"""SELECT ARRAY(SELECT 1000 * a.id + b.id {rest} AND a.id % 16 = g
                                  ORDER BY {key}, 1 LIMIT 2 + g) FROM generate_series(0, 2) g""",
             ),
