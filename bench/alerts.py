@@ -9,6 +9,8 @@ from harness.sql import Connection, Series, load_series, scalar
 DEVICES = 100
 BATCH_ROWS = 10_000
 BATCHES = 60
+# These are not timed. Until a device has 256 readings, there is nothing to search.
+FIRST_BATCHES = 3
 WATCH = """UPDATE watched SET query = dtw_query(%s, 12), look_back = 256,
                   options = '{"earliest": true, "max_distance": 25, "max_gap": "5 seconds"}'"""
 # Each device has its own part of the record.
@@ -33,7 +35,8 @@ def insert_all(bench: Bench, batches: int, *, with_trigger: bool) -> Timing:
     switch = "ENABLE" if with_trigger else "DISABLE"
     bench.db.execute(f"TRUNCATE readings, alerts; ALTER TABLE readings {switch} TRIGGER alerting")
     insert = "INSERT INTO readings SELECT device, at, value FROM arriving WHERE batch = %s"
-    seconds = sum(bench.time_sql(insert, batch, repeat=1).seconds for batch in range(batches))
+    timings = [bench.time_sql(insert, batch, repeat=1) for batch in range(FIRST_BATCHES + batches)]
+    seconds = sum(each.seconds for each in timings[FIRST_BATCHES:])
     return Timing(seconds, scalar(bench.db, "SELECT count(*) FROM alerts"))
 
 

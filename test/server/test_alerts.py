@@ -11,12 +11,13 @@ from server.manual import examples
 
 PAGE = examples("alerts.md")
 DEVICES, MINUTES = 3, 400
-# Dips of several widths, with some readings missing, NULL or NaN, and an outage.
+# Dips of several widths, with some readings missing, NULL, NaN or huge, and an outage.
 ARRIVING = f"""
     CREATE TABLE arriving AS
     SELECT row_number() OVER (ORDER BY minute, device) AS n, device,
            timestamptz '2025-03-01' + minute * interval '1 minute' AS at,
            CASE minute % 83 WHEN 20 THEN NULL WHEN 21 THEN 'NaN'
+           WHEN 22 THEN '-Infinity' WHEN 23 THEN 1e39
            ELSE 9 * device + sin(minute * minute) / 9
                 - 30 * exp(((minute + 7 * device) % 45 - 22) ^ 2 / (-5.0 - minute / 20))
            END::float8 AS value
@@ -34,7 +35,8 @@ def found_at_once(db):
     found = db.execute("""
         SELECT device, match.*
         FROM (SELECT device, dtw_search(at, value, query, 1000, options) AS matches
-              FROM arriving JOIN watched USING (device) GROUP BY 1) _, unnest(matches) match
+              FROM arriving JOIN watched USING (device) WHERE abs(value) < 1000 GROUP BY 1) _,
+             unnest(matches) match
         ORDER BY 1, 2""").fetchall()
     assert len(found) > 15
     return found
