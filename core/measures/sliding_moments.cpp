@@ -64,8 +64,11 @@ void moments_of_windows(const Series& series, int64_t length, Moments* out, Work
   const int64_t stride = series.coordinates;
   const int64_t count = (series.length - length + 1) * stride;
   int64_t at = 0;
-  for (; at + kTogether <= count; at += kTogether)
+  for (; at + kTogether <= count; at += kTogether) {
     moments_of_lanes<Widest, kVectors>(series.values + at, length, stride, out + at, workspace);
+    workspace.report_progress("normalising windows",
+                              static_cast<double>(at) / static_cast<double>(count));
+  }
   for (; at < count; ++at)
     moments_of_lanes<hn::CappedTag<double, 1>, 1>(series.values + at, length, stride, out + at,
                                                   workspace);

@@ -51,7 +51,7 @@ class CorrelationScan {
       for (int64_t offset = std::max(options.exclusion, options.baseline - end + 1);
            top + offset < count_; offset += kBatch) {
         scan_strip({top, std::min(end, count_ - offset), offset, windows_.is_mutual(), {}});
-        const double left = 1 - static_cast<double>(top) / static_cast<double>(rows);
+        const double left = 1 - share_of(top, rows);
         workspace_.report_progress("finding neighbours", 1 - left * left);
       }
     }
@@ -199,12 +199,9 @@ void complete_by_correlations(const WindowSet& windows, NeighborSearch& search,
   scan.run();
   // A constant window has no correlation. All of them are equal, so the earliest stands for the
   // rest.
-  const auto is_constant = [&](int64_t window) {
-    workspace.check_interrupts(1);
-    return windows.moments(window).deviation == 0;
-  };
   int64_t constant = 0;
-  while (constant < windows.count() && !(is_constant(constant) && windows.is_candidate(constant)))
+  while (constant < windows.count() &&
+         !(windows.is_constant(constant) && windows.is_candidate(constant)))
     ++constant;
   const EqualWindows& groups = search.groups();
   for (int64_t window = 0; window < windows.count(); ++window) {

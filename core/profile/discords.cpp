@@ -45,10 +45,6 @@ class GreatestBoundFirst {
   find::CandidateQueue queue_;
 };
 
-double share_of(int64_t part, int64_t whole) {
-  return static_cast<double>(part) / static_cast<double>(whole);
-}
-
 }  // namespace
 
 // A window that is still on top once its scan is complete is the next discord, as no bound is

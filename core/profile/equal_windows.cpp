@@ -45,6 +45,7 @@ void EqualWindows::assign_groups() {
   };
   for (int32_t window = 0; window < windows_.count(); ++window) {
     if (!windows_.is_candidate(window)) continue;
+    workspace_.report_progress("finding equal windows", share_of(window, windows_.count()));
     const std::string_view bytes = bytes_of_window(window, room.data());
     const uint64_t hash = std::hash<std::string_view>()(bytes);
     const auto check = static_cast<uint32_t>(hash >> 32);

@@ -16,6 +16,7 @@ class EqualWindows {
 
   // Groups count from 0.
   [[nodiscard]] int64_t count() const { return count_; }
+  [[nodiscard]] int64_t member_count() const { return members_.size(); }
   // In ascending order.
   [[nodiscard]] std::span<const int32_t> members(int64_t group) const {
     return members_.span().subspan(starts_[group], starts_[group + 1] - starts_[group]);

@@ -156,8 +156,8 @@ std::pmr::vector<Pair> find_motifs(const Problem& problem, int64_t k, Workspace&
     } else if (threshold < kInfinity) {
       queue.push({{Pair::kNone, top.neighbor, std::nextafter(threshold, kInfinity)}});
     }
-    workspace.report_progress("finding motifs", static_cast<double>(scans++ % windows.count()) /
-                                                    static_cast<double>(windows.count()));
+    workspace.report_progress("finding motifs",
+                              share_of(scans++ % windows.count(), windows.count()));
   }
   return motifs;
 }

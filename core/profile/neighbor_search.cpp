@@ -1,24 +1,13 @@
 #include "core/profile/neighbor_search.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 namespace timewarp::profile {
 namespace {
 
 // The cascade sorts this many candidates into batches of similar bounds.
 constexpr int64_t kMostCandidates = 4 * kBatch;
-
-double largest_magnitude(const WindowSet& windows, Workspace& workspace) {
-  if (windows.options().normalise != 0) return std::sqrt(windows.options().length) + 1;
-  const Series& series = windows.series();
-  float largest = 0;
-  in_pieces(series.value_count(), workspace, [&](int64_t first, int64_t count) {
-    for (const float value : std::span(series.values + first, count))
-      largest = std::max(largest, std::abs(value));
-  });
-  return largest;
-}
 
 int64_t candidate_room(const WindowSet& windows, const Workspace& workspace) {
   const size_t fit = workspace.available_bytes() / 16 / (windows.value_count() * sizeof(float));
@@ -34,12 +23,11 @@ NeighborSearch::NeighborSearch(const WindowSet& windows, const Comparison& compa
       comparison_(comparison),
       workspace_(workspace),
       groups_(windows, workspace),
-      means_(windows.options().length, windows.series().coordinates, comparison,
-             largest_magnitude(windows, workspace)),
+      means_(windows.options().length, windows.series().coordinates, comparison),
       bounds_(windows, comparison_, workspace),
       leaves_done_(windows.count(), 0, workspace),
       query_({}, workspace),
-      ranked_(windows.options(), workspace),
+      ranked_(windows, workspace),
       candidates_(candidate_room(windows, workspace), workspace) {
   room_ = Buffer<float>((1 + candidates_.size()) * windows.value_count(), workspace);
 }
@@ -52,27 +40,58 @@ const KdTree& NeighborSearch::tree() {
     const Series values = windows_.values(first, room_.data());
     items[group] = {means_.of(values.values), first};
     workspace_.check_interrupts(values.value_count());
+    workspace_.report_progress("summarising windows", share_of(group, groups_.count()));
   }
   return tree_.emplace(std::move(items), groups_.count(), workspace_);
 }
 
 void NeighborSearch::refine(int64_t window, double level) {
-  const Options& options = windows_.options();
-  if ((options.rank - 1) * options.exclusion >= windows_.count()) return set_complete(window);
-  const bool is_ranked = options.rank > 1;
+  if (is_complete(window) || !windows_.has_room_for_neighbors(window)) return set_complete(window);
+  const bool is_ranked = windows_.options().rank > 1;
   const Partner before = bounds_[window];
   const int64_t done = leaves_done_[window];
   // A scan that is resumed must go some way, or two windows of nearly one bound would take turns a
   // leaf at a time. A higher rank keeps no candidates between turns, and so starts again.
   leaves_done_[window] = static_cast<int32_t>(
       is_ranked ? scan(window, 0, 2 * done, level) : scan(window, done, done + done / 4, level));
-  if (is_ranked && is_complete(window)) bounds_[window] = ranked_.nth();
+  if (is_ranked && is_complete(window)) bounds_[window] = ranked_.nth(window);
   const Partner now = bounds_[window];
   if (is_ranked && !ranked_.witnesses().empty()) bounds_.slide(window, ranked_.witnesses());
   if (!is_ranked && now.distance < before.distance) bounds_.slide(window, {&now, 1});
+  if (now.distance > 0 && windows_.is_constant(window)) complete_constant_windows(window);
+}
+
+// Every normalised window has the same sum of squares, so all are almost equally far from a
+// constant one, and no bound rules any out. But constant windows are equal to each other. So the
+// candidates are measured and sorted once, and each such window takes the first that it may have.
+void NeighborSearch::complete_constant_windows(int64_t constant) {
+  Buffer<Partner> sorted(groups_.member_count(), workspace_);
+  int64_t filled = 0;
+  for (int64_t from = 0; from < groups_.count(); from += kBatch) {
+    const int64_t count = std::min(kBatch, groups_.count() - from);
+    PerLane<Pair> pairs{};
+    for (int64_t k = 0; k < count; ++k)
+      pairs[k] = {static_cast<int32_t>(constant), groups_.members(from + k).front(), 0};
+    const PerLane<double> distances = bounds_.distances(std::span(pairs).first(count));
+    for (int64_t k = 0; k < count; ++k) {
+      for (const int32_t member : groups_.members(from + k)) {
+        sorted[filled++] = {distances[k], member};
+        workspace_.check_interrupts(1);
+      }
+    }
+    workspace_.report_progress("measuring flat stretches", share_of(from, groups_.count()));
+  }
+  sort_nearest_first(sorted.span(), workspace_);
+  for (int64_t window = 0; window < windows_.count(); ++window) {
+    if (!windows_.is_constant(window) || !windows_.is_query(window)) continue;
+    if (windows_.has_room_for_neighbors(window))
+      bounds_[window] = ranked_.nth_of(sorted.span(), window);
+    set_complete(window);
+  }
 }
 
 std::optional<Partner> NeighborSearch::nearest_within(int64_t window, double threshold) {
+  if (!windows_.has_room_for_neighbors(window)) return std::nullopt;
   bounds_[window] = {};
   ceiling_ = threshold;
   scan(window, 0, 0, -kInfinity);
@@ -135,7 +154,7 @@ void NeighborSearch::add_candidate(int32_t first) {
 void NeighborSearch::run_candidates(Cascade& cascade) {
   if (waiting_ == 0) return;
   cascade.run(candidates_.span().first(std::exchange(waiting_, 0)), *this);
-  if (windows_.options().rank > 1) ranked_.lower(bounds_[window_].distance);
+  if (windows_.options().rank > 1) ranked_.lower(window_, bounds_[window_].distance);
 }
 
 double NeighborSearch::threshold() const { return std::min(bounds_[window_].distance, ceiling_); }

@@ -35,6 +35,7 @@ class NeighborSearch final : private Collector {
   static constexpr int32_t kComplete = -1;
 
   int64_t scan(int64_t window, int64_t leaves_done, int64_t least_leaves, double level);
+  void complete_constant_windows(int64_t constant);
   void add_candidate(int32_t first);
   void run_candidates(Cascade& cascade);
   [[nodiscard]] double threshold() const;

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/profile/profile.hpp"
+#include "core/profile/window_set.hpp"
 
 namespace timewarp::profile {
 
@@ -18,6 +18,8 @@ struct Partner {
   auto operator<=>(const Partner&) const = default;
 };
 
+void sort_nearest_first(std::span<Partner> partners, Workspace& workspace);
+
 // The candidates of one window that may be among its first `rank` neighbours, for a rank above 1.
 //
 // A nearer candidate can displace two that were chosen, so the nth of some candidates is no bound
@@ -25,8 +27,12 @@ struct Partner {
 // So the furthest of n such witnesses is an upper bound.
 class RankedNeighbors {
  public:
-  RankedNeighbors(const Options& options, Workspace& workspace)
-      : options_(options), workspace_(workspace), found_(&workspace), witnesses_(&workspace) {}
+  RankedNeighbors(const WindowSet& windows, Workspace& workspace)
+      : windows_(windows),
+        options_(windows.options()),
+        workspace_(workspace),
+        found_(&workspace),
+        witnesses_(&workspace) {}
 
   void clear();
   void add(Partner candidate) { found_.push_back(candidate); }
@@ -35,17 +41,22 @@ class RankedNeighbors {
 
   // Lowers an upper bound if the candidates now allow it, and drops those beyond the bound. That
   // takes a sort, so it waits until there are enough new candidates.
-  void lower(double& bound);
+  void lower(int64_t window, double& bound);
   // Those that last lowered the bound.
   [[nodiscard]] std::span<const Partner> witnesses() const { return witnesses_; }
 
   // The nth neighbour, if any. Every candidate within the bound must have been added.
-  [[nodiscard]] Partner nth();
+  [[nodiscard]] Partner nth(int64_t window);
+  // The same from a sorted list, which may hold candidates that the window cannot have. Rank 1 is
+  // allowed here.
+  [[nodiscard]] Partner nth_of(std::span<const Partner> sorted, int64_t window) const;
 
  private:
   [[nodiscard]] int64_t spacing() const { return 2 * options_.exclusion - 1; }
-  std::pmr::vector<Partner> choose(int64_t apart);
+  [[nodiscard]] std::pmr::vector<Partner> choose(std::span<const Partner> sorted, int64_t window,
+                                                 int64_t apart) const;
 
+  const WindowSet& windows_;
   const Options& options_;
   Workspace& workspace_;
   std::pmr::vector<Partner> found_;

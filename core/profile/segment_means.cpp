@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace timewarp::profile {
 
-SegmentMeans::SegmentMeans(int64_t length, int64_t coordinates, const Comparison& comparison,
-                           double largest)
+SegmentMeans::SegmentMeans(int64_t length, int64_t coordinates, const Comparison& comparison)
     : coordinates_(coordinates),
-      is_squared_(comparison.metric.kind == MetricKind::kSquaredEuclidean),
-      error_(largest * 0x1p-21 + 0x1p-148) {
+      is_squared_(comparison.metric.kind == MetricKind::kSquaredEuclidean) {
   const int64_t used = std::min<int64_t>(coordinates, kSegments);
   const int64_t each = std::min(kSegments / used, length);
   const int64_t longest = (length + each - 1) / each;
@@ -46,11 +45,19 @@ Means SegmentMeans::of(const float* values) const {
 MeansBox SegmentMeans::of_envelope(PreparedQuery& query, Workspace& workspace) const {
   const std::optional<Grid> grid = query.bounding_grid(query.query().series);
   const Envelope* envelope = grid ? query.envelope(*grid, workspace) : nullptr;
+  // The widening goes by the query alone, so that one huge reading does not loosen every bound.
+  const Series& values = query.query().series;
+  float largest = 0;
+  in_pieces(values.value_count(), workspace, [&](int64_t first, int64_t count) {
+    for (const float value : std::span(values.values + first, count))
+      largest = std::max(largest, std::abs(value));
+  });
+  const double error = largest * 0x1p-21 + 0x1p-148;
   MeansBox box{};
   for (int k = 0; k < kSegments; ++k) {
     const auto edge = [&](const float* side, double away) {
       return static_cast<float>(
-          std::clamp<double>(mean_of(segments_.at(k), side) + away * error_, -FLT_MAX, FLT_MAX));
+          std::clamp<double>(mean_of(segments_.at(k), side) + away * error, -FLT_MAX, FLT_MAX));
     };
     box.low.at(k) = envelope != nullptr ? edge(envelope->lower(), -1) : -FLT_MAX;
     box.high.at(k) = envelope != nullptr ? edge(envelope->upper(), 1) : FLT_MAX;

@@ -20,9 +20,8 @@ struct MeansBox {
 
 class SegmentMeans {
  public:
-  // The segments are shared among the first coordinates. `largest` is the greatest magnitude of any
-  // value of any window.
-  SegmentMeans(int64_t length, int64_t coordinates, const Comparison& comparison, double largest);
+  // The segments are shared among the first coordinates.
+  SegmentMeans(int64_t length, int64_t coordinates, const Comparison& comparison);
 
   // Each mean is weighted for the length of its segment. Unused segments get 0.
   [[nodiscard]] Means of(const float* values) const;
@@ -48,7 +47,6 @@ class SegmentMeans {
   std::array<Segment, kSegments> segments_{};
   int64_t coordinates_;
   bool is_squared_;
-  double error_;
   Margin margin_;
 };
 

@@ -27,6 +27,8 @@ class UpperBounds {
   void measure(int64_t window, int32_t candidate);
   // The same for up to kBatch pairs at once, which is quicker. It ignores their `distance`.
   void measure(std::span<const Pair> pairs);
+  // Only the distances of such pairs.
+  PerLane<double> distances(std::span<const Pair> batch);
 
   // If two windows are alike, so are the two that start a point later or earlier. So this moves the
   // window and its witnesses along together, for as long as that lowers the bounds that it passes.
@@ -35,7 +37,6 @@ class UpperBounds {
  private:
   // Takes the shifts from `from` on in one direction. Returns whether to go on.
   bool slide_batch(int64_t window, std::span<const Partner> witnesses, int64_t from, int direction);
-  PerLane<double> distances(std::span<const Pair> batch);
 
   const WindowSet& windows_;
   const Comparison& comparison_;

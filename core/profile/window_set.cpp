@@ -54,6 +54,23 @@ std::optional<Series> WindowSet::rough_values(int64_t window, float* room) const
   return Series{room, options_.length, 1};
 }
 
+bool WindowSet::is_constant(int64_t window) const {
+  if (options_.normalise == 0) return false;
+  workspace_.check_interrupts(series_.coordinates);
+  return std::ranges::all_of(std::span(&moments(window), series_.coordinates),
+                             [](const Moments& each) { return each.deviation == 0; });
+}
+
+bool WindowSet::has_room_for_neighbors(int64_t query) const {
+  const int64_t apart = options_.exclusion;
+  int64_t last_before = query - apart;
+  if (options_.baseline != Options::kNoBaseline)
+    last_before = std::min(last_before, options_.baseline - options_.length);
+  const int64_t before = last_before < 0 ? 0 : last_before / apart + 1;
+  const int64_t after = is_mutual() ? (count() - 1 - query) / apart : 0;
+  return before + after >= options_.rank;
+}
+
 void WindowSet::remove_overlapping(int64_t window) {
   const int64_t first = std::max<int64_t>(window - options_.length + 1, 0);
   in_pieces(std::min(window + options_.length, count()) - first, workspace_,

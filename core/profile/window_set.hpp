@@ -8,6 +8,11 @@
 
 namespace timewarp::profile {
 
+// For reports of progress.
+inline double share_of(int64_t part, int64_t whole) {
+  return static_cast<double>(part) / static_cast<double>(whole);
+}
+
 // The windows of a series: their values as they are compared, and which of them may be paired. A
 // window is known by its first point.
 class WindowSet {
@@ -31,6 +36,8 @@ class WindowSet {
   [[nodiscard]] const Moments& moments(int64_t window) const {
     return moments_[window * series_.coordinates];
   }
+  // Whether normalising turns the window into zeros.
+  [[nodiscard]] bool is_constant(int64_t window) const;
 
   // Whether the window gets a neighbour, and whether it may be one.
   [[nodiscard]] bool is_query(int64_t window) const { return (roles_[window] & kQuery) != 0; }
@@ -46,6 +53,8 @@ class WindowSet {
   [[nodiscard]] int32_t partners_end(int64_t query) const {
     return static_cast<int32_t>(options_.past_only != 0 ? query - options_.exclusion + 1 : count());
   }
+  // False if fewer than `rank` neighbours fit beside the query, whatever the values are.
+  [[nodiscard]] bool has_room_for_neighbors(int64_t query) const;
   // Whether a window may have as its neighbour each window that may have it.
   [[nodiscard]] bool is_mutual() const {
     return options_.past_only == 0 && options_.baseline == Options::kNoBaseline;

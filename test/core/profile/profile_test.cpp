@@ -3,7 +3,9 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <string>
 #include <tuple>
+#include <vector>
 
 #include "core/measures/znorm.hpp"
 #include "test/core/faults.hpp"
@@ -216,10 +218,90 @@ TEST_P(Profile, RadiusZeroMatchesTheDefinitions) {
   }
 }
 
+// The running sums start afresh every 2,048 windows, which is too many for every pair. A second
+// coordinate of zeros changes no distance, and sends the series to the tree instead.
+TEST_P(Profile, RunningSumsAgreeWithTheTreeAcrossTiles) {
+  const OwnedComparison comparison{.metric = MetricKind::kSquaredEuclidean, .radius = 0};
+  OwnedSeries values = series(4300, 1, Pattern::kWalk, 1);
+  // Its rounding stays in the sums long after it has left the windows.
+  values.values[4120] = 1e12F;
+  OwnedSeries padded{{}, 2};
+  for (const float value : values.values) padded.values.insert(padded.values.end(), {value, 0});
+  const int64_t end = values.view().length;
+  for (const profile::Options& options : {profile::Options{.length = 6},
+                                          {.length = 6, .baseline = 2100},
+                                          {.length = 6, .past_only = 1}}) {
+    const auto profile_of = [&](const OwnedSeries& each) {
+      return listed(
+          profile::find_profile({each.view(), {&end, 1}, comparison.view(), options}, workspace_));
+    };
+    ASSERT_EQ(profile_of(values), profile_of(padded));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Each, Profile, on_each_instruction_set(), instruction_set_name);
 
+// Work is counted by the checks for a cancel, so these tests do not depend on the machine's speed.
+class ProfileCost : public testing::Test, public Host {
+ protected:
+  static constexpr int64_t kPoints = 4000;
+
+  template <class Find>
+  int64_t work_of(Find find, int64_t k, const profile::Options& options) {
+    Workspace workspace(std::pmr::new_delete_resource(), Workspace::kNoLimit, this, 1024);
+    polls_ = 0;
+    find({series_.view(), {&kPoints, 1}, comparison_.view(), options}, k, workspace);
+    return polls_;
+  }
+  int64_t discords(const profile::Options& options) {
+    return work_of(profile::find_discords, 3, options);
+  }
+  int64_t motif(const profile::Options& options) {
+    return work_of(profile::find_motifs, 1, options);
+  }
+  void poll() override { ++polls_; }
+  void report_progress(const char* stage, double /*fraction*/) override {
+    if (stages_.empty() || stages_.back() != stage) stages_.emplace_back(stage);
+  }
+
+  OwnedSeries series_ = Inputs(7).series(kPoints, 1, Pattern::kWalk);
+  OwnedComparison comparison_{.metric = MetricKind::kSquaredEuclidean, .radius = 2};
+  int64_t polls_ = 0;
+  std::vector<std::string> stages_;
+};
+
+TEST_F(ProfileCost, ADeadSensorTakesLittleMoreWork) {
+  for (const int64_t rank : {1, 2}) {
+    series_ = Inputs(7).series(kPoints, 1, Pattern::kWalk);
+    const profile::Options options{.length = 32, .rank = rank, .baseline = kPoints / 2};
+    const int64_t alive = discords(options);
+    std::fill(series_.values.begin() + kPoints / 2, series_.values.end(), 0.0F);
+    EXPECT_LT(discords(options), 2 * alive) << rank;
+  }
+}
+
+TEST_F(ProfileCost, OneHugeReadingTakesLittleMoreWork) {
+  const profile::Options raw{.length = 32, .normalise = 0};
+  const int64_t without = motif(raw);
+  series_.values[100] = 1e30F;
+  EXPECT_LT(motif(raw), 2 * without);
+}
+
+TEST_F(ProfileCost, WindowsWithNoRoomForANeighborAreNotScanned) {
+  const profile::Options apart{.length = 32, .exclusion = kPoints};
+  EXPECT_LT(discords(apart), discords({.length = 32}));
+  EXPECT_LT(motif(apart), motif({.length = 32}));
+}
+
+TEST_F(ProfileCost, PreparingLongWindowsReportsProgress) {
+  motif({.length = 1024, .exclusion = kPoints});
+  EXPECT_EQ(stages_, (std::vector<std::string>{"normalising windows", "finding equal windows",
+                                               "summarising windows", "finding motifs"}));
+}
+
 TEST(Faults, DiscordsAndMotifs) {
-  const OwnedSeries values = Inputs(22).series(40, 1, Pattern::kWalk);
+  OwnedSeries values = Inputs(22).series(40, 1, Pattern::kWalk);
+  std::fill_n(values.values.begin() + 20, 8, 0.0F);
   const Series series = values.view();
   for (const int64_t radius : {0, 2}) {
     const OwnedComparison comparison{.metric = MetricKind::kSquaredEuclidean, .radius = radius};
