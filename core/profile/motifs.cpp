@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <numeric>
 #include <queue>
 #include <tuple>
+#include <utility>
 
 #include "core/find/matches.hpp"
 #include "core/profile/neighbor_search.hpp"
@@ -65,7 +67,7 @@ class ThresholdGuess {
 
 // The order of the first scans. Windows that are close in the tree read the same leaves, which then
 // stay in the cache. Runs of leaves are scrambled, so that the guess soon sees all kinds of window.
-Buffer<uint32_t> turns_of(const WindowSet& windows, const KdTree& tree, Workspace& workspace) {
+Buffer<int32_t> first_turns(const WindowSet& windows, const KdTree& tree, Workspace& workspace) {
   constexpr uint32_t kRun = 8;
   Buffer<uint32_t> turns(windows.count(), 0, workspace);
   for (int32_t leaf = 0; leaf < tree.leaf_count(); ++leaf) {
@@ -73,7 +75,15 @@ Buffer<uint32_t> turns_of(const WindowSet& windows, const KdTree& tree, Workspac
       turns[window] = leaf / kRun * 2654435761U * kRun + leaf % kRun;
     workspace.check_interrupts(kBatch);
   }
-  return turns;
+  Buffer<int32_t> order(windows.count(), workspace);
+  in_pieces(order.size(), workspace, [&](int64_t first, int64_t count) {
+    std::iota(&order[first], &order[first] + count, static_cast<int32_t>(first));
+  });
+  std::ranges::sort(order.span(), [&](int32_t left, int32_t right) {
+    workspace.check_interrupts(2);
+    return std::pair(turns[left], left) < std::pair(turns[right], right);
+  });
+  return order;
 }
 
 // A later window, in `neighbor`, with its nearest partner. Unless it is exact, the distance and
@@ -83,13 +93,10 @@ struct PartnerEntry : Pair {
 };
 
 struct ComesLater {
-  std::span<const uint32_t> turns;
-
-  [[nodiscard]] auto rank(const Pair& pair) const {
-    const uint32_t turn = pair.first == Pair::kNone ? turns[pair.neighbor] : pair.neighbor;
-    return std::tuple(pair.distance, pair.first, turn);
+  bool operator()(const Pair& left, const Pair& right) const {
+    return std::tie(left.distance, left.first, left.neighbor) >
+           std::tie(right.distance, right.first, right.neighbor);
   }
-  bool operator()(const Pair& left, const Pair& right) const { return rank(left) > rank(right); }
 };
 
 // Finds the next candidate after a removed one. Many windows ask about the same one in turn.
@@ -120,16 +127,29 @@ std::pmr::vector<Pair> find_motifs(const Problem& problem, int64_t k, Workspace&
   backwards.options.past_only = 1;
   WindowSet windows(backwards, workspace);
   NeighborSearch search(windows, problem.comparison, workspace);
-  const Buffer<uint32_t> turns = turns_of(windows, search.tree(), workspace);
   std::priority_queue<PartnerEntry, std::pmr::deque<PartnerEntry>, ComesLater> queue(
-      {turns.span()}, std::pmr::deque<PartnerEntry>(&workspace));
-  for (int32_t window = 0; window < windows.count(); ++window) {
-    if (windows.is_query(window)) queue.push({{Pair::kNone, window, 0}});
+      {}, std::pmr::deque<PartnerEntry>(&workspace));
+  ThresholdGuess guess(problem.options.length, workspace);
+  int64_t scans = 0;
+  const auto scan = [&](int32_t window) {
+    const double threshold = guess.value();
+    if (const std::optional<Partner> found = search.nearest_within(window, threshold)) {
+      const Pair pair{found->first, window, found->distance};
+      queue.push({pair, true});
+      guess.add(pair, k - std::ssize(motifs));
+    } else if (threshold < kInfinity) {
+      queue.push({{Pair::kNone, window, std::nextafter(threshold, kInfinity)}});
+    }
+    workspace.report_progress("finding motifs",
+                              share_of(scans++ % windows.count(), windows.count()));
+  };
+  const Buffer<int32_t> turns = first_turns(windows, search.tree(), workspace);
+  for (const int32_t window : turns.span()) {
+    if (windows.is_query(window)) scan(window);
     workspace.check_interrupts(16);
   }
-  ThresholdGuess guess(problem.options.length, workspace);
   NextCandidate next_candidate;
-  for (int64_t scans = 0; std::ssize(motifs) < k && !queue.empty();) {
+  while (std::ssize(motifs) < k && !queue.empty()) {
     const PartnerEntry top = queue.top();
     queue.pop();
     workspace.check_interrupts(32);
@@ -148,16 +168,7 @@ std::pmr::vector<Pair> find_motifs(const Problem& problem, int64_t k, Workspace&
       continue;
     }
     if (guess.value() < top.distance) guess.clear();
-    const double threshold = guess.value();
-    if (const std::optional<Partner> found = search.nearest_within(top.neighbor, threshold)) {
-      const Pair pair{found->first, top.neighbor, found->distance};
-      queue.push({pair, true});
-      guess.add(pair, k - std::ssize(motifs));
-    } else if (threshold < kInfinity) {
-      queue.push({{Pair::kNone, top.neighbor, std::nextafter(threshold, kInfinity)}});
-    }
-    workspace.report_progress("finding motifs",
-                              share_of(scans++ % windows.count(), windows.count()));
+    scan(top.neighbor);
   }
   return motifs;
 }

@@ -1,7 +1,10 @@
 #include "core/profile/neighbor_search.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
+
+#include "core/profile/rough_keogh.hpp"
 
 namespace timewarp::profile {
 namespace {
@@ -110,13 +113,18 @@ int64_t NeighborSearch::scan(int64_t window, int64_t leaves_done, int64_t least_
   KdTree::Cursor cursor(candidates, means_.of(values.values),
                         means_.of_envelope(query_, workspace_), means_.is_squared(),
                         windows_.partners_end(window), leaves_done);
+  RoughKeogh rough(windows_, query_, workspace_);
   Cascade cascade(query_, workspace_);
   // The first candidates are the likeliest to lower the threshold, so they do not wait for more.
   int64_t enough = kBatch / 2;
   float limit = means_.sum_limit(threshold());
-  PerLane<int32_t> firsts{};
+  std::array<int32_t, kMostCandidates> firsts{};
   while (!cursor.has_ended()) {
-    for (const int32_t first : std::span(firsts).first(cursor.next(limit, firsts, workspace_))) {
+    // Many at once overlap their cache misses, but a scan that may stop early wants few.
+    const bool takes_many = level == -kInfinity && threshold() < kInfinity;
+    const int64_t found = cursor.next(
+        limit, std::span(firsts).first(takes_many ? kMostCandidates : kBatch), workspace_);
+    for (const int32_t first : rough.keep_within(std::span(firsts).first(found), threshold())) {
       add_candidate(first);
       if (waiting_ == candidates_.size()) run_candidates(cascade);
     }
@@ -144,8 +152,6 @@ void NeighborSearch::add_candidate(int32_t first) {
   if ((is_bounded ? bounds_[candidate].distance : 0) > most) return;
   workspace_.check_interrupts(16 + windows_.value_count() / 8);
   float* room = room_.data() + (1 + waiting_) * windows_.value_count();
-  const std::optional<Series> rough = windows_.rough_values(candidate, room);
-  if (rough && query_.rough_bound(*rough, windows_.rough_error()) > most) return;
   const Series values = windows_.values(candidate, room);
   const double bound = query_.quick_bound(values, most, workspace_);
   if (bound <= most) candidates_[waiting_++] = {bound, values, candidate};

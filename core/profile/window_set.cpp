@@ -1,9 +1,7 @@
 #include "core/profile/window_set.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "core/bounds/excess.hpp"
+#include <span>
 
 namespace timewarp::profile {
 
@@ -11,7 +9,6 @@ WindowSet::WindowSet(const Problem& problem, Workspace& workspace)
     : series_(problem.series),
       options_(problem.options),
       workspace_(workspace),
-      rough_error_(std::sqrt(options_.length) * 0x1p-20),
       roles_(series_.length - options_.length + 1, 0, workspace),
       moments_(options_.normalise != 0 ? count() * series_.coordinates : 0, workspace) {
   const int64_t baseline = options_.baseline;
@@ -38,20 +35,6 @@ Series WindowSet::values(int64_t window, float* room) const {
   if (options_.normalise == 0) return slice;
   znorm(slice, &moments(window), room, workspace_);
   return {room, slice.length, slice.coordinates};
-}
-
-std::optional<Series> WindowSet::rough_values(int64_t window, float* room) const {
-  if (options_.normalise == 0 || series_.coordinates != 1 || options_.length > kLongestFloatSum)
-    return std::nullopt;
-  const auto [mean, deviation] = moments(window);
-  if (deviation < 0x1p-100 || deviation > 0x1p100) return std::nullopt;
-  const float* raw = series_.values + window;
-  const float first = raw[0];
-  const auto shift = static_cast<float>(mean);
-  const auto scale = static_cast<float>(1 / deviation);
-  std::transform(raw, raw + options_.length, room,
-                 [=](float value) { return (value - first - shift) * scale; });
-  return Series{room, options_.length, 1};
 }
 
 bool WindowSet::is_constant(int64_t window) const {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 
 #include "core/measures/znorm.hpp"
 #include "core/profile/profile.hpp"
@@ -28,10 +27,6 @@ class WindowSet {
   // The window as znorm gives it, bit for bit, written to `room`. If windows are not normalised, it
   // is a slice of the series.
   Series values(int64_t window, float* room) const;
-  // The same in float4, several times as fast, with each value within rough_error(). There is none
-  // where `values` is as fast, or where float4 could overflow or underflow.
-  std::optional<Series> rough_values(int64_t window, float* room) const;
-  [[nodiscard]] double rough_error() const { return rough_error_; }
   // Only if windows are normalised. The deviation is 0 if the coordinate counts as constant.
   [[nodiscard]] const Moments& moments(int64_t window) const {
     return moments_[window * series_.coordinates];
@@ -69,7 +64,6 @@ class WindowSet {
   Series series_;
   Options options_;
   Workspace& workspace_;
-  double rough_error_;
   Buffer<uint8_t> roles_;
   Buffer<Moments> moments_;
 };

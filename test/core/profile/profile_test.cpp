@@ -231,11 +231,15 @@ TEST_P(Profile, RunningSumsAgreeWithTheTreeAcrossTiles) {
   for (const profile::Options& options : {profile::Options{.length = 6},
                                           {.length = 6, .baseline = 2100},
                                           {.length = 6, .past_only = 1}}) {
-    const auto profile_of = [&](const OwnedSeries& each) {
-      return listed(
-          profile::find_profile({each.view(), {&end, 1}, comparison.view(), options}, workspace_));
-    };
-    ASSERT_EQ(profile_of(values), profile_of(padded));
+    const Problem by_sums{values.view(), {&end, 1}, comparison.view(), options};
+    const Problem by_tree{padded.view(), {&end, 1}, comparison.view(), options};
+    const Pairs rows = listed(profile::find_profile(by_sums, workspace_));
+    ASSERT_EQ(listed(profile::find_profile(by_tree, workspace_)), rows);
+    // Discords stop their scans and resume them, here in a tree of many twigs.
+    ASSERT_EQ(listed(profile::find_discords(by_sums, end, workspace_)),
+              EveryPair(by_sums).discords(rows));
+    ASSERT_EQ(profile::find_motifs(by_sums, 1, workspace_).at(0).distance,
+              std::ranges::min(rows, {}, &Pair::distance).distance);
   }
 }
 
