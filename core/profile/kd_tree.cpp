@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "core/base/each_target.hpp"
 #include "core/bounds/boxes-inl.hpp"
@@ -174,8 +175,9 @@ int most_varied_segment(std::span<const KdTree::Item> items) {
 
 }  // namespace
 
-KdTree::KdTree(Buffer<Item> room, int64_t item_count, Workspace& workspace)
+KdTree::KdTree(Buffer<Item> room, int64_t item_count, bool splits_by_id, Workspace& workspace)
     : item_count_(item_count),
+      splits_by_id_(splits_by_id),
       leaves_(std::move(room)),
       twigs_((leaf_count() + kBatch - 1) / kBatch, workspace),
       boxes_(2 * twigs_.size(), workspace),
@@ -227,13 +229,15 @@ void KdTree::build_leaves(int64_t first, int64_t count, std::span<Item> items,
 }
 
 void KdTree::split(int64_t leaf, std::span<Item> items, int64_t low_count, Workspace& workspace) {
-  const int segment = most_varied_segment(items);
+  const bool is_by_id = splits_by_id_ && low_count <= 2 * kBatch;
+  const int segment = is_by_id ? 0 : most_varied_segment(items);
   std::nth_element(items.begin(), items.begin() + low_count, items.end(),
                    [&](const Item& left, const Item& right) {
                      workspace.check_interrupts(2);
-                     return left.means[segment] < right.means[segment];
+                     return is_by_id ? left.id < right.id
+                                     : left.means[segment] < right.means[segment];
                    });
-  splits_[leaf] = {segment, items[low_count].means[segment]};
+  splits_[leaf] = {segment, is_by_id ? HUGE_VALF : items[low_count].means[segment]};
 }
 
 KdTree::Cursor::Cursor(const KdTree& tree, const Means& query, const MeansBox& envelope,

@@ -40,7 +40,9 @@ class KdTree {
   static int64_t room_for(int64_t item_count) {
     return (item_count + kBatch - 1) / kBatch * kBatch;
   }
-  KdTree(Buffer<Item> room, int64_t item_count, Workspace& workspace);
+  // If searches will want only the ids under some limit, the two lowest levels are best split by
+  // id.
+  KdTree(Buffer<Item> room, int64_t item_count, bool splits_by_id, Workspace& workspace);
 
   // Visits the twigs depth first, on the query's side of each split first, and starts with the
   // query's own leaf. That order does not depend on any threshold, so a search can stop and be
@@ -108,6 +110,7 @@ class KdTree {
   void split(int64_t leaf, std::span<Item> items, int64_t low_count, Workspace& workspace);
 
   int64_t item_count_;
+  bool splits_by_id_;
   // A Leaf has taken the place of each kBatch items.
   Buffer<Item> leaves_;
   static_assert(sizeof(Leaf) == kBatch * sizeof(Item));

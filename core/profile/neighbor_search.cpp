@@ -45,7 +45,8 @@ const KdTree& NeighborSearch::tree() {
     workspace_.check_interrupts(values.value_count());
     workspace_.report_progress("summarising windows", share_of(group, groups_.count()));
   }
-  return tree_.emplace(std::move(items), groups_.count(), workspace_);
+  return tree_.emplace(std::move(items), groups_.count(), windows_.options().past_only != 0,
+                       workspace_);
 }
 
 void NeighborSearch::refine(int64_t window, double level) {
@@ -116,7 +117,8 @@ int64_t NeighborSearch::scan(int64_t window, int64_t leaves_done, int64_t least_
   RoughKeogh rough(windows_, query_, workspace_);
   Cascade cascade(query_, workspace_);
   // The first candidates are the likeliest to lower the threshold, so they do not wait for more.
-  int64_t enough = kBatch / 2;
+  // A motif's scan starts with a threshold that seldom falls.
+  int64_t enough = ceiling_ < kInfinity ? kBatch : kBatch / 2;
   float limit = means_.sum_limit(threshold());
   std::array<int32_t, kMostCandidates> firsts{};
   while (!cursor.has_ended()) {
