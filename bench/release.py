@@ -184,8 +184,7 @@ def run(bench: Bench) -> None:
                 db.execute(READINGS)
             db.execute("CHECKPOINT")
         version = LAST_RELEASE.version
-        widest = bench.instruction_set()
-        for simd in [widest, "avx2"] if widest == "avx512" else [widest]:
+        for simd in bench.instruction_sets():
             lines, ratios = [], []
             for work in works:
                 before, now = compare(bench, sides, work, simd)

@@ -74,6 +74,11 @@ class Bench:
         """The one in use on `db`."""
         return str(scalar(self.db, "SELECT dtw_stats('{1}', '{1}') ->> 'simd'"))
 
+    def instruction_sets(self) -> list[str]:
+        """The one in use, and then AVX2 if that is narrower."""
+        widest = self.instruction_set()
+        return [widest, "avx2"] if widest == "avx512" else [widest]
+
 
 class Baseline:
     """bench/NAME.cpp, linked with the core and compiled like it, at -O3."""
