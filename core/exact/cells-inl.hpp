@@ -24,18 +24,20 @@ inline constexpr Tag kTag;
 inline constexpr int64_t kLanes = hn::MaxLanes(kTag);
 
 // Moves every lane one place up (+1) or down (-1), around the ends.
+template <class D = Tag>
 class Rotation {
  public:
   explicit Rotation(int by) : indices_(make_indices(by)) {}
-  HWY_INLINE Vector operator()(Vector v) const { return hn::TableLookupLanes(v, indices_); }
+  HWY_INLINE hn::Vec<D> operator()(hn::Vec<D> v) const { return hn::TableLookupLanes(v, indices_); }
 
  private:
-  using Index = hn::RebindToSigned<Tag>;
-  using Indices = decltype(hn::IndicesFromVec(kTag, hn::Zero(Index())));
+  using Index = hn::RebindToSigned<D>;
+  using Indices = decltype(hn::IndicesFromVec(D(), hn::Zero(Index())));
 
   static HWY_INLINE Indices make_indices(int by) {
-    const auto source = hn::And(hn::Iota(Index(), kLanes - by), hn::Set(Index(), kLanes - 1));
-    return hn::IndicesFromVec(kTag, source);
+    constexpr auto kCount = static_cast<int>(hn::MaxLanes(D()));
+    const auto source = hn::And(hn::Iota(Index(), kCount - by), hn::Set(Index(), kCount - 1));
+    return hn::IndicesFromVec(D(), source);
   }
 
   Indices indices_;

@@ -20,6 +20,12 @@ class History {
   }
 
   double* operator[](int64_t steps_back) const { return rings_[newest_ + steps_back]; }
+  // A copy, which a kernel can keep in registers while it stores cells.
+  [[nodiscard]] auto latest() const {
+    std::array<double*, kMostStrideSteps + 1> copy;
+    TIMEWARP_UNROLLED for (int k = 0; k <= kMostStrideSteps; ++k) copy[k] = (*this)[k];
+    return copy;
+  }
   // The oldest becomes the newest.
   void age() { newest_ = (newest_ == 0 ? size_ : newest_) - 1; }
 
@@ -93,85 +99,69 @@ HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t las
   }
 }
 
-// A step pattern flattened into a list of loads, applied to a few vectors at a time.
+// A step pattern, unrolled by the templates into a few loads and sums. Strides that pass the same
+// cell share its load.
+template <StepPattern kPattern>
 class PatternKernel {
  public:
-  explicit PatternKernel(const Grid& grid) {
-    const LinearCosts costs =
-        Dtw::properties(grid.measure().parameters).linear.value_or(LinearCosts());
-    has_penalty_ = costs.side_cost != 0;
-    for (const Stride& stride : strides_of(grid.comparison().paths.step_pattern)) {
-      Term from{stride.rows + stride.columns, stride.rows};
-      terms_.at(count_++) = from;
-      for (const Move move : stride.moves()) {
-        from.steps_back -= rows_of(move) + columns_of(move);
-        from.rows_back -= rows_of(move);
-        from.weight = move == Move::kDiagonal ? costs.diagonal_weight : 1;
-        from.penalty = move == Move::kDiagonal ? 0 : costs.side_cost;
-        terms_.at(count_++) = from;
-      }
-    }
-  }
-
-  void operator()(const AntiDiagonal& step, int64_t first, int64_t last) const {
-    has_penalty_ ? run<true>(step, first, last) : run<false>(step, first, last);
+  static HWY_FLATTEN void run(const AntiDiagonal& step, int64_t first, int64_t last) {
+    const PatternKernel kernel(step);
+    for (int64_t s = first; s <= last; s += kLanes)
+      hn::Store(kernel.best_from<0>(s), kTag, kernel.cells_[0] + s);
   }
 
  private:
-  static constexpr size_t kMostTerms = 16;
-  static constexpr int kTogether = 6;
-  static_assert(kTogether * kLanes <= DiagonalRun::kSlack);
+  HWY_INLINE explicit PatternKernel(const AntiDiagonal& step)
+      : penalty_(hn::Set(kTag, step.run.grid.measure().parameters.numbers[0])),
+        cells_(step.cells.latest()),
+        distances_(step.distances.latest()) {}
 
-  // Each stride is one Term of weight 0 for the cell that it starts from, and then one for each
-  // pair that it passes. The last of those is the cell being computed.
-  struct Term {
-    int steps_back;
-    int rows_back;
-    double weight = 0;
-    double penalty = 0;
-  };
-
-  // A weight is 1 or 2, so its product is exact, and fusing it with the sum changes no bit.
-  template <bool kHasPenalty>
-  HWY_NOINLINE void run(const AntiDiagonal& step, int64_t first, int64_t last) const {
-    std::array<const double*, kMostTerms> sources;
-    for (size_t k = 0; k < count_; ++k) {
-      const Term& term = terms_[k];
-      sources[k] =
-          (term.weight == 0 ? step.cells : step.distances)[term.steps_back] - term.rows_back;
-    }
-    for (int64_t s = first; s <= last; s += kTogether * kLanes) {
-      const double* const* source = sources.data();
-      Vectors<kTogether> best;
-      Vectors<kTogether> total;
-      TIMEWARP_UNROLLED for (Vector& each : best) each = hn::Set(kTag, kInfinity);
-      for (const Term* term = terms_.data(); term != terms_.data() + count_; ++term) {
-        const double* from = *source++ + s;
-        TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) total[k] =
-            hn::LoadU(kTag, from + k * kLanes);
-        do {
-          ++term;
-          from = *source++ + s;
-          const Vector weight = hn::Set(kTag, term->weight);
-          TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) {
-            const Vector distance = hn::LoadU(kTag, from + k * kLanes);
-            total[k] =
-                kHasPenalty
-                    ? hn::Add(total[k], hn::MulAdd(weight, distance, hn::Set(kTag, term->penalty)))
-                    : hn::MulAdd(weight, distance, total[k]);
-          }
-        } while (term->steps_back != 0);
-        TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k) best[k] = hn::Min(best[k], total[k]);
-      }
-      TIMEWARP_UNROLLED for (int k = 0; k < kTogether; ++k)
-          hn::Store(best[k], kTag, step.cells[0] + s + k * kLanes);
+  // The least total of the strides from number kStride on.
+  template <size_t kStride>
+  [[nodiscard]] HWY_INLINE Vector best_from(int64_t s) const {
+    constexpr size_t kMoves = strides_of(kPattern)[kStride].moves().size();
+    const Vector total = total_of<kStride, kMoves, 0, 0>(s);
+    if constexpr (kStride + 1 == strides_of(kPattern).size()) {
+      return total;
+    } else {
+      return hn::Min(total, best_from<kStride + 1>(s));
     }
   }
 
-  std::array<Term, kMostTerms> terms_{};
-  size_t count_ = 0;
-  bool has_penalty_;
+  // The total after a stride's first kMoves moves, which end so many rows and columns back.
+  template <size_t kStride, size_t kMoves, int kRows, int kColumns>
+  [[nodiscard]] HWY_INLINE Vector total_of(int64_t s) const {
+    if constexpr (kMoves == 0) {
+      return hn::LoadU(kTag, cells_[kRows + kColumns] + s - kRows);
+    } else {
+      constexpr Move kMove = strides_of(kPattern)[kStride].moves()[kMoves - 1];
+      const Vector before =
+          total_of<kStride, kMoves - 1, kRows + rows_of(kMove), kColumns + columns_of(kMove)>(s);
+      const Vector distance = hn::LoadU(kTag, distances_[kRows + kColumns] + s - kRows);
+      // A weight is 1 or 2, so its product is exact, and fusing it with the sum changes no bit.
+      constexpr double kWeight = row_of(kPattern).diagonal_weight;
+      return kMove == Move::kDiagonal ? hn::MulAdd(hn::Set(kTag, kWeight), distance, before)
+                                      : hn::Add(before, hn::Add(distance, penalty_));
+    }
+  }
+
+  Vector penalty_;
+  std::array<double*, kMostStrideSteps + 1> cells_;
+  std::array<double*, kMostStrideSteps + 1> distances_;
 };
+
+// Null for the usual steps, which the measure's rule takes.
+StepKernel pattern_kernel(StepPattern pattern) {
+  using enum StepPattern;
+  constexpr std::array<StepKernel, kPatterns.size()> kKernels{
+      nullptr,
+      PatternKernel<kAsymmetric>::run,
+      PatternKernel<kSymmetricP05>::run,
+      PatternKernel<kSymmetricP1>::run,
+      PatternKernel<kSymmetricP2>::run,
+      PatternKernel<kAsymmetricTransposed>::run};
+  return kKernels.at(static_cast<size_t>(pattern));
+}
 
 // The slots whose rows have a cell at this step. Each end moves by one a step at most.
 struct SlotRange {
@@ -222,11 +212,10 @@ class DiagonalKernel {
 
   void sweep() const {
     const Grid& grid = run_.grid;
-    const bool has_pattern = grid.comparison().paths.step_pattern != StepPattern::kSymmetric1;
-    const PatternKernel pattern(grid);
+    const StepKernel pattern = pattern_kernel(grid.comparison().paths.step_pattern);
     const StepKernel measure = distance_kernel(grid);
     const bool in_place = kLanes > 1 && measure == measure_univariate<Distances::kAbsolute> &&
-                          !has_pattern && !grid.measure().has_gaps();
+                          pattern == nullptr && !grid.measure().has_gaps();
     const StepKernel rule = with_measure(grid.measure(), [&]<class M>(M) {
       return M::with_rule(grid.measure().parameters, [&]<class R>(R) -> StepKernel {
         constexpr bool kMayBeInPlace = kLanes > 1 && M::kType.border == Border::kFirstPair;
@@ -253,10 +242,8 @@ class DiagonalKernel {
         if (pairs.first <= pairs.last) measure(step, pairs.first & -kLanes, pairs.last);
         pairs.fence(step.distances[0], cells);
       }
-      if (cells.first <= cells.last) {
-        const int64_t first = cells.first & -kLanes;
-        has_pattern ? pattern(step, first, cells.last) : rule(step, first, cells.last);
-      }
+      if (cells.first <= cells.last)
+        (pattern != nullptr ? pattern : rule)(step, cells.first & -kLanes, cells.last);
       cells.fence(step.cells[0], cells);
       tend_borders(step, cells, t);
       run_.workspace.check_interrupts(8 + (cells.last - cells.first + 1) * work / 4);

@@ -32,12 +32,54 @@ int64_t steps_back(const Grid& grid) {
                   [](const Stride& stride) -> int64_t { return stride.rows + stride.columns; });
 }
 
+// A step pattern limits the slope of a path, so only a parallelogram of cells lies between a start
+// and an end. For series of one length that is a fifth to a half of the grid.
+class ReachableCells {
+ public:
+  explicit ReachableCells(const Grid& grid) : grid_(grid) {
+    for (const Stride& stride : strides_of(grid.comparison().paths.step_pattern)) {
+      const double slope = stride.rows > 0 ? static_cast<double>(stride.columns) / stride.rows
+                                           : static_cast<double>(grid.columns());
+      shallowest_ = std::min(shallowest_, slope);
+      steepest_ = std::max(steepest_, slope);
+    }
+  }
+
+  // Part of the corridor's row. Like that row it is never empty, and neither end moves left.
+  [[nodiscard]] Columns columns_in(int64_t i) const {
+    const Columns all = grid_.corridor_columns(i);
+    if (grid_.comparison().paths.step_pattern == StepPattern::kSymmetric1) return all;
+    const auto across = [](double slope, int64_t rows) {
+      return static_cast<int64_t>(slope * static_cast<double>(rows));
+    };
+    // A stride also pairs the cells that it passes, up to this many rows from either of its ends.
+    // One more column on each side allows for the truncation in `across`.
+    const int64_t above = i - kMostStrideRows;
+    const int64_t below = i + kMostStrideRows;
+    const Window& window = grid_.window();
+    const int64_t first = std::max(across(shallowest_, above - window.last_start_row),
+                                   window.first_end - across(steepest_, window.rows - above) - 1);
+    const int64_t last =
+        1 + std::min(window.last_start + across(steepest_, below - 1),
+                     window.columns - across(shallowest_, window.first_end_row - below));
+    return {std::clamp(first, all.first, all.last),
+            std::clamp(std::max(first, last), all.first, all.last)};
+  }
+
+ private:
+  const Grid& grid_;
+  // In columns a row.
+  double shallowest_ = 1;
+  double steepest_ = 1;
+};
+
 class DiagonalSweep {
  public:
   DiagonalSweep(const Grid& grid, int64_t most_rows, Workspace& workspace, Counts& counts)
       : grid_(grid),
         workspace_(workspace),
         counts_(counts),
+        reachable_(grid),
         channels_(channels_with_gaps(grid)),
         history_(steps_back(grid) + 1),
         // What a step touches should stay in the cache, and the step be short enough to cancel.
@@ -58,6 +100,7 @@ class DiagonalSweep {
   }
 
   [[nodiscard]] int64_t height() const { return height_; }
+  [[nodiscard]] Columns columns_in(int64_t i) const { return reachable_.columns_in(i); }
   // The best path end so far in the last column.
   [[nodiscard]] const PathEnd& end() const { return end_; }
 
@@ -79,8 +122,8 @@ class DiagonalSweep {
   // padding around it before the first cell is computed.
   [[nodiscard]] Columns steps_of(const Edge& above, int64_t row, int64_t last_column) const {
     const int64_t top = above.row() + 1;
-    return {top + grid_.corridor_columns(top).first - history_,
-            row + std::min(grid_.corridor_columns(row).last, last_column)};
+    return {top + columns_in(top).first - history_,
+            row + std::min(columns_in(row).last, last_column)};
   }
 
   Edge run(const Edge& above, int64_t row, int64_t last_column, double* record) {
@@ -88,7 +131,7 @@ class DiagonalSweep {
     const auto slot_of = [top](int64_t i) { return i - top - 1 + kFirstSlot; };
     const int64_t first_paired = std::max<int64_t>(top + 1 - (kMostStrideRows - 1), 1);
     for (int64_t i = std::min(first_paired, top + 1); i <= row; ++i) {
-      const Columns cells = grid_.corridor_columns(i);
+      const Columns cells = columns_in(i);
       const bool is_same = !grid_.measure().has_gaps() || i == 0;
       const Columns pairs = is_same ? cells : grid_.window().columns_in(i);
       spans_[slot_of(i)] = {i + cells.first, i + cells.last};
@@ -111,6 +154,7 @@ class DiagonalSweep {
   const Grid& grid_;
   Workspace& workspace_;
   Counts& counts_;
+  ReachableCells reachable_;
   int64_t channels_;
   int64_t history_;
   int64_t height_;
@@ -180,7 +224,7 @@ class DiagonalTracer {
     double* record = record_.reserve(steps.count() * rows, workspace_);
     sweep_.run(top, walk_.i(), walk_.j(), record);
     const auto value = [&](int64_t i, int64_t j) {
-      if (std::min(i, j) < grid_.origin() || !grid_.corridor().contains(i, j)) return kInfinity;
+      if (std::min(i, j) < grid_.origin() || !sweep_.columns_in(i).contains(j)) return kInfinity;
       return i <= top.row() ? top.at(i, j)
                             : record[(i + j - steps.first) * rows + i - top.row() - 1];
     };

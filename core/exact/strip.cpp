@@ -75,9 +75,8 @@ bool Strip::crosses_band(int64_t first, int64_t steps) const {
 
 void Strip::run(int64_t first, int64_t steps, const double* above, double* below, double* tape) {
   // Long runs amortise loading the state. Short ones confine the slow masking to the band's edge.
-  constexpr int64_t kLongRun = 32 * kTapeSteps;
   for (int64_t done = 0; done < steps;) {
-    int64_t count = std::min(kLongRun, steps - done);
+    int64_t count = std::min(kLongestRun, steps - done);
     while (count > kTapeSteps && crosses_band(first + done, count)) {
       count = std::max(kTapeSteps, round_down(count / 2));
     }

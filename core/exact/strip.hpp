@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "core/base/buffer.hpp"
@@ -28,6 +29,8 @@ class Strip {
  public:
   // Runs start and end at multiples of depth(), and this is a multiple of every depth.
   static constexpr int64_t kTapeSteps = 24;
+  // The most steps that a kernel is given at once.
+  static constexpr int64_t kLongestRun = 32 * kTapeSteps;
 
   Strip(const Grid& grid, Workspace& workspace);
 
@@ -114,5 +117,7 @@ class Strip {
 
 // For the grid's measure and metric, and the instruction set in use.
 Strip::Kernel strip_kernel(const Grid& grid);
+// One with twice the lanes, if the grid's sums are exact in 32-bit integers.
+std::optional<Strip::Kernel> integer_strip_kernel(const Grid& grid);
 
 }  // namespace timewarp::sweep

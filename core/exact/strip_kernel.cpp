@@ -6,62 +6,13 @@
 #include "core/exact/strip.hpp"
 
 #include "core/base/each_target.hpp"
-#include "core/exact/cells-inl.hpp"
+#include "core/exact/strip_front-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace timewarp::sweep::HWY_NAMESPACE {
 namespace {
 
-// The state takes two registers a vector. More vectors hide more of the recurrence's latency.
-constexpr bool kHas32Registers = HWY_ARCH_ARM_A64 != 0 || kLanes == 8;
-constexpr int kDepth = kLanes == 1 ? 4 : (kHas32Registers ? 8 : 6);
 constexpr int64_t kHeight = kLanes * kDepth;
-static_assert(Strip::kTapeSteps % kDepth == 0);
-
-// The strip's state, in registers for the length of a run.
-class Front {
- public:
-  HWY_INLINE explicit Front(const double* state) {
-    TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
-      cells_[k] = hn::Load(kTag, state + k * kLanes);
-      cells_above_[k] = hn::Load(kTag, state + kHeight + k * kLanes);
-    }
-  }
-  HWY_INLINE void store(double* state) const {
-    TIMEWARP_UNROLLED for (int k = 0; k < kDepth; ++k) {
-      hn::Store(cells_[k], kTag, state + k * kLanes);
-      hn::Store(cells_above_[k], kTag, state + kHeight + k * kLanes);
-    }
-  }
-
-  // `cells(k, diagonal, left, up)` gives the new vector k, from the last vector to the first.
-  template <class NewCells>
-  HWY_INLINE void step(double above, double* below, NewCells& cells) {
-    const Vector first_up =
-        hn::IfThenElse(hn::FirstN(kTag, 1), hn::Set(kTag, above), rotated_last());
-    TIMEWARP_UNROLLED for (int k = kDepth - 1; k >= 0; --k) {
-      const Vector up = k == 0 ? first_up : cells_[k - 1];
-      cells_[k] = cells(k, cells_above_[k], cells_[k], up);
-      cells_above_[k] = up;
-    }
-    *below = hn::GetLane(rotated_last());
-  }
-
- private:
-  // The compiler shares this between the end of one step and the start of the next.
-  [[nodiscard]] HWY_INLINE Vector rotated_last() const { return rotate_up_(cells_[kDepth - 1]); }
-
-  Rotation rotate_up_{+1};
-  Vectors<kDepth> cells_;
-  Vectors<kDepth> cells_above_;
-};
-
-// The offset in column_planes of the vector whose first lane is at `column` (-kDepth or more).
-HWY_INLINE int64_t plane_offset(int64_t column, int64_t plane_stride) {
-  const auto shifted = static_cast<uint64_t>(column + kDepth);
-  return static_cast<int64_t>(shifted % kDepth) * plane_stride -
-         static_cast<int64_t>(shifted / kDepth) + 1;
-}
 
 // What a rule with kReadsNeighbours needs to know of the rows. Only for univariate series.
 class RowNeighbours {
@@ -107,7 +58,7 @@ class DirectKernel {
     }
     const double* above = job_.above;
     double* below = job_.below;
-    Front front(job_.state);
+    Front<Tag> front(job_.state);
     // Unrolling by the depth makes every plane's number a constant.
     for (const double* end = above + job_.steps; above != end; --cells.planes) {
       TIMEWARP_UNROLLED for (int step = 0; step < kDepth; ++step) {
@@ -146,8 +97,11 @@ class DirectKernel {
       columns[k] = k > 0 ? columns[k - 1] : load_columns(k);
       const Vector points =
           R::kReadsNeighbours ? neighbours.row(k) : hn::Load(kTag, rows + k * kLanes);
-      // In this order x86 subtracts the points straight from memory.
-      const Vector distance = univariate_distance<kDistances>(columns[k], points);
+      // With the columns first, x86 subtracts the points straight from memory. With the points
+      // first, the compiler shares the difference with RowNeighbours.
+      const Vector distance = R::kReadsNeighbours
+                                  ? univariate_distance<kDistances>(points, columns[k])
+                                  : univariate_distance<kDistances>(columns[k], points);
       if constexpr (R::kReadsGaps) {
         gaps[k] = k > 0 ? gaps[k - 1] : load_gaps(k);
         const Vector row_gaps = hn::Load(kTag, rows + kHeight + k * kLanes);
@@ -236,7 +190,7 @@ class TapeKernel {
                                 RowNeighbours(job_, job_.first + done_)};
     const double* above = job_.above + done_;
     double* below = job_.below + done_;
-    Front front(job_.state);
+    Front<Tag> front(job_.state);
     for (const int64_t steps = steps_; cells.step < steps; ++cells.step, cells.tape += kHeight) {
       front.step(above[cells.step], &below[cells.step], cells);
       cells.neighbours.advance(1);
@@ -246,10 +200,6 @@ class TapeKernel {
   }
 
  private:
-  // Vector k lies on the diagonals where vector 0 lay 2k steps before: a row further down is also
-  // a column further left.
-  static constexpr int64_t kFloorsBefore = int64_t{2} * (kDepth - 1);
-
   template <class R, Distances kDistances>
   struct Inputs {
     ExactRule<R> rule;
@@ -277,6 +227,8 @@ class TapeKernel {
                           diagonal, left, up, distance(k),
                           hn::LoadU(kTag, columns + column_gaps_offset),
                           hn::Load(kTag, row_gaps + k * kLanes));
+        // Its side steps do not add the distance, so that alone would not keep them in the band.
+        cells = hn::Max(cells, kernel.floor(step, k));
       } else if constexpr (R::kReadsGaps) {
         cells = rule(diagonal, left, up, distance(k),
                      hn::LoadU(kTag, kernel.columns(step, k) + column_gaps_offset),
@@ -402,6 +354,7 @@ namespace timewarp::sweep {
 HWY_EXPORT(choose_strip_kernel);
 
 Strip::Kernel strip_kernel(const Grid& grid) {
+  if (const std::optional<Strip::Kernel> quicker = integer_strip_kernel(grid)) return *quicker;
   return HWY_DYNAMIC_DISPATCH(choose_strip_kernel)(grid);
 }
 

@@ -15,7 +15,7 @@ namespace {
 double least_side_cost(const Grid& grid, Workspace& workspace) {
   const Measure& measure = grid.measure();
   if (!measure.properties.never_falls) return -kInfinity;
-  if (!measure.has_gaps()) return measure.properties.linear.value_or(LinearCosts()).side_cost;
+  if (!measure.has_gaps()) return measure.properties.least_side_cost;
   if (measure.properties.gap_point) return 0;
   if (!measure.gaps_vary()) return grid.gap(grid.a(), 0);
   double least = kInfinity;

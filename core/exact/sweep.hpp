@@ -17,7 +17,8 @@ struct Tuning {
   // Whether to look for an upper bound, and leave out the cells that exceed it.
   bool prune = true;
   // Finding an upper bound must cost a small share of the sweep, since it may prune nothing. These
-  // are the least rows and corridor width for trying the straight path, and a coarse alignment.
+  // are the least rows and corridor width for trying the paths near the straight line, and
+  // near a coarse alignment.
   int64_t straight_bound_from = 2048;
   int64_t coarse_bound_from = 16384;
   // Points averaged into one for the coarse alignment.

@@ -6,25 +6,25 @@
 namespace timewarp::sweep {
 namespace {
 
-// The value of the path that spreads the unavoidable side steps evenly among its diagonal steps.
-double straight_path_value(const Grid& grid, double ceiling, Workspace& workspace, Counts& counts) {
-  int64_t i = grid.origin();
-  int64_t j = i;
-  const int64_t steps = std::max(grid.rows(), grid.columns()) - i;
-  const int64_t diagonals = std::min(grid.rows(), grid.columns()) - i;
-  const Move side = grid.rows() > grid.columns() ? Move::kAlongA : Move::kAlongB;
-  double value = grid.origin_value();
-  for (int64_t step = 0, owed = 0; step < steps && value < ceiling; ++step) {
-    owed += diagonals;
-    const Move move = owed >= steps ? Move::kDiagonal : side;
-    if (move == Move::kDiagonal) owed -= steps;
-    i += move == Move::kAlongB ? 0 : 1;
-    j += move == Move::kAlongA ? 0 : 1;
-    value = grid.ways_into(i, j, {value, value, value})[move];
-    ++counts.cells;
-    workspace.check_interrupts(grid.work_per_cell());
-  }
-  return std::min(value, ceiling);
+// The value of the best path that stays within `near(top, bottom)`, the columns for the strip
+// between those rows. Infinite if that is over `ceiling`.
+double value_near_route(const Grid& grid, double ceiling, Workspace& workspace, Counts& counts,
+                        auto near) {
+  const Target target(grid.rows(), grid.columns(), ceiling, 0);
+  Frontier frontier(grid, workspace, counts);
+  frontier.start(target);
+  while (!frontier.has_finished(target))
+    frontier.advance(target, near(frontier.row(), frontier.row() + frontier.strip().height()));
+  return frontier.at(grid.columns());
+}
+
+double value_near_straight_line(const Grid& grid, double ceiling, Workspace& workspace,
+                                Counts& counts) {
+  constexpr int64_t kMargin = 8;
+  const auto column_at = [&](int64_t row) { return row * grid.columns() / grid.rows(); };
+  return value_near_route(grid, ceiling, workspace, counts, [&](int64_t top, int64_t bottom) {
+    return Columns{column_at(top - 1) - kMargin, column_at(bottom) + kMargin};
+  });
 }
 
 // The mean of each run of `factor` points.
@@ -77,17 +77,10 @@ double guided_path_value(const Grid& grid, int64_t size, double ceiling, const T
   const auto column_near = [&](int64_t row) {
     return route[std::clamp<int64_t>(row / factor, 0, route.size() - 1)] * factor;
   };
-  const Target target(grid.rows(), grid.columns(), ceiling, 0);
-  Frontier frontier(grid, workspace, counts);
-  frontier.start(target);
-  while (!frontier.has_finished(target)) {
-    const int64_t top = frontier.row();
-    const int64_t bottom = top + frontier.strip().height();
-    const Columns near{top <= factor ? 0 : column_near(top - factor) - margin,
-                       column_near(bottom + factor) + margin};
-    frontier.advance(target, near);
-  }
-  return frontier.at(grid.columns());
+  return value_near_route(grid, ceiling, workspace, counts, [&](int64_t top, int64_t bottom) {
+    return Columns{top <= factor ? 0 : column_near(top - factor) - margin,
+                   column_near(bottom + factor) + margin};
+  });
 }
 
 // A coarse alignment misses detail that averaging hides, such as one point that a whole plateau
@@ -114,8 +107,11 @@ double bound_after_long_shots(const Grid& grid, double bound, double side_cost,
 double upper_bound(const Grid& grid, double ceiling, double side_cost, const Tuning& tuning,
                    Workspace& workspace, Counts& counts) {
   const int64_t size = std::min({grid.rows(), grid.columns(), grid.corridor().width()});
-  if (size < tuning.straight_bound_from) return ceiling;
-  const double straight = straight_path_value(grid, ceiling, workspace, counts);
+  // The side steps of MSM and TWE are so dear that even unrelated series leave many cells dead.
+  if (size * (grid.measure().reads_neighbours() ? 3 : 1) < tuning.straight_bound_from)
+    return ceiling;
+  const double straight =
+      std::min(ceiling, value_near_straight_line(grid, ceiling, workspace, counts));
   if (size < tuning.coarse_bound_from || straight <= 0) return straight;
   const double guided = guided_path_value(grid, size, straight, tuning, workspace, counts);
   return bound_after_long_shots(grid, std::min(straight, guided), side_cost, tuning, workspace,

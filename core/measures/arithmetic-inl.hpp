@@ -89,6 +89,16 @@ inline Number<D> add_where_over(const Number<D>& tested, const Number<D>& limit,
   return base + Number<D>{hn::IfThenElseZero(is_over, extra.lanes)};
 }
 
+// `yes` where the sign bits of `a` and `b` differ, and `no` elsewhere.
+template <class D>
+inline Number<D> where_signs_differ(const Number<D>& a, const Number<D>& b, const Number<D>& yes,
+                                    const Number<D>& no) {
+  const auto signs = hn::Xor(a.lanes, b.lanes);
+  // Highway's scalar version compares with 0, and so takes -0 for positive.
+  if constexpr (HWY_TARGET == HWY_SCALAR) return std::signbit(hn::GetLane(signs)) ? yes : no;
+  return {hn::IfNegativeThenElse(signs, yes.lanes, no.lanes)};
+}
+
 // A distance known to be finite, because its cell is inside the window.
 template <class D>
 struct Finite : Number<D> {};

@@ -43,7 +43,10 @@ struct Dtw {
 
   static Properties properties(const Parameters& given) {
     const auto [penalty, weight] = given.numbers;
-    return {.never_falls = true, .monotone = true, .linear = LinearCosts{weight, penalty}};
+    return {.never_falls = true,
+            .least_side_cost = penalty,
+            .monotone = true,
+            .linear = LinearCosts{weight, penalty}};
   }
 };
 

@@ -44,7 +44,8 @@ class Grid {
   // Whether only the anti-diagonal sweep, and neither the strip nor the band kernel, supports it.
   [[nodiscard]] bool needs_diagonals() const {
     return !comparison_.paths.is_usual() ||
-           (measure().gaps_vary() && corridor_.width() <= rows() + columns()) ||
+           (measure().has_gaps() && measure().gaps_vary() &&
+            corridor_.width() <= rows() + columns()) ||
            (measure().reads_neighbours() && !metric().is_absolute(coordinates()));
   }
 

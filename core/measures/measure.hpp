@@ -95,6 +95,8 @@ struct LinearCosts {
 struct Properties {
   // No step but a gap lowers a path's value. That allows pruning and early abandoning.
   bool never_falls = false;
+  // Without gaps: every side step adds this or more. Pruning charges it for those still to come.
+  double least_side_cost = 0;
   // The value never falls as a point distance, a cost or a weight grows, and scaling all distances,
   // costs and thresholds scales the value by the same factor. With `never_falls`, that allows the
   // inter-sequence sweep.
@@ -202,7 +204,7 @@ enum class RowBound : uint8_t {
 // definition's Ways, bit for bit. TIMEWARP_RULE inlines it into each instruction set's kernels.
 struct Rule {
   static constexpr bool kReadsGaps = false;
-  // Such a rule runs in strips if univariate and without a radius, and otherwise by anti-diagonals.
+  // Such a rule runs in strips if univariate, and otherwise by anti-diagonals.
   static constexpr bool kReadsNeighbours = false;
   static constexpr RowBound kRowBound = RowBound::kSum;
   // Whether `cell` also works on 16-bit integers, which have no `weigh`.

@@ -71,23 +71,6 @@ MetricKind parse_metric(std::string_view text) {
           "sqeuclidean, polyhedral, haversine and cosine.");
 }
 
-double point_distance(const Metric& metric, const float* p, const float* q, int64_t coordinates) {
-  return with_metric_kind(metric.kind, [&]<MetricKind kKind>() {
-    return point_distance<kKind>(metric, p, q, coordinates);
-  });
-}
-
-double distance_to_uniform(const Metric& metric, const float* p, double value,
-                           int64_t coordinates) {
-  struct Uniform {
-    double value;
-    double operator[](int64_t /*coordinate*/) const { return value; }
-  };
-  return with_metric_kind(metric.kind, [&]<MetricKind kKind>() {
-    return point_distance<kKind>(metric, p, Uniform{value}, coordinates);
-  });
-}
-
 void Metric::write_channels(const float* point, int64_t coordinates, double* out,
                             int64_t stride) const {
   const auto write = [&](const auto& values) {
@@ -108,7 +91,12 @@ void require_places(const Series& series, const char* argument) {
                 argument, series.coordinates)
         .with_hint("%s", kOrder);
   }
-  for (int64_t k = 0; series.values != nullptr && k < series.length; ++k) {
+  // Every Grid checks its places, so first make a pass with no branch, which the compiler
+  // vectorises.
+  int32_t any_is_past = 0;
+  for (int64_t k = 0; series.values != nullptr && k < series.length; ++k)
+    any_is_past |= std::abs(series.values[2 * k + 1]) <= 90 ? 0 : 1;
+  for (int64_t k = 0; any_is_past != 0 && k < series.length; ++k) {
     if (std::abs(series.point(k)[1]) <= 90) continue;
     throw Error(ErrorKind::kInvalidParameter,
                 "argument \"%s\" has a latitude past 90 degrees at position %" PRId64, argument,

@@ -120,8 +120,23 @@ template <class Function>
   return function.template operator()<MetricKind::kPolyhedral>();
 }
 
-double point_distance(const Metric& metric, const float* p, const float* q, int64_t coordinates);
+inline double point_distance(const Metric& metric, const float* p, const float* q,
+                             int64_t coordinates) {
+  return with_metric_kind(metric.kind, [&]<MetricKind kKind>() {
+    return point_distance<kKind>(metric, p, q, coordinates);
+  });
+}
+
 // To the point that has `value` in every coordinate.
-double distance_to_uniform(const Metric& metric, const float* p, double value, int64_t coordinates);
+inline double distance_to_uniform(const Metric& metric, const float* p, double value,
+                                  int64_t coordinates) {
+  struct Uniform {
+    double value;
+    double operator[](int64_t /*coordinate*/) const { return value; }
+  };
+  return with_metric_kind(metric.kind, [&]<MetricKind kKind>() {
+    return point_distance<kKind>(metric, p, Uniform{value}, coordinates);
+  });
+}
 
 }  // namespace timewarp

@@ -37,19 +37,23 @@ struct Msm {
   struct Only : Rule {
     static constexpr bool kReadsGaps = true;
     static constexpr bool kReadsNeighbours = true;
-    // A point is not between two others if it is past both in one direction.
+    // A point is not between two others if it is past both in one direction. Rounding is monotone,
+    // so the cost may be added before the minimum, where it serves several cells.
     TIMEWARP_RULE cell(const auto& c) {
-      const auto zero = c.diagonal.constant(0);
-      const auto along_a = add_where_over(c.late_gap * c.difference, zero, c.numbers[0],
-                                          min(abs(c.late_gap), c.distance));
-      const auto along_b = add_where_over(zero, c.early_gap * c.difference, c.numbers[0],
-                                          min(abs(c.early_gap), c.distance));
+      const auto& cost = c.numbers[0];
+      const auto to_other = cost + c.distance;
+      const auto along_a =
+          where_signs_differ(c.late_gap, c.difference, cost, min(cost + abs(c.late_gap), to_other));
+      const auto along_b = where_signs_differ(c.early_gap, c.difference,
+                                              min(cost + abs(c.early_gap), to_other), cost);
       return min(min(c.diagonal + c.distance, c.early + along_b), c.late + along_a);
     }
   };
   static auto with_rule(const Parameters& /*given*/, auto use) { return use(Only()); }
 
-  static Properties properties(const Parameters& /*given*/) { return {.never_falls = true}; }
+  static Properties properties(const Parameters& given) {
+    return {.never_falls = true, .least_side_cost = given.numbers[0]};
+  }
   // Every MSM path is also a GED path with rho = cost, and none of its steps costs more in GED.
   static Measure bounding(const Parameters& given) { return {Ged::kType, {{given.numbers[0]}}}; }
 };

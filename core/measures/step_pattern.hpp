@@ -47,8 +47,36 @@ class Stride {
 inline constexpr int kMostStrideRows = 3;
 inline constexpr int kMostStrideSteps = 5;
 
+struct PatternRow {
+  const char* name;
+  double diagonal_weight;
+  size_t count;
+  std::array<Stride, 5> strides;
+};
+
+// The kernels unroll these when they are compiled.
+inline constexpr std::array<PatternRow, 6> kPatterns = [] {
+  constexpr auto kD = Move::kDiagonal;
+  constexpr auto kA = Move::kAlongA;
+  constexpr auto kB = Move::kAlongB;
+  return std::array<PatternRow, 6>{{
+      {"symmetric1", 1, 3, {{{kD}, {kA}, {kB}}}},
+      {"asymmetric", 1, 3, {{{kD}, {kA}, {Move::kOverB}}}},
+      {"symmetricP05", 2, 5, {{{kD}, {kD, kA}, {kD, kB}, {kD, kA, kA}, {kD, kB, kB}}}},
+      {"symmetricP1", 2, 3, {{{kD}, {kD, kA}, {kD, kB}}}},
+      {"symmetricP2", 2, 3, {{{kD}, {kD, kD, kA}, {kD, kD, kB}}}},
+      {"asymmetric", 1, 3, {{{kD}, {kB}, {Move::kOverA}}}},
+  }};
+}();
+
+constexpr const PatternRow& row_of(StepPattern pattern) {
+  return kPatterns.at(static_cast<size_t>(pattern));
+}
+
 // In order of preference among equals.
-std::span<const Stride> strides_of(StepPattern pattern);
+constexpr std::span<const Stride> strides_of(StepPattern pattern) {
+  return std::span(row_of(pattern).strides).first(row_of(pattern).count);
+}
 const char* name(StepPattern pattern);
 double diagonal_weight_of(StepPattern pattern);
 

@@ -42,7 +42,9 @@ struct Twe {
   };
   static auto with_rule(const Parameters& /*given*/, auto use) { return use(Only()); }
 
-  static Properties properties(const Parameters& /*given*/) { return {.never_falls = true}; }
+  static Properties properties(const Parameters& given) {
+    return {.never_falls = true, .least_side_cost = given.numbers[0] + given.numbers[1]};
+  }
   // Every TWE path is also a GED path with rho = nu + lambda, and no step costs more in GED.
   static Measure bounding(const Parameters& given) {
     return {Ged::kType, {{given.numbers[0] + given.numbers[1]}}};

@@ -116,6 +116,58 @@ TEST_P(Sweep, PruningKeepsDistanceAndPathOfSimilarSeries) {
   }
 }
 
+TEST_P(Sweep, MatchesTextbookOnWholeNumbers) {
+  int in_integers = 0;
+  for (int round = 0; round < 16; ++round) {
+    const auto length = [&] { return 8 * strip_height() + inputs_.integer(0, 2 * strip_height()); };
+    const Pattern pattern = inputs_.pick({Pattern::kFewValues, Pattern::kWalk, Pattern::kNoise});
+    Case input{inputs_.series(length(), 1, pattern), {}, {}};
+    // Some are longer than one run of the kernel.
+    input.b = round % 4 == 0 ? warped_copy(input.a, 60, inputs_)
+                             : inputs_.series(length() + inputs_.pick({0, 0, 700}), 1, pattern);
+    input.comparison.radius = inputs_.pick<int64_t>({kNoRadius, 70, 131});
+    const float size = inputs_.pick({1.0F, 100.0F, 0x1p16F - 1});
+    for (OwnedSeries* each : {&input.a, &input.b}) {
+      for (float& value : each->values) value = std::round(value * size);
+    }
+    in_integers += sweep::integer_strip_kernel(input.grid()) ? 1 : 0;
+    ASSERT_NO_FATAL_FAILURE(
+        expect_textbook_results(input, round % 2 == 0 ? kEverythingOn : kUnpruned));
+  }
+  EXPECT_EQ(in_integers > 8, GetParam() != InstructionSet::kScalar);
+}
+
+TEST_P(Sweep, TakesIntegersOnlyIfNoSumCanRoundOrOverflow) {
+  const auto is_taken = [&](size_t length, float apart) {
+    const Case input{{std::vector<float>(length, 0)}, {std::vector<float>(length, apart)}, {}};
+    Counts counts;
+    EXPECT_EQ(sweep::distance(input.grid(), kUnpruned, workspace_, counts),
+              double{apart} * static_cast<double>(length));
+    return sweep::integer_strip_kernel(input.grid()).has_value();
+  };
+  EXPECT_EQ(is_taken(3700, 0x1p18F), GetParam() != InstructionSet::kScalar);
+  EXPECT_FALSE(is_taken(3800, 0x1p18F));
+  EXPECT_FALSE(is_taken(600, 0x1p18F + 1));
+  EXPECT_FALSE(is_taken(600, 1.5F));
+}
+
+// Near the greatest difference in length that a pattern allows, few cells or none are on a path.
+TEST_P(Sweep, MatchesTextbookAtTheSlopeLimitsOfStepPatterns) {
+  for (int round = 0; round < 300; ++round) {
+    const int64_t n = inputs_.integer(1, 50);
+    const int64_t m =
+        std::max<int64_t>(n * inputs_.pick({2, 3, 4, 6}) / 2 + inputs_.integer(-4, 1), 1);
+    Case input{
+        inputs_.series(n, 1, Pattern::kFewValues), inputs_.series(m, 1, Pattern::kFewValues), {}};
+    if (inputs_.one_in(2)) std::swap(input.a, input.b);
+    PathRules& paths = input.comparison.paths;
+    paths.step_pattern = static_cast<StepPattern>(inputs_.integer(1, 4));
+    input.comparison.diagonal_weight = diagonal_weight_of(paths.step_pattern);
+    for (int32_t& points : paths.relax) points = inputs_.pick({0, 0, 0, 0, 1, 7});
+    ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, kEverythingOn));
+  }
+}
+
 TEST_P(Sweep, PrunesNothingOfAMeasureThatPromisesNothing) {
   Case input{inputs_.series(300, 1, Pattern::kWalk), {}, {.promises_nothing = true}};
   input.b = input.a;
@@ -153,6 +205,31 @@ TEST(LongSeries, SimilarSeriesCostFewCells) {
     EXPECT_GT(sweep::distance(input.grid(), {}, workspace, counts), 0);
     EXPECT_LT(counts.cells, input.grid().corridor().cell_count() / 20);
   }
+}
+
+TEST(LongSeries, MsmAndTweArePrunedUnderARadiusToo) {
+  Inputs inputs(5);
+  for (const MeasureType* type : {&Msm::kType, &Twe::kType}) {
+    Case input{inputs.series(6000, 1, Pattern::kWalk),
+               {},
+               {.radius = 2000, .other = type, .arguments = {type == &Msm::kType ? 0.5 : 0, 0.5}}};
+    input.b = input.a;
+    input.b.values.erase(input.b.values.begin() + 3000, input.b.values.begin() + 3008);
+    Workspace workspace;
+    Counts counts;
+    EXPECT_GT(sweep::distance(input.grid(), {}, workspace, counts), 0);
+    EXPECT_LT(counts.cells, input.grid().corridor().cell_count() / 5);
+  }
+}
+
+TEST(LongSeries, AStepPatternSweepsOnlyTheCellsThatAPathCanReach) {
+  const OwnedSeries zeros{std::vector<float>(1000)};
+  const Case input{
+      zeros, zeros, {.diagonal_weight = 2, .paths = {.step_pattern = StepPattern::kSymmetricP1}}};
+  Workspace workspace;
+  Counts counts;
+  EXPECT_EQ(sweep::distance(input.grid(), {}, workspace, counts), 0);
+  EXPECT_NEAR(counts.cells, 1e6 / 3, 2e4);
 }
 
 TEST(LongSeries, PathUnderAStepPatternFitsInAMegabyte) {
