@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 
 #include "core/base/assert.hpp"
 #include "core/base/error.hpp"
@@ -26,6 +27,13 @@ struct Series {
     return {point(first), count, coordinates};
   }
 };
+
+// Whether they have the same shape and the same bits.
+inline bool are_identical(const Series& x, const Series& y) {
+  return x.length == y.length && x.coordinates == y.coordinates &&
+         (x.values == y.values || x.empty() ||
+          std::memcmp(x.values, y.values, x.value_count() * sizeof(float)) == 0);
+}
 
 inline constexpr const char* kLayoutHint =
     "A two-dimensional array holds one point a row, as in {{x1,y1},{x2,y2}}.";

@@ -48,6 +48,18 @@ HWY_INLINE V separation(const Box<V>& a, const Box<V>& b) {
                  hn::Zero(hn::DFromV<V>()));
 }
 
+template <class V>
+HWY_INLINE V separation(const Box<V>& box, V point) {
+  return hn::Sub(hn::Max(box.low, point), hn::Min(box.high, point));
+}
+
+// Adds one coordinate to a point's distance. Under l2, fold as sqeuclidean and then take the root.
+template <MetricKind kFold, class V>
+HWY_INLINE V fold_separation(V apart, V total) {
+  if constexpr (kFold == MetricKind::kL1) return hn::Add(total, apart);
+  return kFold == MetricKind::kLinf ? hn::Max(total, apart) : hn::MulAdd(apart, apart, total);
+}
+
 // Reads a job's boxes, for the lanes that fit in one vector.
 template <class T>
 class BoxReader {
@@ -66,7 +78,7 @@ class BoxReader {
   int64_t high_;
 };
 
-// The three sources of distances for LaneRecurrence. Rows and columns count from 1.
+// The two sources of distances for LaneRecurrence's bounds. Rows and columns count from 1.
 
 // A univariate distance takes two or three operations, so it is computed where it is needed.
 template <class T, bool kSquared, bool kPoints>
@@ -83,7 +95,7 @@ class UnivariateDistances {
   HWY_INLINE int64_t prepare(Row /*row*/, Columns columns) const { return columns.last; }
   [[nodiscard]] HWY_INLINE auto to_column(const Row& row, int64_t j) const {
     const LaneVector<T> y = all(columns_[j - 1]);
-    if (!kPoints) return finish(hn::Sub(hn::Max(row.low, y), hn::Min(row.high, y)));
+    if (!kPoints) return finish(separation(row, y));
     return finish(kSquared ? hn::Sub(row.low, y) : hn::Abs(hn::Sub(row.low, y)));
   }
   HWY_INLINE LaneVector<T> to_box(int64_t i, const T* lower, const T* upper) const {
@@ -103,28 +115,6 @@ class UnivariateDistances {
   const T* columns_;
 };
 
-// Exact univariate distances, with a different query in each lane.
-template <bool kSquared>
-class PairDistances {
- public:
-  using Row = LaneVector<double>;
-  static constexpr bool kAnyOrder = true;
-
-  HWY_INLINE PairDistances(const LaneJob<double>& job, int64_t first_lane, Workspace& /*workspace*/)
-      : rows_(job.boxes + first_lane), columns_(job.columns + first_lane) {}
-
-  [[nodiscard]] HWY_INLINE Row row(int64_t i) const { return load(rows_ + (i - 1) * kBatch); }
-  HWY_INLINE int64_t prepare(Row /*row*/, Columns columns) const { return columns.last; }
-  [[nodiscard]] HWY_INLINE Number<LaneTag<double>> to_column(Row row, int64_t j) const {
-    const Row apart = hn::Sub(row, load(columns_ + (j - 1) * kBatch));
-    return {kSquared ? hn::Mul(apart, apart) : hn::Abs(apart)};
-  }
-
- private:
-  const double* rows_;
-  const double* columns_;
-};
-
 // For any metric and number of coordinates. Distances go through a small table, part of a row at a
 // time, so that each rule needs one kernel and not one for each metric.
 class TabledDistances {
@@ -133,7 +123,10 @@ class TabledDistances {
   static constexpr bool kAnyOrder = false;
 
   HWY_INLINE TabledDistances(const LaneJob<float>& job, int64_t first_lane, Workspace& workspace)
-      : boxes_(job, first_lane), query_(*job.query), workspace_(workspace) {}
+      : boxes_(job, first_lane),
+        query_(*job.query),
+        workspace_(workspace),
+        are_points_(job.are_points) {}
 
   [[nodiscard]] HWY_INLINE Row row(int64_t i) const { return i; }
   // Returns the last column that is ready.
@@ -157,27 +150,51 @@ class TabledDistances {
   }
 
  private:
+  // What the batch's rows and the query's columns are. Points take fewer operations than boxes.
+  enum class Shapes : uint8_t { kBoxes, kBoxesAndPoints, kPoints };
+  static constexpr int kColumnsAtOnce = 4;
+
   // From row i to `count` consecutive boxes.
   HWY_NOINLINE void fill(int64_t i, const float* lower, const float* upper, int64_t count) {
-    const int64_t coordinates = query_.series().coordinates;
     const MetricKind metric = query_.metric();
-    workspace_.check_interrupts(count * (coordinates + std::ssize(query_.facets())));
-    for (int64_t k = 0; k < count; ++k) table_[k] = all(0.0F);
+    workspace_.check_interrupts(count *
+                                (query_.series().coordinates + std::ssize(query_.facets())));
     if (metric == MetricKind::kPolyhedral) return fill_polyhedral(i, lower, upper, count);
-    for (int64_t c = 0; c < coordinates; ++c) {
-      const Box<Floats> box = boxes_.at((i - 1) * coordinates + c);
-      for (int64_t k = 0, at = c; k < count; ++k, at += coordinates) {
-        const Floats apart = separation(box, {all(lower[at]), all(upper[at])});
-        if (metric == MetricKind::kL1) {
-          table_[k] = hn::Add(table_[k], apart);
-        } else {
-          table_[k] = metric == MetricKind::kLinf ? hn::Max(table_[k], apart)
-                                                  : hn::MulAdd(apart, apart, table_[k]);
-        }
-      }
-    }
+    if (metric == MetricKind::kL1) return fill_by<MetricKind::kL1>(i, lower, upper, count);
+    if (metric == MetricKind::kLinf) return fill_by<MetricKind::kLinf>(i, lower, upper, count);
+    fill_by<MetricKind::kSquaredEuclidean>(i, lower, upper, count);
     for (int64_t k = 0; metric == MetricKind::kL2 && k < count; ++k)
       table_[k] = hn::Sqrt(table_[k]);
+  }
+
+  template <MetricKind kFold>
+  HWY_INLINE void fill_by(int64_t i, const float* lower, const float* upper, int64_t count) {
+    int64_t k = 0;
+    for (; lower == upper && k + kColumnsAtOnce <= count; k += kColumnsAtOnce) {
+      are_points_ ? fold<kFold, Shapes::kPoints, kColumnsAtOnce>(i, lower, upper, k)
+                  : fold<kFold, Shapes::kBoxesAndPoints, kColumnsAtOnce>(i, lower, upper, k);
+    }
+    for (; k < count; ++k) fold<kFold, Shapes::kBoxes, 1>(i, lower, upper, k);
+  }
+
+  // Fills kCount places of the table from `first` on, with their sums in registers.
+  template <MetricKind kFold, Shapes kShapes, int kCount>
+  HWY_INLINE void fold(int64_t i, const float* lower, const float* upper, int64_t first) {
+    const int64_t coordinates = query_.series().coordinates;
+    std::array<Floats, kCount> totals;
+    TIMEWARP_UNROLLED for (Floats& total : totals) total = all(0.0F);
+    for (int64_t c = 0; c < coordinates; ++c) {
+      const Box<Floats> box = boxes_.at((i - 1) * coordinates + c);
+      TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) {
+        const int64_t at = (first + k) * coordinates + c;
+        const Floats y = all(lower[at]);
+        Floats apart = separation(box, {y, all(upper[at])});
+        if (kShapes == Shapes::kBoxesAndPoints) apart = separation(box, y);
+        if (kShapes == Shapes::kPoints) apart = hn::AbsDiff(box.low, y);
+        totals[k] = fold_separation<kFold>(apart, totals[k]);
+      }
+    }
+    TIMEWARP_UNROLLED for (int k = 0; k < kCount; ++k) table_[first + k] = totals[k];
   }
 
   // Interval arithmetic on centres and radii, both doubled. A dot product can cancel, so each
@@ -187,6 +204,7 @@ class TabledDistances {
     const int64_t coordinates = query_.series().coordinates;
     const Floats error = all(static_cast<float>(coordinates + 8) * 0x1p-21F);
     for (int64_t k = 0; k < count; ++k, lower += coordinates, upper += coordinates) {
+      table_[k] = all(0.0F);
       for (size_t facet = 0; facet < query_.facets().size(); facet += coordinates) {
         Floats centre = all(0.0F);
         Floats radius = all(0.0F);
@@ -210,6 +228,7 @@ class TabledDistances {
   BoxReader<float> boxes_;
   const ScaledQuery& query_;
   Workspace& workspace_;
+  bool are_points_;
   int64_t first_ = 0;
 };
 

@@ -1,5 +1,7 @@
 #include "core/bounds/excess.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/base/assert.hpp"
@@ -37,7 +39,46 @@ HWY_INLINE float sum_vectors(D d, const float* values, const Intervals& interval
   return hn::GetLane(hn::SumOfLanes(d, total));
 }
 
+// For a distance that is not a sum over single values. Each value's excess goes into a buffer, and
+// each lane then gathers one point's.
+HWY_NOINLINE float sum_points(const float* values, const Intervals& intervals) {
+  const hn::ScalableTag<float> d;
+  const hn::RebindToSigned<decltype(d)> whole;
+  const auto coordinates = static_cast<int32_t>(intervals.coordinates);
+  const auto count = static_cast<int32_t>(intervals.count);
+  const MetricKind metric = intervals.metric;
+  const bool squares = metric == MetricKind::kL2 || metric == MetricKind::kSquaredEuclidean;
+  std::array<float, kLongestFloatSum> terms;
+  // Set by a value that is not finite, and by a term so large that a sum might overflow.
+  int32_t any_is_bad = 0;
+  for (int32_t k = 0; k < count; ++k) {
+    const float x = values[k];
+    const float excess = x - std::min(std::max(x, intervals.lower[k]), intervals.upper[k]);
+    terms[k] = std::abs(excess) * (squares ? std::abs(excess) : 1);
+    any_is_bad |= terms[k] <= FLT_MAX / kLongestFloatSum ? 0 : 1;
+  }
+  if (any_is_bad != 0) return NAN;
+  const auto step = hn::Set(whole, coordinates * static_cast<int32_t>(hn::Lanes(d)));
+  const auto end = hn::Set(whole, count);
+  auto total = hn::Zero(d);
+  for (auto starts = hn::Mul(hn::Iota(whole, 0), hn::Set(whole, coordinates));
+       hn::GetLane(starts) < count; starts = hn::Add(starts, step)) {
+    const auto is_point = hn::Lt(starts, end);
+    const auto places = hn::IfThenElseZero(is_point, starts);
+    auto point = hn::Zero(d);
+    for (int32_t c = 0; c < coordinates; ++c) {
+      const auto term = hn::GatherIndex(d, &terms[c], places);
+      point = metric == MetricKind::kLinf ? hn::Max(point, term) : hn::Add(point, term);
+    }
+    if (metric == MetricKind::kL2) point = hn::Sqrt(point);
+    point = hn::Min(point, hn::Set(d, intervals.cap));
+    total = hn::Add(total, hn::IfThenElseZero(hn::RebindMask(d, is_point), point));
+  }
+  return hn::GetLane(hn::SumOfLanes(d, total));
+}
+
 float sum_excess(const float* values, const Intervals& intervals) {
+  if (intervals.coordinates > 1) return sum_points(values, intervals);
   const auto sum = [&](auto d) HWY_ATTR {
     if (intervals.cap < FLT_MAX) {
       return intervals.squared ? sum_vectors<true, true>(d, values, intervals)

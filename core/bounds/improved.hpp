@@ -11,6 +11,7 @@ struct ImprovedBound {
   static constexpr bool kTakesBoxes = false;
 
   static void raise(Batch& batch) {
+    if (!batch.query.query().comparison.metric.has_boxes()) return;
     Workspace& workspace = batch.workspace;
     Envelope scratch(workspace);
     for (Candidate& each : batch.candidates) {

@@ -175,12 +175,19 @@ double improved_bound(const Grid& grid, const Envelope& of_b, Envelope& scratch,
 }
 
 PreparedKeogh::PreparedKeogh(const Grid& grid, const Envelope& of_b) {
-  if (!is_separable(grid) || grid.a().value_count() > kLongestFloatSum) return;
+  if (!grid.metric().has_boxes() || grid.metric().kind == MetricKind::kPolyhedral ||
+      may_be_negative(grid) || grid.a().value_count() > kLongestFloatSum)
+    return;
   const Charges charges(grid, false);
   length_ = grid.rows();
   coordinates_ = grid.coordinates();
   intervals_ = charges.intervals(grid.a(), of_b, grid.metric());
   margin_ = charges.margin;
+  if (is_separable(grid)) return;
+  intervals_.coordinates = coordinates_;
+  intervals_.metric = grid.metric().kind;
+  // Under l2, the root of a square that underflowed is off by far more than the square was.
+  if (intervals_.metric == MetricKind::kL2) margin_.slack *= 0x1p74;
 }
 
 }  // namespace timewarp

@@ -51,7 +51,8 @@ class PreparedKeogh {
  public:
   // Never gives a bound.
   PreparedKeogh() = default;
-  // Gives bounds only if the grid is separable and a is short. Keeps a view of the envelope.
+  // Gives bounds only if a is short, no cost is negative, and the metric is not polyhedral. Keeps
+  // a view of the envelope.
   PreparedKeogh(const Grid& grid, const Envelope& of_b);
 
   // Takes a series that has not been validated. There is a bound only if it is valid and has the
@@ -65,7 +66,9 @@ class PreparedKeogh {
   // The bound of any series whose values are each within `error` of these. By the triangle
   // inequality, its excess is less by at most that of the errors.
   [[nodiscard]] double rough_bound(const Series& series, double error) const {
-    if (series.length != length_ || series.coordinates != coordinates_) return -kInfinity;
+    if (series.length != length_ || series.coordinates != coordinates_ ||
+        intervals_.coordinates > 1)
+      return -kInfinity;
     const double sum = short_excess(series.values, intervals_);
     if (!std::isfinite(sum)) return -kInfinity;
     const auto count = static_cast<double>(intervals_.count);

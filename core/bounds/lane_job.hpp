@@ -51,6 +51,13 @@ struct LaneJob {
   // If gaps vary: one for each row, and one for each column.
   const Gap<PerLane<T>>* row_gaps = nullptr;
   const Gap<T>* column_gaps = nullptr;
+  // In their place in float8: the `gap` of each point, laid out like the points.
+  const T* exact_row_gaps = nullptr;
+  const T* exact_column_gaps = nullptr;
+  // With those, for each diagonal from the lowest on: infinity if its points may not be paired and
+  // else 0; and its |i - j|.
+  const T* floors = nullptr;
+  const T* offsets = nullptr;
 
   // The sweep may stop once every lane has reached its threshold.
   PerLane<T> thresholds = {};
@@ -88,8 +95,6 @@ struct LaneKernels {
   LaneKernel<float> (*float_kernel)(const LaneJob<float>& job);
   // For univariate series under l1. Null if there is none for the measure.
   LaneKernel<int16_t> (*integer_kernel)(const Measure& measure, bool points);
-  // For pairs of univariate series. Null if there is none for the measure.
-  LaneKernel<double> (*exact_kernel)(const Measure& measure, bool squared);
   void (*widen)(const float* values, int64_t count, double* out);
 };
 

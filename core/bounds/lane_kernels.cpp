@@ -161,26 +161,14 @@ LaneKernel<int16_t> choose_integer_kernel(const Measure& measure, bool points) {
   });
 }
 
-LaneKernel<double> choose_exact_kernel(const Measure& measure, bool squared) {
-  return with_measure(measure, [&]<class M>(M) {
-    return M::with_rule(measure.parameters, [&]<class R>(R) -> LaneKernel<double> {
-      if constexpr (kHasVectors && R::kInlinesDistances) {
-        return squared ? LaneRecurrence<double, R, M::kType.border, PairDistances<true>>::run
-                       : LaneRecurrence<double, R, M::kType.border, PairDistances<false>>::run;
-      }
-      return nullptr;
-    });
-  });
-}
-
 // The compiler vectorises this for the target.
 void widen_values(const float* values, int64_t count, double* out) {
   std::copy_n(values, count, out);
 }
 
-constexpr LaneKernels kLaneKernels{transpose_words,       scale_lanes,         round_run,
-                                   round_lanes,           charge_lanes,        choose_float_kernel,
-                                   choose_integer_kernel, choose_exact_kernel, widen_values};
+constexpr LaneKernels kLaneKernels{transpose_words,       scale_lanes,  round_run,
+                                   round_lanes,           charge_lanes, choose_float_kernel,
+                                   choose_integer_kernel, widen_values};
 
 const LaneKernels* lane_kernel_table() { return &kLaneKernels; }
 

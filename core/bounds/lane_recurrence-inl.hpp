@@ -43,13 +43,16 @@ class LaneRecurrence {
   static constexpr int kRowsAtOnce = 4;
   static constexpr bool kBounds = !std::is_same_v<T, double>;
 
-  static constexpr bool kRelaxes = kBounds && kBorder == Border::kFirstPair;
-  static constexpr bool kSeveralRows = Distances::kAnyOrder && !R::kReadsGaps;
+  static constexpr bool kRelaxes = kBorder == Border::kFirstPair;
+  // Then the source of distances also supplies the gaps, and applies the rule.
+  static constexpr bool kHasExactGaps = R::kReadsGaps && !kBounds;
+  static constexpr bool kSeveralRows = Distances::kAnyOrder && (!R::kReadsGaps || kHasExactGaps);
 
   struct Rows {
     std::array<Row, kRowsAtOnce> points;
     std::array<N, kRowsAtOnce> left;
     N corner;
+    int64_t top;
   };
 
   // It copies what the inner loops read, so that the compiler sees that no store changes it.
@@ -121,11 +124,23 @@ class LaneRecurrence {
     }
     return rule_(diagonal, left, above, distance);
   }
+  HWY_INLINE N paired_cell(N diagonal, N left, N above, const Row& row, int64_t i,
+                           int64_t j) const {
+    if constexpr (kHasExactGaps) {
+      return distances_.paired_cell(rule_, diagonal, left, above, row, i, j);
+    } else {
+      return cell(diagonal, left, above, distances_.to_column(row, j), i, j);
+    }
+  }
   // A cell whose points may not be paired.
   [[nodiscard]] HWY_INLINE N gap_cell(N left, N above, int64_t i, int64_t j) const {
-    if constexpr (kBorder == Border::kGaps)
+    if constexpr (kBorder != Border::kGaps) {
+      return N::infinity();
+    } else if constexpr (kHasExactGaps) {
+      return distances_.border_cell(left, above, i, j);
+    } else {
       return cell(N::infinity(), left, above, N::infinity(), i, j);
-    return N::infinity();
+    }
   }
 
   // LB_Keogh of the rows that every path of every lane crosses, from each stage on.
@@ -185,8 +200,8 @@ class LaneRecurrence {
       for (; j <= ready; ++j) {
         const N above = stored(j);
         // Along a single row the left neighbour is ready last, so pass it as the rule's late input.
-        left = !kSeveralRows ? cell(diagonal, left, above, distances_.to_column(row, j), i, j)
-                             : cell(diagonal, above, left, distances_.to_column(row, j), i, j);
+        left = kSeveralRows && !R::kReadsGaps ? paired_cell(diagonal, above, left, row, i, j)
+                                              : paired_cell(diagonal, left, above, row, i, j);
         keep(j, left);
         diagonal = above;
       }
@@ -199,7 +214,7 @@ class LaneRecurrence {
     N diagonal = kFirst == 0 ? rows.corner : rows.left[std::max(kFirst - 1, 0)];
     N value = rows.corner = kFirst == 0 ? stored(j) : N::infinity();
     TIMEWARP_UNROLLED for (int r = kFirst; r < kEnd; ++r) {
-      value = rule_(diagonal, rows.left[r], value, distances_.to_column(rows.points[r], j));
+      value = paired_cell(diagonal, rows.left[r], value, rows.points[r], rows.top + r, j);
       diagonal = rows.left[r];
       rows.left[r] = value;
     }
@@ -216,7 +231,7 @@ class LaneRecurrence {
       if (indent % 3 != 0 || overhang % 3 != 0 || lower.first > upper.last) {
         return false;
       }
-      Rows rows{{}, {}, stored(upper.first - 1)};
+      Rows rows{{}, {}, stored(upper.first - 1), top};
       N border = rows.corner;
       TIMEWARP_UNROLLED for (int r = 0; r < kRowsAtOnce; ++r) {
         rows.points[r] = distances_.row(top + r);

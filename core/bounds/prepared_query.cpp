@@ -49,7 +49,8 @@ double PreparedQuery::quick_bound(const Series& series, double threshold, Worksp
   const double from_ends = end_bound(*grid);
   if (from_ends > threshold || envelope(*grid, workspace) == nullptr) return from_ends;
   keogh_ = PreparedKeogh(*grid, envelope_);
-  return std::max(from_ends, keogh_bound(*grid, envelope_, workspace));
+  const std::optional<double> in_float4 = keogh_.bound(series);
+  return std::max(from_ends, in_float4 ? *in_float4 : keogh_bound(*grid, envelope_, workspace));
 }
 
 }  // namespace timewarp

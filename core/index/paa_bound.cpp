@@ -89,17 +89,17 @@ class SummarySource {
   int64_t slot_;
 };
 
-// Segments must be read in order.
+// For univariate series. Segments must be read in order.
 class QuantisedSource {
  public:
   HWY_INLINE QuantisedSource(const QuantisedBatch& batch, int64_t slot, const ScaledQuery& query)
       : words_(batch.words + slot),
-        quantisers_(words_ + batch.shape.described * kBatch, query),
+        quantisers_(words_, query),
         shape_(batch.shape),
-        layout_(shape_.length, shape_.coordinates) {}
+        layout_(shape_.length, 1) {}
 
   HWY_INLINE SegmentView read(int s) {
-    const int64_t chunk = layout_.chunk_start(s / 4, shape_.described);
+    const int64_t chunk = layout_.chunk_start(s / 4, 0);
     if (s % 2 == 0) {
       spans_ = s % 4 == 0 ? word(chunk) : hn::ShiftRight<16>(spans_);
       start_ = quantisers_.cell_start(byte_of<0>(spans_));

@@ -1,7 +1,6 @@
 #include "core/index/refiner.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <utility>
 
 #include "core/base/assert.hpp"
@@ -10,8 +9,8 @@
 namespace timewarp::index {
 namespace {
 
-// Fewer rows of one shape leave too many lanes empty for the segment bound to save time.
-constexpr size_t kFewestForSegments = 4;
+// Fewer rows of one shape do not repay making an envelope for it.
+constexpr size_t kFewestForEnvelope = 4;
 // The inter-sequence sweep keeps a vector for each point of the query.
 constexpr int64_t kLongestQuery = int64_t{1} << 21;
 
@@ -29,24 +28,45 @@ bool Refiner::takes(Shape shape) const {
           !query_.comparison().paths.is_relaxed());
 }
 
+// The rows that come here all have the query's number of coordinates. So those of one length have
+// one shape, but for the coordinate that their summary describes, which is not used here.
 void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double threshold) {
-  const auto shape_of = [](const Entry& entry) { return std::bit_cast<uint64_t>(entry.shape); };
-  if (!std::ranges::is_sorted(entries, {}, shape_of)) std::ranges::sort(entries, {}, shape_of);
+  const auto length_of = [](const Entry& entry) { return entry.shape.length; };
+  if (!std::ranges::is_sorted(entries, {}, length_of)) std::ranges::sort(entries, {}, length_of);
   entries_ = entries;
   stored_words_ = words;
   candidates_.clear();
   for (int64_t k = 0, first = 0; k < std::ssize(entries); ++k) {
     const Shape shape = entries[k].shape;
     candidates_.push_back({entries[k].bound, {nullptr, shape.length, shape.coordinates}, k});
-    if (k + 1 < std::ssize(entries) && entries[k + 1].shape == shape) continue;
-    if (threshold != kInfinity) bound_by_segments(std::span(candidates_).subspan(first), threshold);
+    if (k + 1 < std::ssize(entries) && entries[k + 1].shape.length == shape.length) continue;
+    const std::span<Candidate> same_shape = std::span(candidates_).subspan(first);
     first = k + 1;
+    if (threshold == kInfinity) continue;
+    shape.coordinates == 1 ? bound_by_segments(same_shape, threshold)
+                           : bound_by_points(same_shape, threshold);
   }
   const auto far =
       std::partition(candidates_.begin(), candidates_.end(),
                      [threshold](const Candidate& each) { return each.bound < threshold; });
   cascade_.raise_bounds({candidates_.begin(), far}, threshold, Precision::kCoarse, this);
   for (const Candidate& each : candidates_) entries[each.tag].bound = each.bound;
+}
+
+// The candidates have one shape.
+void Refiner::bound_by_points(std::span<Candidate> candidates, double threshold) {
+  const Entry& first = entries_[candidates.front().tag];
+  if (candidates.size() < kFewestForEnvelope ||
+      !QuantisedKeogh::suits(query_, first.shape, workspace_))
+    return;
+  if (!keogh_ || keogh_->length() != first.shape.length)
+    keogh_.emplace(query_, first.shape.length, workspace_);
+  const float enough = keogh_->margin().sum_over(threshold);
+  for (Candidate& each : candidates) {
+    const float sum = keogh_->sum(stored_words_ + entries_[each.tag].first_word, enough);
+    each.bound = std::max(each.bound, keogh_->margin().bound(sum));
+    workspace_.check_interrupts(first.words);
+  }
 }
 
 QuantisedBatch Refiner::interleaved(std::span<const Candidate> batch) {
@@ -64,7 +84,7 @@ QuantisedBatch Refiner::interleaved(std::span<const Candidate> batch) {
 // The candidates have one shape.
 void Refiner::bound_by_segments(std::span<Candidate> candidates, double threshold) {
   const Shape shape = entries_[candidates.front().tag].shape;
-  if (candidates.size() < kFewestForSegments || !layout_of(shape).fine ||
+  if (candidates.size() < kFewestForEnvelope || !layout_of(shape).fine ||
       !PaaEnvelope::bounds(query_) || !PaaEnvelope::fits(query_, shape, workspace_))
     return;
   const Segments segments = Segments::of_size(shape.length, kPointsPerWord);

@@ -5,14 +5,14 @@
 #include <span>
 
 #include "core/index/paa_envelope.hpp"
-#include "core/index/quantised.hpp"
+#include "core/index/quantised_keogh.hpp"
 #include "core/index/store.hpp"
 #include "core/search/cascade.hpp"
 
 namespace timewarp::index {
 
-// Raises the bounds of entries by their quantised series: first by short segments, which is cheap,
-// and then through the cascade, for which this class is the BoxSource.
+// Raises the bounds of entries by their quantised series: first by a cheap LB_Keogh, and then
+// through the cascade, for which this class is the BoxSource.
 class Refiner final : private BoxSource {
  public:
   Refiner(const Query& query, const ScaledQuery& scaled, Workspace& workspace)
@@ -34,6 +34,7 @@ class Refiner final : private BoxSource {
   [[nodiscard]] int64_t points_per_box(const Candidate& candidate) const override;
   const float* boxes(std::span<const Candidate> batch) override;
   void bound_by_segments(std::span<Candidate> candidates, double threshold);
+  void bound_by_points(std::span<Candidate> candidates, double threshold);
   QuantisedBatch interleaved(std::span<const Candidate> batch);
 
   const ScaledQuery& query_;
@@ -48,6 +49,7 @@ class Refiner final : private BoxSource {
   Buffer<float> scratch_;
   std::optional<PaaEnvelope> envelope_;
   Shape envelope_shape_;
+  std::optional<QuantisedKeogh> keogh_;
 };
 
 }  // namespace timewarp::index

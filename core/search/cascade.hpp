@@ -15,6 +15,7 @@
 
 #include "core/bounds/improved.hpp"
 #include "core/bounds/inter_sequence.hpp"
+#include "core/bounds/sphere_bound.hpp"
 
 namespace timewarp {
 
@@ -36,7 +37,7 @@ class Collector {
 class Cascade {
  public:
   // The steps, in order. core/bounds/bound.hpp says how to add one.
-  using Bounds = std::tuple<InterSequenceBound, ImprovedBound>;
+  using Bounds = std::tuple<InterSequenceBound, SphereBound, ImprovedBound>;
   // How many candidates each step has ruled out. The last step is the exact distance.
   using Counts = std::array<int64_t, std::tuple_size_v<Bounds> + 1>;
   static constexpr auto kStepNames = []<class... Step>(std::type_identity<std::tuple<Step...>>) {

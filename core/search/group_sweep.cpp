@@ -107,6 +107,28 @@ int64_t GroupSweep::sweep(std::span<const Series> members, bool with_paths) {
   return std::ssize(batch);
 }
 
+int64_t GroupSweep::sweep_pairs(std::span<const Series> members) {
+  PerLane<SeriesPair> batch;
+  int64_t count = 0;
+  for (; count < std::min(kBatch, std::ssize(members)); ++count) {
+    if (members[count].length != members.front().length) break;
+    batch[count] = {members[count], center_};
+  }
+  if (count < kFewestToMeasure || !PairLanes::suits(batch[0], query_.comparison) ||
+      !workspace_.can_spare(PairLanes::bytes_needed(batch[0]), 4)) {
+    pairs_.reset();
+    return 0;
+  }
+  if (!pairs_) pairs_.emplace(workspace_);
+  distances_ = pairs_->distances(std::span(batch).first(count), query_.comparison);
+  return count;
+}
+
+std::span<const double> GroupSweep::measure_batch(std::span<const Series> members) {
+  const int64_t count = sweep(members, false);
+  return std::span(distances_).first(count > 0 ? count : sweep_pairs(members));
+}
+
 double total_distance(const Query& query, std::span<const Series> members, Workspace& workspace) {
   double total = 0;
   GroupSweep(query, workspace).measure(members, [&](int64_t, double each) { total += each; });

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "core/exact/methods.hpp"
 #include "core/query/query.hpp"
 #include "core/search/group_kernels.hpp"
+#include "core/search/pairs.hpp"
 
 namespace timewarp {
 
@@ -16,7 +18,8 @@ inline Comparison plain_dtw(MetricKind metric, int64_t radius) {
 
 // Exact distances and alignments of one query with many members, identical to the textbook loop's.
 // In a path the query is `a`. Plain DTW under l1 or sqeuclidean takes one member a lane, and is
-// quickest when the members are sorted by length. Anything else goes through core/exact.
+// quickest when the members are sorted by length. So do the distances of other measures, if
+// PairLanes suits them. Anything else goes through core/exact.
 class GroupSweep {
  public:
   // The steps of one lane's path. They have no costs.
@@ -34,12 +37,22 @@ class GroupSweep {
   GroupSweep(const Query& query, Workspace& workspace)
       : query_(query), center_(query.series), workspace_(workspace) {}
 
+  // Keeps the scratch memory.
+  void set_query(const Query& query) {
+    query_ = query;
+    center_ = query.series;
+  }
+
+  // The distances of as many members from the front as lanes can take at once, maybe none. The
+  // members must have the query's number of coordinates.
+  std::span<const double> measure_batch(std::span<const Series> members);
+
   // Calls visit(index, distance) for each member, in order.
   void measure(std::span<const Series> members, auto visit) {
     for (int64_t index = 0; index < std::ssize(members);) {
-      const int64_t count = sweep(members.subspan(index), false);
-      for (int64_t lane = 0; lane < count; ++lane) visit(index++, distances_[lane]);
-      if (count > 0) continue;
+      const std::span<const double> distances = measure_batch(members.subspan(index));
+      for (const double distance : distances) visit(index++, distance);
+      if (!distances.empty()) continue;
       visit(index, distance(query_.grid(members[index]), workspace_));
       ++index;
     }
@@ -68,6 +81,7 @@ class GroupSweep {
   // Sweeps a batch from the front, and returns its size. That is 0 if the first member must go
   // alone.
   int64_t sweep(std::span<const Series> members, bool with_paths);
+  int64_t sweep_pairs(std::span<const Series> members);
   std::span<const Series> next_batch(std::span<const Series> members, Window& shared) const;
   [[nodiscard]] bool has_room(const Window& window, bool with_paths) const;
 
@@ -85,6 +99,7 @@ class GroupSweep {
     Buffer<LaneMoves> moves;
     Buffer<int32_t> steps;
   } scratch_;
+  std::optional<PairLanes> pairs_;
   PerLane<double> distances_{};
   PerLane<Path> paths_{};
 };

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "core/bounds/lane_job.hpp"
+#include "core/search/pair_kernels.hpp"
 
 namespace timewarp {
 
@@ -15,21 +15,36 @@ struct SeriesPair {
 // of each anti-diagonal; many pairs keep the processor busy. The results are identical.
 class PairLanes {
  public:
+  // In diagonals. In a wider window, a strip keeps the processor just as busy.
+  static constexpr int64_t kWidestWindow = 257;
+
   explicit PairLanes(Workspace& workspace) : workspace_(workspace) {}
 
   // Whether lanes can take pairs of this shape, and are quicker for them.
   static bool suits(const SeriesPair& pair, const Comparison& comparison);
+  // At least the memory that a batch of such pairs takes.
+  static size_t bytes_needed(const SeriesPair& pair) {
+    return 4 * (pair.a.length + pair.b.length + 1) * kBatch * sizeof(double);
+  }
   // The pairs must be valid, have one shape, and pass `suits`.
   PerLane<double> distances(std::span<const SeriesPair> batch, const Comparison& comparison);
 
  private:
-  const double* lay_out(std::span<const SeriesPair> batch, Series SeriesPair::*side,
-                        Buffer<double>& out);
+  // The series of one side of the pairs, interleaved.
+  struct Side {
+    Buffer<double> points;
+    Buffer<double> gaps;
+  };
+
+  void lay_out(std::span<const SeriesPair> batch, Series SeriesPair::*which,
+               const PairKernel& kernel, const Parameters& given, Side& side);
+  void describe_diagonals(const Window& paired, LaneJob<double>& job);
 
   Workspace& workspace_;
   Buffer<float> narrow_;
-  Buffer<double> rows_;
-  Buffer<double> columns_;
+  Side rows_;
+  Side columns_;
+  Buffer<double> diagonals_;
   Buffer<double> scratch_;
 };
 

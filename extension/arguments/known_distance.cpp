@@ -1,18 +1,7 @@
-#include <cstring>
-
 #include "extension/arguments/known_distance.hpp"
 #include "extension/arguments/plain_series.hpp"
 
 namespace timewarp::pg {
-namespace {
-
-bool same_series(const Series& x, const Series& y) {
-  return x.length == y.length && x.coordinates == y.coordinates &&
-         (x.values == y.values || x.empty() ||
-          std::memcmp(x.values, y.values, x.value_count() * sizeof(float)) == 0);
-}
-
-}  // namespace
 
 KnownDistance* KnownDistance::offered = nullptr;
 
@@ -26,7 +15,7 @@ std::optional<Series> KnownDistance::series_at(Datum array) {
 std::optional<double> KnownDistance::find(const Grid& grid) {
   if (offered == nullptr) return std::nullopt;
   const auto matches = [](const Series& a, const Series& b) {
-    return same_series(offered->a, a) && same_series(offered->b, b);
+    return are_identical(offered->a, a) && are_identical(offered->b, b);
   };
   if (!(matches(grid.a(), grid.b()) && *offered->comparison == grid.comparison()) &&
       !(matches(grid.b(), grid.a()) && *offered->comparison == grid.comparison().transposed()))

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/search/pairs.hpp"
+#include "core/search/group_sweep.hpp"
 #include "extension/arguments/known_distance.hpp"
 #include "extension/executor/arguments.hpp"
 
@@ -17,8 +17,7 @@ class DistancesNode final : public PlanNode {
       : PlanNode(state, flags),
         arguments_(*this),
         memory_(CurrentMemoryContext),
-        rows_(&memory_.workspace()),
-        lanes_(memory_.workspace()) {}
+        rows_(&memory_.workspace()) {}
 
  private:
   struct Row {
@@ -41,6 +40,8 @@ class DistancesNode final : public PlanNode {
     if (rows_.empty()) {
       // Each partition has a node of its own, so one that has ended keeps no memory.
       MemoryContextDelete(std::exchange(rows_context_, nullptr));
+      lanes_.reset();
+      group_.reset();
       return nullptr;
     }
     const Row& row = rows_[next_++];
@@ -118,9 +119,51 @@ class DistancesNode final : public PlanNode {
     }
   }
 
-  // The lanes take pairs of one shape. The middle row's is used, since usually all rows share it.
+  // Usually all rows share one series: the query, or the outer row of a join.
   void compute() {
     if (rows_.empty()) return;
+    if (is_shared(&SeriesPair::b)) {
+      compute_group({rows_.front().pair.b, *comparison_}, &SeriesPair::a);
+    } else if (is_shared(&SeriesPair::a)) {
+      compute_group({rows_.front().pair.a, comparison_->transposed()}, &SeriesPair::b);
+    } else {
+      compute_pairs();
+    }
+  }
+
+  [[nodiscard]] bool is_shared(Series SeriesPair::*side) const {
+    return std::ranges::all_of(rows_, [&](const Row& row) {
+      return are_identical(row.pair.*side, rows_.front().pair.*side);
+    });
+  }
+
+  void compute_group(const Query& query, Series SeriesPair::*side) {
+    PerLane<Row*> owners{};
+    size_t count = 0;
+    for (Row& row : rows_) {
+      const Series& member = row.pair.*side;
+      if (!member.empty() && member.coordinates == query.series.coordinates &&
+          query.comparison.window(member.length, query.series.length).width() <=
+              PairLanes::kWidestWindow)
+        owners[count++] = &row;
+    }
+    const auto member_of = [side](const Row* row) { return row->pair.*side; };
+    const std::span<Row*> sorted = std::span(owners).first(count);
+    std::ranges::sort(sorted, {}, [&](const Row* row) { return member_of(row).length; });
+    PerLane<Series> members;
+    std::ranges::transform(sorted, members.begin(), member_of);
+    if (!group_) group_.emplace(query, memory_.workspace());
+    group_->set_query(query);
+    for (size_t done = 0; done + kFewestPairs <= count;) {
+      const auto distances = group_->measure_batch(std::span(members).subspan(done, count - done));
+      for (const double distance : distances) owners[done++]->distance = distance;
+      computed_ += std::ssize(distances);
+      done += distances.empty() ? 1 : 0;
+    }
+  }
+
+  // These lanes take pairs of one shape. The middle row's is used, since usually all rows share it.
+  void compute_pairs() {
     const SeriesPair usual = rows_[rows_.size() / 2].pair;
     if (!PairLanes::suits(usual, *comparison_)) return;
     PerLane<SeriesPair> batch;
@@ -135,7 +178,9 @@ class DistancesNode final : public PlanNode {
       owners[count++] = &row;
     }
     if (count < kFewestPairs) return;
-    const PerLane<double> distances = lanes_.distances(std::span(batch).first(count), *comparison_);
+    if (!lanes_) lanes_.emplace(memory_.workspace());
+    const PerLane<double> distances =
+        lanes_->distances(std::span(batch).first(count), *comparison_);
     for (size_t lane = 0; lane < count; ++lane) owners[lane]->distance = distances[lane];
     computed_ += static_cast<int64_t>(count);
   }
@@ -146,7 +191,8 @@ class DistancesNode final : public PlanNode {
   std::pmr::vector<Row> rows_;
   size_t next_ = 0;
   bool child_has_ended_ = false;
-  PairLanes lanes_;
+  std::optional<PairLanes> lanes_;
+  std::optional<GroupSweep> group_;
   bool has_comparison_ = false;
   // Null if one of its arguments is NULL or invalid.
   const Comparison* comparison_ = nullptr;

@@ -102,7 +102,12 @@ TEST_P(Bounds, AreTightAtRadiusZero) {
     input.comparison.gap_slope.clear();
     SCOPED_TRACE(input.describe());
     const double distance = reference(input.grid());
-    EXPECT_GE(best_bound(input.grid(), distance), distance - std::abs(distance) / 1000 - 1e-30);
+    const double nearly = distance - std::abs(distance) / 1000 - 1e-30;
+    EXPECT_GE(best_bound(input.grid(), distance), nearly);
+    if (input.comparison.ged || input.comparison.facet_count > 0 || length > 1000) continue;
+    Envelope of_b(workspace_);
+    cover_columns(input.grid(), of_b, workspace_);
+    EXPECT_GE(PreparedKeogh(input.grid(), of_b).bound(input.a.view()), nearly);
   }
 }
 
@@ -145,9 +150,12 @@ TEST_P(Bounds, CascadeKeepsAThresholdThatIsMet) {
 
 TEST_P(Bounds, PreparedKeoghGivesNoBoundForAValueThatIsNotFinite) {
   for (const int64_t length : {1, 3, 16, 37}) {
-    for (const bool ged : {false, true}) {
-      Case input{
-          {std::vector<float>(length, 9)}, {std::vector<float>(length, 0)}, {.ged = ged, .rho = 1}};
+    for (const int kind : {0, 1, 2}) {
+      // The last kind is summed a point at a time.
+      const int64_t size = kind < 2 ? 1 : 3;
+      Case input{{std::vector<float>(length * size, 9), size},
+                 {std::vector<float>(length * size, 0), size},
+                 {.ged = kind > 0, .rho = 1, .metric = MetricKind::kLinf}};
       Envelope of_b(workspace_);
       cover_columns(input.grid(), of_b, workspace_);
       const PreparedKeogh keogh(input.grid(), of_b);

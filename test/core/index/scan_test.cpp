@@ -261,6 +261,32 @@ TEST(IndexScan, BoundsAreTight) {
   }
 }
 
+// With no warping, LB_Keogh is the distance.
+TEST(IndexScan, KeoghOfAQuantisedSeriesIsJustUnderTheDistanceAtRadiusZero) {
+  Inputs inputs(55);
+  Workspace workspace;
+  for (int trial = 0; trial < 60; ++trial) {
+    const int64_t length = inputs.integer(1, 50);
+    const int64_t coordinates = inputs.pick({2, 3, 12, 17});
+    const Case input{inputs.series(length, coordinates, Pattern::kWalk),
+                     inputs.series(length, coordinates, Pattern::kNoise),
+                     {.metric = static_cast<MetricKind>(trial % 4), .radius = 0}};
+    std::array<uint32_t, index::kMaxQuantisedWords> words{};
+    const index::Shape shape = index::encode(input.a.view(), words, workspace).shape;
+    const ScaledQuery query(input.b.view(), input.comparison.view(), workspace);
+    ASSERT_TRUE(index::QuantisedKeogh::suits(query, shape, workspace));
+    const index::QuantisedKeogh keogh(query, length, workspace);
+    const double distance = textbook::distance(input.grid(), workspace);
+    for (const InstructionSet set : usable_instruction_sets()) {
+      limit_instruction_set(set);
+      const double bound = keogh.margin().bound(keogh.sum(words.data(), HUGE_VALF));
+      ASSERT_LE(bound, distance) << input.describe();
+      ASSERT_GT(bound, 0.97 * distance) << input.describe();
+    }
+  }
+  limit_instruction_set(InstructionSet::kAvx512);
+}
+
 TEST(IndexScan, CoarseCopiesStillRankRows) {
   Search search = walks(8, 7000, 1, {.radius = 20});
   const std::vector<double> distances = search.distances();

@@ -108,7 +108,11 @@ TEST_P(Group, TheCascadeGivesEachRowThatIsWithinItsOwnThreshold) {
   };
   Cascade::Counts ruled_out{};
   for (int trial = 0; trial < 300; ++trial) {
-    const OwnedComparison owned = make_any(50);
+    OwnedComparison owned = make_any(50);
+    if (trial % 15 == 0) {
+      make(30, 5, 20, 2, Pattern::kWalk, 1);
+      owned = {.metric = MetricKind::kHaversine, .frechet = trial % 30 == 0};
+    }
     const Query query{members_.back(), owned.view()};
     Within collector;
     collector.falls = trial % 2 == 0;

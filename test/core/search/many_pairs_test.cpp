@@ -5,6 +5,7 @@
 #include <bit>
 #include <cfloat>
 #include <map>
+#include <set>
 
 #include "core/base/simd.hpp"
 #include "core/bounds/byte_screen.hpp"
@@ -97,7 +98,8 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
   Workspace workspace;
   PairLanes lanes(workspace);
   std::map<InstructionSet, int> batches;
-  for (int trial = 0; trial < 800; ++trial) {
+  std::set<std::string> kinds;
+  for (int trial = 0; trial < 2000; ++trial) {
     const int64_t count = inputs.integer(1, kBatch);
     const int64_t length = inputs.integer(1, 40);
     const Rows a(inputs, count, length, 1, inputs.pattern());
@@ -110,6 +112,7 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
       limit_instruction_set(set);
       if (!PairLanes::suits(batch[0], owned.view())) continue;
       ++batches[set];
+      kinds.insert(owned.paths.is_relaxed() ? "relax" : owned.view().measure.type().name);
       const PerLane<double> found = lanes.distances(batch, owned.view());
       for (int64_t k = 0; k < count; ++k) {
         const Grid grid(batch[k].a, batch[k].b, owned.view());
@@ -123,7 +126,8 @@ TEST(PairLanes, GiveTheBitsOfTheTextbook) {
     if (set == InstructionSet::kScalar) {
       EXPECT_EQ(batches[set], 0);
     } else {
-      EXPECT_GT(batches[set], 100) << name(set);
+      EXPECT_GT(batches[set], 400) << name(set);
+      EXPECT_EQ(kinds.size(), Measure::types().size() + 1);
     }
   }
 }
