@@ -130,7 +130,7 @@ std::pmr::string key_of_option(const JsonbValue& value, const char* option, Oid 
       return DirectFunctionCall3(type == TIMESTAMPOID ? timestamp_in : timestamptz_in,
                                  CStringGetDatum(text.c_str()), InvalidOid, Int32GetDatum(-1));
     });
-    finite_time(at, type, option);
+    if (TIMESTAMP_NOT_FINITE(DatumGetTimestamp(at))) json::refuse(option, "a finite time");
   } else {
     const double number = json::read_number(value, option);
     at = NumericGetDatum(value.val.numeric);

@@ -127,8 +127,8 @@ def test_repeated_dips(answer):
     length = last - first + 1
     windows = data.znorm(np.lib.stride_tricks.sliding_window_view(values, length))
     left = distances(windows, windows[first], 10)
-    assert len(answer("dtw_search")) == 5
-    for row in answer("dtw_search"):
+    assert len(answer("dtw_search(")) == 5
+    for row in answer("dtw_search("):
         best = left.argmin()
         assert row == [times[best], times[best + length - 1], f"{left[best]:.1f}"]
         left[max(best - length + 1, 0) : best + length] = np.inf

@@ -10,7 +10,7 @@ from harness.sql import load_series, scalar
 from server.calls import CALLS
 
 PAIR = "FROM (VALUES ('{0,2,5,1,1,4}'::real[], '{1,4,4,7}'::real[])) pair (a, b)"
-OURS = re.compile(r"\b(dtw|ged|frechet|erp|edr|lcss|msm|twe|warp_|znorm|series_)")
+OURS = re.compile(r"\b(dtw|ged|frechet|erp|edr|lcss|msm|twe|warp_|znorm|series_|span_)")
 SEARCH = "SELECT id FROM public.walks ORDER BY dtw(series, '{1,0,-1,0}', 3) LIMIT 3"
 
 
@@ -117,12 +117,15 @@ def test_every_object_has_a_comment(module_db):
 
 
 def test_functions_are_immutable_and_parallel_safe(module_db):
-    """Those that the server alone can call, since they take its pointers, need not be."""
+    """Those that the server alone can call, since they take its pointers, need not be.
+
+    The server ignores STRICT on aggregates and window functions.
+    """
     others = module_db.execute(f"""
         SELECT oid::regprocedure::text FROM pg_proc
         WHERE oid IN (SELECT objid FROM {MEMBERS})
           AND NOT 'internal'::regtype = ANY (proargtypes::oid[])
-          AND NOT (provolatile = 'i' AND proparallel = 's' AND (proisstrict OR prokind = 'a'))""")
+          AND NOT (provolatile = 'i' AND proparallel = 's' AND (proisstrict OR prokind <> 'f'))""")
     assert others.fetchall() == []
 
 
