@@ -168,6 +168,27 @@ def two_workers(bench: Bench) -> None:
     print_table("The self-join of all beats", ["One process", "Two workers", "Speed-up"], [line])
 
 
+def nearest_of_each_on_two_cores(bench: Bench) -> None:
+    nearest = "ARRAY(SELECT id FROM beats ORDER BY dtw(series, {}, 13), id LIMIT 3)".format
+    bench.db.execute(f"""
+        RESET ALL;
+        CREATE TABLE probes WITH (parallel_workers = 1) AS SELECT * FROM beats WHERE id % 17 = 0;
+        ANALYZE probes;
+        CREATE FUNCTION nearest(query real[]) RETURNS bigint[]
+        LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 RETURN {nearest("query")}""")
+
+    def side(workers: int, call: str) -> Timing:
+        bench.db.execute(f"SET max_parallel_workers_per_gather = {workers}")
+        return bench.time_sql(f"SELECT id, {call} FROM probes p", repeat=1)
+
+    sides = partial(side, 0, nearest("p.series")), partial(side, 1, "nearest(series)")
+    one, two = in_turns(ROUNDS, *sides)
+    require_same("nearest", sorted(two.result), sorted(one.result))
+    columns = ["A subquery", "A function, in the leader and a worker", "Speed-up"]
+    line = [one, two, at_least(one.seconds / two.seconds, 1.6)]
+    print_table("The 3 nearest of 1,002 beats, with the index", columns, [line])
+
+
 def searches(db: Connection) -> Iterator[Search]:
     call = "dtw(b.series, a.series, 13, method => '{}')"
     unconstrained = call.replace(" 13,", "")
@@ -181,7 +202,7 @@ def searches(db: Connection) -> Iterator[Search]:
     if CHOSEN.search("200,000 walks"):
         queries = data.random_walks(200, 256, seed=2)
         load(db, "walks", list(data.random_walks(200_000, 256)), list(queries))
-        yield Search("200,000 walks", "walks", call)
+        yield Search("200,000 walks", "walks", call, targets=(None, None, 25, None, None))
     tracks = list(data.gps_tracks().values())
     load(db, "tracks", tracks, tracks)
     yield Search(f"{len(tracks)} GPS tracks, no radius", "tracks", unconstrained)
@@ -199,3 +220,4 @@ def run(bench: Bench) -> None:
         spellings(bench)
     if CHOSEN.search("Two workers") and not bench.cpu_time:
         two_workers(bench)
+        nearest_of_each_on_two_cores(bench)

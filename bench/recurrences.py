@@ -47,6 +47,7 @@ def tables() -> Iterator[tuple[str, Series | list[Series]]]:
     places = np.arange(100_000)
     warped = record.take(np.rint(places + 180 * np.sin(places / 900)).astype(int), mode="clip")
     yield "long", [record[:100_000], warped]
+    yield "long_shapes", data.znorm([record[:100_000], warped])
 
 
 def with_first_row(call: str, table: str) -> str:
@@ -78,6 +79,8 @@ def beside_wavefront() -> Iterator[Work]:
     for name in ("msm", "twe"):
         sql = with_first_row(name + "(…{})", "long")
         yield Work(f"{name}, 100,000 points of ECG and a warped copy", sql, 5, WAVEFRONT)
+        sql = with_first_row(name + "(…{})", "long_shapes")
+        yield Work(f"{name}, the same normalised", sql, 5, WAVEFRONT)
 
 
 def a_call(timing: Timing) -> str:

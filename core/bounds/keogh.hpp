@@ -63,18 +63,6 @@ class PreparedKeogh {
     return std::isfinite(sum) ? std::optional(margin_.bound(sum)) : std::nullopt;
   }
 
-  // The bound of any series whose values are each within `error` of these. By the triangle
-  // inequality, its excess is less by at most that of the errors.
-  [[nodiscard]] double rough_bound(const Series& series, double error) const {
-    if (series.length != length_ || series.coordinates != coordinates_ ||
-        intervals_.coordinates > 1)
-      return -kInfinity;
-    const double sum = short_excess(series.values, intervals_);
-    if (!std::isfinite(sum)) return -kInfinity;
-    const auto count = static_cast<double>(intervals_.count);
-    return margin_.bound(sum - 2 * error * (intervals_.squared ? std::sqrt(count * sum) : count));
-  }
-
   [[nodiscard]] const Intervals& intervals() const { return intervals_; }
   [[nodiscard]] const Margin& margin() const { return margin_; }
 

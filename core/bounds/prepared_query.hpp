@@ -27,11 +27,6 @@ class PreparedQuery {
     return keogh_.bound(series);
   }
 
-  // The same for a series whose values are known only to within `error`. It may be minus infinity.
-  [[nodiscard]] double rough_bound(const Series& series, double error) const {
-    return keogh_.rough_bound(series, error);
-  }
-
   // The grid under the comparison's `bounding`, if that has linear costs and neither series is
   // empty.
   [[nodiscard]] std::optional<Grid> bounding_grid(const Series& series) const;

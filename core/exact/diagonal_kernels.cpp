@@ -100,8 +100,8 @@ HWY_FLATTEN void apply_rule(const AntiDiagonal& step, int64_t first, int64_t las
 }
 
 // A step pattern, unrolled by the templates into a few loads and sums. Strides that pass the same
-// cell share its load.
-template <StepPattern kPattern>
+// cell share its load. kInPlace is as in apply_rule, and needs strides of one move.
+template <StepPattern kPattern, bool kInPlace = false>
 class PatternKernel {
  public:
   static HWY_FLATTEN void run(const AntiDiagonal& step, int64_t first, int64_t last) {
@@ -113,6 +113,8 @@ class PatternKernel {
  private:
   HWY_INLINE explicit PatternKernel(const AntiDiagonal& step)
       : penalty_(hn::Set(kTag, step.run.grid.measure().parameters.numbers[0])),
+        rows_(step.run.row_points),
+        columns_(step.column_points),
         cells_(step.cells.latest()),
         distances_(step.distances.latest()) {}
 
@@ -137,7 +139,10 @@ class PatternKernel {
       constexpr Move kMove = strides_of(kPattern)[kStride].moves()[kMoves - 1];
       const Vector before =
           total_of<kStride, kMoves - 1, kRows + rows_of(kMove), kColumns + columns_of(kMove)>(s);
-      const Vector distance = hn::LoadU(kTag, distances_[kRows + kColumns] + s - kRows);
+      const Vector distance = kInPlace
+                                  ? univariate_distance<Distances::kAbsolute>(
+                                        hn::LoadU(kTag, columns_ + s), hn::Load(kTag, rows_ + s))
+                                  : hn::LoadU(kTag, distances_[kRows + kColumns] + s - kRows);
       // A weight is 1 or 2, so its product is exact, and fusing it with the sum changes no bit.
       constexpr double kWeight = row_of(kPattern).diagonal_weight;
       return kMove == Move::kDiagonal ? hn::MulAdd(hn::Set(kTag, kWeight), distance, before)
@@ -146,21 +151,33 @@ class PatternKernel {
   }
 
   Vector penalty_;
+  const double* rows_;
+  const double* columns_;
   std::array<double*, kMostStrideSteps + 1> cells_;
   std::array<double*, kMostStrideSteps + 1> distances_;
 };
 
 // Null for the usual steps, which the measure's rule takes.
-StepKernel pattern_kernel(StepPattern pattern) {
+StepKernel pattern_kernel(StepPattern pattern, bool in_place) {
   using enum StepPattern;
-  constexpr std::array<StepKernel, kPatterns.size()> kKernels{
-      nullptr,
-      PatternKernel<kAsymmetric>::run,
-      PatternKernel<kSymmetricP05>::run,
-      PatternKernel<kSymmetricP1>::run,
-      PatternKernel<kSymmetricP2>::run,
-      PatternKernel<kAsymmetricTransposed>::run};
-  return kKernels.at(static_cast<size_t>(pattern));
+  constexpr bool kMayBeInPlace = kLanes > 1;
+  switch (pattern) {
+    case kAsymmetric:
+      return in_place ? PatternKernel<kAsymmetric, kMayBeInPlace>::run
+                      : PatternKernel<kAsymmetric>::run;
+    case kAsymmetricTransposed:
+      return in_place ? PatternKernel<kAsymmetricTransposed, kMayBeInPlace>::run
+                      : PatternKernel<kAsymmetricTransposed>::run;
+    case kSymmetricP05:
+      return PatternKernel<kSymmetricP05>::run;
+    case kSymmetricP1:
+      return PatternKernel<kSymmetricP1>::run;
+    case kSymmetricP2:
+      return PatternKernel<kSymmetricP2>::run;
+    case kSymmetric1:
+      break;
+  }
+  return nullptr;
 }
 
 // The slots whose rows have a cell at this step. Each end moves by one a step at most.
@@ -212,10 +229,13 @@ class DiagonalKernel {
 
   void sweep() const {
     const Grid& grid = run_.grid;
-    const StepKernel pattern = pattern_kernel(grid.comparison().paths.step_pattern);
+    const PathRules& paths = grid.comparison().paths;
     const StepKernel measure = distance_kernel(grid);
-    const bool in_place = kLanes > 1 && measure == measure_univariate<Distances::kAbsolute> &&
-                          pattern == nullptr && !grid.measure().has_gaps();
+    const bool in_place =
+        kLanes > 1 && measure == measure_univariate<Distances::kAbsolute> &&
+        (paths.step_pattern == StepPattern::kSymmetric1 || paths.is_asymmetric()) &&
+        !grid.measure().has_gaps();
+    const StepKernel pattern = pattern_kernel(paths.step_pattern, in_place);
     const StepKernel rule = with_measure(grid.measure(), [&]<class M>(M) {
       return M::with_rule(grid.measure().parameters, [&]<class R>(R) -> StepKernel {
         constexpr bool kMayBeInPlace = kLanes > 1 && M::kType.border == Border::kFirstPair;

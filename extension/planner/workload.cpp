@@ -10,6 +10,7 @@ extern "C" {
 #include <optimizer/optimizer.h>
 #include <parser/parsetree.h>
 #include <utils/array.h>
+#include <utils/builtins.h>
 #include <utils/lsyscache.h>
 }
 
@@ -89,13 +90,14 @@ Extent extent_of(PlannerInfo* root, Node* series) {
           ARR_NDIM(array) == 2 ? std::max(ARR_DIMS(array)[1], 1) : 1.0};
 }
 
-void read_constant_query(const Const* constant, Extent& extent, double& radius) {
+void read_constant_query(const Const* constant, Extent& extent, double& radius, bool& has_boxes) {
   call_cpp([&] {
     Call call;
     LastingMemory memory(call.context());
     const OwnedQuery query = read_query(call, constant->constvalue, memory.workspace());
     extent = {query.series.value_count(), static_cast<double>(query.series.coordinates)};
     radius = static_cast<double>(query.comparison.radius);
+    has_boxes = query.comparison.metric.has_boxes();
   });
 }
 
@@ -113,7 +115,13 @@ Workload::Workload(PlannerInfo* root, const DistanceCall& call) {
   double radius = -1;
   if (const Const* constant = as_constant(call.radius))
     radius = DatumGetFloat8(constant->constvalue);
-  if (const Const* constant = as_constant(call.query)) read_constant_query(constant, b, radius);
+  if (const Const* constant = as_constant(call.metric)) {
+    const char* metric = TextDatumGetCString(constant->constvalue);
+    for (const MetricKind kind : {MetricKind::kHaversine, MetricKind::kCosine})
+      index_rules_out = index_rules_out && pg_strcasecmp(metric, name(kind)) != 0;
+  }
+  if (const Const* constant = as_constant(call.query))
+    read_constant_query(constant, b, radius, index_rules_out);
 
   fetches = static_cast<int>(a.fetched) + static_cast<int>(b.fetched);
   coordinates = std::max(a.coordinates, b.coordinates);

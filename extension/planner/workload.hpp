@@ -29,6 +29,8 @@ struct Workload {
   double cells;
   // How many of the two series have to be fetched from a TOAST table for each row.
   int fetches;
+  // False if the metric is known to be one for which the index has no bound.
+  bool index_rules_out = true;
 };
 
 // The share of rows, or of pairs, that lie within a cutoff. `measure` may be -1.

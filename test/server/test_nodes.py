@@ -1,8 +1,10 @@
 """The plan nodes with workers, other sessions, cancels and little memory."""
 
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from psycopg import errors
 
@@ -54,6 +56,53 @@ def test_workers_run_the_nodes(walks, shape):
     before, gather, after = plan(walks, query).partition("Gather")
     assert "Warp" in after, before + gather + after
     assert walks.execute(query).fetchall() == without_nodes(walks, query)
+
+
+def test_workers_find_the_nearest_of_each_through_a_function(walks):
+    nearest = "ARRAY(SELECT id FROM t ORDER BY dtw(series, {}, 5), id LIMIT 3)".format
+    walks.execute(f"""CREATE FUNCTION nearest(query real[]) RETURNS bigint[]
+                      LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 RETURN {nearest("query")};
+                      CREATE INDEX ON t USING timewarp (series);
+                      ALTER TABLE q SET (parallel_workers = 2)""")
+    query = "SELECT id, nearest(series) FROM q"
+    assert "nearest(series)" in plan(walks, query, "VERBOSE").partition("Parallel Seq Scan")[2]
+    expected = without_nodes(walks, f"SELECT id, {nearest('q.series')} FROM q ORDER BY id")
+    assert sorted(walks.execute(query).fetchall()) == expected
+
+
+def test_tracks_are_ruled_out_by_their_boxes_and_not_by_the_index(db):
+    random = np.random.default_rng(3)
+    steps = random.normal(0, 1e-3, (3000, 20, 2)).cumsum(axis=1)
+    load_series(db, "tracks", steps + random.uniform(-0.1, 0.1, (3000, 1, 2)) + [179.9, 60])
+    db.execute("CREATE INDEX ON tracks USING timewarp (series); ANALYZE tracks")
+    for measure in ("dtw", "frechet"):
+        query = f"""SELECT id FROM tracks ORDER BY {measure}(series,
+                        (SELECT series FROM tracks WHERE id = 7), metric => 'haversine') LIMIT 5"""
+        text = plan(db, query, "ANALYZE")
+        assert "Index Scan" not in text
+        assert int(re.search(r"by Bounding Boxes: (\d+)", text)[1]) > 500
+        assert db.execute(query).fetchall() == without_nodes(db, query)
+
+
+@pytest.mark.parametrize(
+    ("call", "shape"),
+    [
+        ("dtw({}, 3)", (3,)),
+        ("dtw({}, 3, 'sqeuclidean')", ()),
+        ("erp({}, -0.5, 3)", ()),
+        ("msm({}, 0.5, 3)", ()),
+        ("twe({}, 0.1, 1, 3)", ()),
+        ("""dtw({}, 3, options => '{{"relax": [2, 0, 0, 3]}}')""", ()),
+    ],
+)
+def test_every_distance_in_lanes(db, call, shape):
+    random = np.random.default_rng(4)
+    load_series(db, "s", [random.normal(size=(20 + n // 20, *shape)) for n in range(40)])
+    db.execute("INSERT INTO s VALUES (41, NULL, NULL), (42, NULL, '{}')")
+    for pair in ("a.series, b.series", "b.series, a.series"):
+        query = f"SELECT a.id, b.id, {call.format(pair)} FROM s a, s b"
+        assert int(re.search(r"in Lanes: (\d+)", plan(db, query, "ANALYZE"))[1]) > 800
+        assert set(db.execute(query).fetchall()) == set(without_nodes(db, query))
 
 
 def test_a_cutoff_on_a_subquery_that_gives_another_row_the_second_time(walks):
