@@ -30,8 +30,8 @@ inline constexpr int64_t kLongestFloatSum = 4096;
 // The sum is NaN or infinite if a value is, or if it overflows.
 float short_excess(const float* values, const Intervals& intervals);
 
-// For any number of finite values, each a term, summed in pieces. A piece that overflows is left
-// out.
+// For any number of finite values, summed in pieces. A piece that overflows is left out. It ignores
+// `coordinates`: each value is its own term.
 double excess(const float* values, const Intervals& intervals, Workspace& workspace);
 
 }  // namespace timewarp

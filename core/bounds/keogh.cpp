@@ -186,7 +186,7 @@ PreparedKeogh::PreparedKeogh(const Grid& grid, const Envelope& of_b) {
   if (is_separable(grid)) return;
   intervals_.coordinates = coordinates_;
   intervals_.metric = grid.metric().kind;
-  // Under l2, the root of a square that underflowed is off by far more than the square was.
+  // Under l2 a square that underflowed has its root taken, so 2^-148 a value becomes 2^-74.
   if (intervals_.metric == MetricKind::kL2) margin_.slack *= 0x1p74;
 }
 

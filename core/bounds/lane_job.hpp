@@ -51,12 +51,14 @@ struct LaneJob {
   // If gaps vary: one for each row, and one for each column.
   const Gap<PerLane<T>>* row_gaps = nullptr;
   const Gap<T>* column_gaps = nullptr;
-  // In their place in float8: the `gap` of each point, laid out like the points.
+  // In float8 only, instead of row_gaps and column_gaps: each point's `gap`, laid out like the
+  // points.
   const T* exact_row_gaps = nullptr;
   const T* exact_column_gaps = nullptr;
-  // With those, for each diagonal from the lowest on: infinity if its points may not be paired and
-  // else 0; and its |i - j|.
+  // If there are exact gaps: for each diagonal from the lowest on, infinity if its points may not
+  // be paired, and else 0.
   const T* floors = nullptr;
+  // Likewise, each diagonal's |i - j|.
   const T* offsets = nullptr;
 
   // The sweep may stop once every lane has reached its threshold.

@@ -13,7 +13,8 @@ namespace {
 class LeastDistances {
  public:
   LeastDistances(const BoxedTrack& a, const BoxedTrack& b)
-      : cosines_(least_sine(90 - a.farthest_latitude()) * least_sine(90 - b.farthest_latitude())) {}
+      : least_cosine_product_(least_sine(90 - a.farthest_latitude()) *
+                              least_sine(90 - b.farthest_latitude())) {}
 
   // At most the haversine of the angle between a place in one box and a place in the other.
   [[nodiscard]] double haversine(const PlaceBox& one, const PlaceBox& other) const {
@@ -24,7 +25,7 @@ class LeastDistances {
     const double up = least_sine(
         std::max(std::max(double{one.south} - other.north, double{other.south} - one.north), 0.0) /
         2);
-    return up * up + cosines_ * across * across;
+    return up * up + least_cosine_product_ * across * across;
   }
   // The chord, less a millimetre for the rounding of this and of the metric.
   static double metres(double haversine) {
@@ -32,13 +33,13 @@ class LeastDistances {
   }
 
  private:
-  // For 0 to 90 degrees. Taylor's series is never too large if it ends with a negative term.
+  // At most the sine, for 0 to 90 degrees, since x - x^3 / 6 <= sin x.
   static double least_sine(double degrees) {
     const double x = degrees * (std::numbers::pi / 180);
     return x - x * x * x * (1.0 / 6);
   }
 
-  double cosines_;
+  double least_cosine_product_;
 };
 
 // How the least distances of a track's points add up to a bound of the measure.
@@ -55,7 +56,7 @@ class PointCharges {
     if (costs && measure.has_gaps()) cap_ = costs->side_cost;
   }
 
-  [[nodiscard]] bool give_a_bound() const { return weight_ > 0; }
+  [[nodiscard]] bool can_bound() const { return weight_ > 0; }
   // `total` with `count` more points, each this far from any that it may be paired with.
   [[nodiscard]] double add(double total, double haversine, int64_t count) const {
     const double each = weight_ * std::min(LeastDistances::metres(haversine), cap_);
@@ -153,14 +154,14 @@ void SphereBound::raise(Batch& batch) {
   const Comparison comparison = query.comparison.bounding();
   const PointCharges charges(comparison);
   const auto is_track = [](const Series& each) { return !each.empty() && each.coordinates == 2; };
-  if (!charges.give_a_bound() || !is_track(query.series)) return;
+  if (!charges.can_bound() || !is_track(query.series)) return;
   Workspace& workspace = batch.workspace;
   const BoxedTrack& b = query_ ? *query_ : query_.emplace(query.series, workspace);
   const Comparison transposed = comparison.transposed();
   for (Candidate& each : batch.candidates) {
     if (each.bound > batch.threshold || !is_track(each.series)) continue;
     const BoxedTrack a(each.series, workspace);
-    if (!a.is_usual() || !b.is_usual()) continue;
+    if (!a.is_in_range() || !b.is_in_range()) continue;
     const OneWayBounds forward(a, b, comparison, charges);
     const OneWayBounds reverse(b, a, transposed, charges);
     const auto rules_out = [&](double bound) {

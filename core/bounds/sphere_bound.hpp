@@ -31,7 +31,7 @@ struct BoxedTrack {
 
   [[nodiscard]] double farthest_latitude() const { return std::max(-whole.south, whole.north); }
   // Any other track is left to the exact distance, which refuses a bad latitude.
-  [[nodiscard]] bool is_usual() const {
+  [[nodiscard]] bool is_in_range() const {
     return farthest_latitude() <= 90 && std::max(-whole.west, whole.east) <= 360;
   }
 

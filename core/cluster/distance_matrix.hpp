@@ -10,10 +10,11 @@ namespace timewarp {
 
 // Calls `visit(a, b, distance)` for each pair of items with a < b, in ascending order.
 void for_each_distance(const Items& items, Workspace& workspace, auto visit) {
+  GroupSweep sweep({}, workspace);
   for (int64_t a = 0; a < items.count(); ++a) {
-    GroupSweep({items.series[a], items.comparison}, workspace)
-        .measure(items.series.subspan(a + 1),
-                 [&](int64_t later, double distance) { visit(a, a + 1 + later, distance); });
+    sweep.set_query({items.series[a], items.comparison});
+    sweep.measure(items.series.subspan(a + 1),
+                  [&](int64_t later, double distance) { visit(a, a + 1 + later, distance); });
     const double left = 1 - static_cast<double>(a + 1) / static_cast<double>(items.count());
     workspace.report_progress("measuring all pairs", 1 - left * left);
   }

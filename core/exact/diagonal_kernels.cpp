@@ -131,18 +131,18 @@ class PatternKernel {
   }
 
   // The total after a stride's first kMoves moves, which end so many rows and columns back.
-  template <size_t kStride, size_t kMoves, int kRows, int kColumns>
+  template <size_t kStride, size_t kMoves, int kRowsBack, int kColumnsBack>
   [[nodiscard]] HWY_INLINE Vector total_of(int64_t s) const {
     if constexpr (kMoves == 0) {
-      return hn::LoadU(kTag, cells_[kRows + kColumns] + s - kRows);
+      return hn::LoadU(kTag, cells_[kRowsBack + kColumnsBack] + s - kRowsBack);
     } else {
       constexpr Move kMove = strides_of(kPattern)[kStride].moves()[kMoves - 1];
-      const Vector before =
-          total_of<kStride, kMoves - 1, kRows + rows_of(kMove), kColumns + columns_of(kMove)>(s);
-      const Vector distance = kInPlace
-                                  ? univariate_distance<Distances::kAbsolute>(
-                                        hn::LoadU(kTag, columns_ + s), hn::Load(kTag, rows_ + s))
-                                  : hn::LoadU(kTag, distances_[kRows + kColumns] + s - kRows);
+      const Vector before = total_of<kStride, kMoves - 1, kRowsBack + rows_of(kMove),
+                                     kColumnsBack + columns_of(kMove)>(s);
+      const Vector distance =
+          kInPlace ? univariate_distance<Distances::kAbsolute>(hn::LoadU(kTag, columns_ + s),
+                                                               hn::Load(kTag, rows_ + s))
+                   : hn::LoadU(kTag, distances_[kRowsBack + kColumnsBack] + s - kRowsBack);
       // A weight is 1 or 2, so its product is exact, and fusing it with the sum changes no bit.
       constexpr double kWeight = row_of(kPattern).diagonal_weight;
       return kMove == Move::kDiagonal ? hn::MulAdd(hn::Set(kTag, kWeight), distance, before)

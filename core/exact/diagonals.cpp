@@ -49,19 +49,21 @@ class ReachableCells {
   [[nodiscard]] Columns columns_in(int64_t i) const {
     const Columns all = grid_.corridor_columns(i);
     if (grid_.comparison().paths.step_pattern == StepPattern::kSymmetric1) return all;
-    const auto across = [](double slope, int64_t rows) {
+    const auto columns_crossed = [](double slope, int64_t rows) {
       return static_cast<int64_t>(slope * static_cast<double>(rows));
     };
     // A stride also pairs the cells that it passes, up to this many rows from either of its ends.
-    // One more column on each side allows for the truncation in `across`.
-    const int64_t above = i - kMostStrideRows;
-    const int64_t below = i + kMostStrideRows;
+    // One more column on each side allows for the truncation in `columns_crossed`.
+    const int64_t earliest_row = i - kMostStrideRows;
+    const int64_t latest_row = i + kMostStrideRows;
     const Window& window = grid_.window();
-    const int64_t first = std::max(across(shallowest_, above - window.last_start_row),
-                                   window.first_end - across(steepest_, window.rows - above) - 1);
+    const int64_t first =
+        std::max(columns_crossed(shallowest_, earliest_row - window.last_start_row),
+                 window.first_end - columns_crossed(steepest_, window.rows - earliest_row) - 1);
     const int64_t last =
-        1 + std::min(window.last_start + across(steepest_, below - 1),
-                     window.columns - across(shallowest_, window.first_end_row - below));
+        1 +
+        std::min(window.last_start + columns_crossed(steepest_, latest_row - 1),
+                 window.columns - columns_crossed(shallowest_, window.first_end_row - latest_row));
     return {std::clamp(first, all.first, all.last),
             std::clamp(std::max(first, last), all.first, all.last)};
   }

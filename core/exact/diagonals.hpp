@@ -5,7 +5,8 @@
 #include "core/exact/sweep.hpp"
 
 // The sweep for what the strip and band kernels cannot do: step patterns, parallelograms, relaxed
-// ends, and a radius with varying gap costs. It keeps the last few anti-diagonals of a run of rows
+// ends, a radius with varying gap costs, and rules that read their neighbours, in a narrow band or
+// with several coordinates. It keeps the last few anti-diagonals of a run of rows
 // in the L1 cache, so any neighbour is an unaligned load and any window is a range of slots.
 //
 //     the edge above   . . . . . 2 1 0
@@ -59,8 +60,9 @@ Edge diagonal_last_row(const Grid& grid, Workspace& workspace);
 // What the kernel is given for one run. Arrays have a slot for each row, from kFirstSlot on.
 struct DiagonalRun {
   static constexpr int64_t kFirstSlot = 16;
-  // Kernels may read and write so many slots or columns past those that they need.
-  static constexpr int64_t kSlack = 48;
+  // Kernels may read and write so many slots or columns past those that they need. It covers two of
+  // the widest vectors and the reach of a stride.
+  static constexpr int64_t kSlack = 24;
 
   const Grid& grid;
   Workspace& workspace;

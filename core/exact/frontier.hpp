@@ -22,6 +22,7 @@ class Frontier {
  public:
   Frontier(const Grid& grid, Workspace& workspace, Counts& counts);
 
+  [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] int64_t row() const { return row_; }
   [[nodiscard]] Columns live() const { return live_; }
   [[nodiscard]] double at(int64_t column) const {
@@ -32,7 +33,7 @@ class Frontier {
   }
   [[nodiscard]] Strip& strip() { return strip_; }
 
-  // Computes the first row.
+  // Computes the first row. A frontier may be started again, for another sweep of its grid.
   void start(const Target& target);
 
   // Moves down one strip, but not past the target's row, and only within the columns `route`. In

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 
 #include "core/exact/strip.hpp"
 
@@ -17,38 +16,43 @@ HWY_BEFORE_NAMESPACE();
 namespace timewarp::sweep::HWY_NAMESPACE {
 namespace {
 
-class IntegerStrip {
+class Int32Strip {
  public:
-  static constexpr int64_t kIntegers = hn::MaxLanes(hn::ScalableTag<int32_t>());
-  static constexpr int64_t kRows = kIntegers * kDepth;
+  static constexpr int64_t kIntegerLanes = hn::MaxLanes(hn::ScalableTag<int32_t>());
+  static constexpr int64_t kHeight = kIntegerLanes * kDepth;
 
-  // Whether every path's value stays under kUnreached.
+  // Whether all values are whole, and no path's sum can reach kUnreached. Each series must fill a
+  // vector.
   static bool is_exact(const Grid& grid) {
     // The test below cannot be cancelled, and so many points would hardly pass it.
     if (grid.rows() + grid.columns() > 1 << 22) return false;
-    float largest = 0;
+    const hn::RebindToFloat<D> d;
     // The filler points beyond the grid's edges are 0.
-    float least = 0;
+    auto least = hn::Zero(d);
+    auto largest = hn::Zero(d);
     for (const Series& series : {grid.a(), grid.b()}) {
-      for (const float value : std::span(series.values, series.length)) {
-        if (value != std::floor(value)) return false;
-        least = std::min(least, value);
-        largest = std::max(largest, value);
+      for (int64_t k = 0; k < series.length; k += kIntegerLanes) {
+        const auto values =
+            hn::LoadU(d, series.values + std::min(k, series.length - kIntegerLanes));
+        if (!hn::AllTrue(d, hn::Eq(values, hn::Floor(values)))) return false;
+        least = hn::Min(least, values);
+        largest = hn::Max(largest, values);
       }
     }
-    const double farthest = double{largest} - least;
+    const double farthest =
+        double{hn::GetLane(hn::MaxOfLanes(d, largest))} - hn::GetLane(hn::MinOfLanes(d, least));
     return farthest <= kFarthestPair &&
            farthest * static_cast<double>(grid.rows() + grid.columns()) < kUnreached;
   }
 
   static HWY_NOINLINE void run(const Strip::Run& job) {
-    IntegerStrip strip(job);
+    Int32Strip strip(job);
     if (job.record || job.crosses_band) {
       for (int64_t done = 0; done < job.steps; done += kStepsAtOnce) strip.sweep_onto_tape(done);
     } else {
       strip.sweep<false>(0, job.steps);
     }
-    widen(strip.state_.data(), 2 * kRows, job.state);
+    widen(strip.state_.data(), 2 * kHeight, job.state);
     widen(strip.edge_.data(), job.steps, job.below);
     job.workspace.check_interrupts(work_of_vectors(job.grid, job.steps * kDepth));
   }
@@ -62,7 +66,7 @@ class IntegerStrip {
   // must not overflow before the run ends.
   static constexpr int32_t kUnreached = INT32_MAX - (Strip::kLongestRun + 1) * kFarthestPair;
   static constexpr int64_t kStepsAtOnce = 2 * Strip::kTapeSteps;
-  static constexpr int64_t kPlane = Strip::kLongestRun / kDepth + kIntegers;
+  static constexpr int64_t kPlane = Strip::kLongestRun / kDepth + kIntegerLanes;
 
   template <bool kOnTape>
   struct Inputs {
@@ -79,14 +83,14 @@ class IntegerStrip {
     }
     HWY_INLINE V operator()(int k, V diagonal, V left, V up) {
       columns[k] = k > 0 ? columns[k - 1] : load_columns(0);
-      const V distance = hn::Abs(hn::Sub(columns[k], hn::Load(D(), rows + k * kIntegers)));
+      const V distance = hn::Abs(hn::Sub(columns[k], hn::Load(D(), rows + k * kIntegerLanes)));
       const V cells = hn::Add(hn::Min(hn::Min(diagonal, left), up), distance);
       if (!kOnTape) return cells;
       return tape[step * kDepth + k] = hn::Max(cells, floors[step - 2 * k]);
     }
   };
 
-  // Both take at least a vector of values, and the last vector may overlap the one before.
+  // narrow and widen need a `count` of kLanes or more. The last vector may overlap the one before.
   static HWY_INLINE void narrow(const double* from, int64_t count, int32_t* to) {
     constexpr double kLimit = kUnreached;
     for (int64_t k = 0; k < count; k += kLanes) {
@@ -106,14 +110,14 @@ class IntegerStrip {
     }
   }
 
-  HWY_INLINE explicit IntegerStrip(const Strip::Run& job)
+  HWY_INLINE explicit Int32Strip(const Strip::Run& job)
       : job_(job), last_block_(job.steps / kDepth - 1) {
-    narrow(job.state, 2 * kRows, state_.data());
-    narrow(job.row_points, kRows, rows_.data());
+    narrow(job.state, 2 * kHeight, state_.data());
+    narrow(job.row_points, kHeight, rows_.data());
     narrow(job.above, job.steps, edge_.data());
     const double* planes = job.column_planes - job.first / kDepth - last_block_;
     for (int p = 0; p < kDepth; ++p)
-      narrow(planes + p * job.plane_stride, last_block_ + 1 + kIntegers, &planes_[p * kPlane]);
+      narrow(planes + p * job.plane_stride, last_block_ + 1 + kIntegerLanes, &planes_[p * kPlane]);
   }
 
   template <bool kOnTape>
@@ -150,15 +154,15 @@ class IntegerStrip {
     }
     sweep<true>(first, steps);
     if (job_.record)
-      widen(reinterpret_cast<const int32_t*>(tape_.data()), steps * kRows,
-            job_.tape + first * kRows);
+      widen(reinterpret_cast<const int32_t*>(tape_.data()), steps * kHeight,
+            job_.tape + first * kHeight);
   }
 
   // The least that a vector's cells may be: kUnreached outside the band, else 0.
   std::array<V, kFloorsBefore + kStepsAtOnce> floors_;
   std::array<V, kStepsAtOnce * kDepth> tape_;
-  alignas(64) std::array<int32_t, 2 * kRows> state_;
-  alignas(64) std::array<int32_t, kRows> rows_;
+  alignas(64) std::array<int32_t, 2 * kHeight> state_;
+  alignas(64) std::array<int32_t, kHeight> rows_;
   // The row above, which each step replaces by a cell of the last row.
   std::array<int32_t, Strip::kLongestRun> edge_;
   std::array<int32_t, kDepth * kPlane> planes_;
@@ -171,9 +175,9 @@ class IntegerStrip {
 std::optional<Strip::Kernel> choose_integer_strip(const Grid& grid) {
   // A strip is twice as tall as in float8, so in a small grid too many of its cells are wasted.
   if constexpr (kLanes > 1) {
-    if (std::min(grid.rows(), grid.columns()) >= 4 * IntegerStrip::kRows &&
-        IntegerStrip::is_exact(grid))
-      return Strip::Kernel{IntegerStrip::kIntegers, kDepth, IntegerStrip::run};
+    if (std::min(grid.rows(), grid.columns()) >= 4 * Int32Strip::kHeight &&
+        Int32Strip::is_exact(grid))
+      return Strip::Kernel{Int32Strip::kIntegerLanes, kDepth, Int32Strip::run};
   }
   return std::nullopt;
 }

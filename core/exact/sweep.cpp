@@ -29,14 +29,13 @@ double least_side_cost(const Grid& grid, Workspace& workspace) {
 }
 
 // The last cell's value, or infinity if pruning leaves no path to it.
-double sweep_strips(const Grid& grid, const Target& target, Workspace& workspace, Counts& counts) {
-  Frontier frontier(grid, workspace, counts);
+double sweep_strips(Frontier& frontier, const Target& target) {
   frontier.start(target);
   while (!frontier.has_finished(target)) {
     frontier.advance(target);
     frontier.report_progress();
   }
-  return frontier.at(grid.columns());
+  return frontier.at(target.column());
 }
 
 }  // namespace
@@ -56,13 +55,13 @@ std::optional<double> distance_within(const Grid& grid, double threshold, const 
   } else if (const BandKernel* band = band_kernel(grid)) {
     found = band->distance(grid, prunes ? threshold : kInfinity, workspace);
     counts.cells += grid.corridor().cell_count();
-  } else if (prunes) {
-    const double bound = upper_bound(grid, threshold, side_cost, tuning, workspace, counts);
+  } else {
+    Frontier frontier(grid, workspace, counts);
+    const double bound =
+        prunes ? upper_bound(frontier, threshold, side_cost, tuning, workspace, counts) : kInfinity;
     // A path of cost 0 is optimal. Sweeping would only visit all the other paths of cost 0.
     if (bound == 0 && threshold > 0) return 0;
-    found = sweep_strips(grid, {grid.rows(), grid.columns(), bound, side_cost}, workspace, counts);
-  } else {
-    found = sweep_strips(grid, {grid.rows(), grid.columns()}, workspace, counts);
+    found = sweep_strips(frontier, {grid.rows(), grid.columns(), bound, prunes ? side_cost : 0});
   }
   return found <= threshold ? std::optional(found) : std::nullopt;
 }
@@ -76,9 +75,10 @@ Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Co
   }
   const double side_cost = least_side_cost(grid, workspace);
   const bool prunes = tuning.prune && side_cost >= 0;
+  Frontier frontier(grid, workspace, counts);
   const double bound =
-      prunes ? upper_bound(grid, kInfinity, side_cost, tuning, workspace, counts) : kInfinity;
-  return trace_alignment(grid, bound, prunes ? side_cost : -1, tuning, workspace, counts);
+      prunes ? upper_bound(frontier, kInfinity, side_cost, tuning, workspace, counts) : kInfinity;
+  return trace_alignment(frontier, bound, prunes ? side_cost : -1, tuning, workspace);
 }
 
 }  // namespace timewarp::sweep

@@ -11,6 +11,8 @@
 // may be empty. Distances and thresholds here are those of Grid::end_value, before Grid::result.
 namespace timewarp::sweep {
 
+class Frontier;
+
 // These choose how the work is done, never its result. Tests shrink them, to reach on small inputs
 // the code that long series run.
 struct Tuning {
@@ -43,11 +45,11 @@ Alignment align(const Grid& grid, const Tuning& tuning, Workspace& workspace, Co
 
 // The value of some cheaply found path, or `ceiling` if that is less. Rounding is monotone, so no
 // path's value is below the distance. `side_cost` is the least that a side step adds.
-double upper_bound(const Grid& grid, double ceiling, double side_cost, const Tuning& tuning,
+double upper_bound(Frontier& frontier, double ceiling, double side_cost, const Tuning& tuning,
                    Workspace& workspace, Counts& counts);
 
 // The distance must not exceed `bound`. Nothing is pruned if `side_cost` is negative.
-Alignment trace_alignment(const Grid& grid, double bound, double side_cost, const Tuning& tuning,
-                          Workspace& workspace, Counts& counts);
+Alignment trace_alignment(Frontier& frontier, double bound, double side_cost, const Tuning& tuning,
+                          Workspace& workspace);
 
 }  // namespace timewarp::sweep

@@ -124,16 +124,16 @@ class Checkpoints {
 
 class Tracer {
  public:
-  Tracer(const Grid& grid, double bound, double side_cost, const Tuning& tuning,
-         Workspace& workspace, Counts& counts)
-      : grid_(grid),
+  Tracer(Frontier& frontier, double bound, double side_cost, const Tuning& tuning,
+         Workspace& workspace)
+      : grid_(frontier.grid()),
         bound_(bound),
         side_cost_(side_cost),
         checkpoint_bytes_(std::max(tuning.checkpoint_bytes,
-                                   tuning.checkpoint_rows * grid.columns() * sizeof(double))),
+                                   tuning.checkpoint_rows * grid_.columns() * sizeof(double))),
         workspace_(workspace),
-        frontier_(grid, workspace, counts),
-        walk_(grid, workspace) {}
+        frontier_(frontier),
+        walk_(grid_, workspace) {}
 
   Alignment trace() {
     frontier_.start(current_target());
@@ -181,15 +181,15 @@ class Tracer {
   double side_cost_;
   size_t checkpoint_bytes_;
   Workspace& workspace_;
-  Frontier frontier_;
+  Frontier& frontier_;
   Walk walk_;
 };
 
 }  // namespace
 
-Alignment trace_alignment(const Grid& grid, double bound, double side_cost, const Tuning& tuning,
-                          Workspace& workspace, Counts& counts) {
-  return Tracer(grid, bound, side_cost, tuning, workspace, counts).trace();
+Alignment trace_alignment(Frontier& frontier, double bound, double side_cost, const Tuning& tuning,
+                          Workspace& workspace) {
+  return Tracer(frontier, bound, side_cost, tuning, workspace).trace();
 }
 
 }  // namespace timewarp::sweep

@@ -8,21 +8,20 @@ namespace {
 
 // The value of the best path that stays within `near(top, bottom)`, the columns for the strip
 // between those rows. Infinite if that is over `ceiling`.
-double value_near_route(const Grid& grid, double ceiling, Workspace& workspace, Counts& counts,
-                        auto near) {
+double value_near_route(Frontier& frontier, double ceiling, auto near) {
+  const Grid& grid = frontier.grid();
   const Target target(grid.rows(), grid.columns(), ceiling, 0);
-  Frontier frontier(grid, workspace, counts);
   frontier.start(target);
   while (!frontier.has_finished(target))
     frontier.advance(target, near(frontier.row(), frontier.row() + frontier.strip().height()));
   return frontier.at(grid.columns());
 }
 
-double value_near_straight_line(const Grid& grid, double ceiling, Workspace& workspace,
-                                Counts& counts) {
+double value_near_straight_line(Frontier& frontier, double ceiling) {
+  const Grid& grid = frontier.grid();
   constexpr int64_t kMargin = 8;
   const auto column_at = [&](int64_t row) { return row * grid.columns() / grid.rows(); };
-  return value_near_route(grid, ceiling, workspace, counts, [&](int64_t top, int64_t bottom) {
+  return value_near_route(frontier, ceiling, [&](int64_t top, int64_t bottom) {
     return Columns{column_at(top - 1) - kMargin, column_at(bottom) + kMargin};
   });
 }
@@ -69,15 +68,15 @@ Buffer<int64_t> coarse_route(const Grid& grid, const Tuning& tuning, Workspace& 
 
 // The value of the best path near a coarse alignment. If that is over `ceiling`, any such value.
 // NOLINTNEXTLINE(misc-no-recursion): see coarse_route
-double guided_path_value(const Grid& grid, int64_t size, double ceiling, const Tuning& tuning,
+double guided_path_value(Frontier& frontier, int64_t size, double ceiling, const Tuning& tuning,
                          Workspace& workspace, Counts& counts) {
-  const Buffer<int64_t> route = coarse_route(grid, tuning, workspace, counts);
+  const Buffer<int64_t> route = coarse_route(frontier.grid(), tuning, workspace, counts);
   const int64_t factor = tuning.coarsening;
   const int64_t margin = std::clamp(size / 400, 2 * factor, 32 * factor);
   const auto column_near = [&](int64_t row) {
     return route[std::clamp<int64_t>(row / factor, 0, route.size() - 1)] * factor;
   };
-  return value_near_route(grid, ceiling, workspace, counts, [&](int64_t top, int64_t bottom) {
+  return value_near_route(frontier, ceiling, [&](int64_t top, int64_t bottom) {
     return Columns{top <= factor ? 0 : column_near(top - factor) - margin,
                    column_near(bottom + factor) + margin};
   });
@@ -86,10 +85,10 @@ double guided_path_value(const Grid& grid, int64_t size, double ceiling, const T
 // A coarse alignment misses detail that averaging hides, such as one point that a whole plateau
 // should pair with. So try sweeps under far lower bounds. If the distance is that low they find it;
 // otherwise pruning soon ends them, or they use up their allowance of cells.
-double bound_after_long_shots(const Grid& grid, double bound, double side_cost,
-                              const Tuning& tuning, Workspace& workspace, Counts& counts) {
+double bound_after_long_shots(Frontier& frontier, double bound, double side_cost,
+                              const Tuning& tuning, const Counts& counts) {
+  const Grid& grid = frontier.grid();
   const int64_t last_cell = counts.cells + grid.corridor().cell_count() / tuning.long_shot_share;
-  Frontier frontier(grid, workspace, counts);
   for (const double share : {0x1p-10, 0x1p-5}) {
     const Target target(grid.rows(), grid.columns(), bound * share, side_cost);
     frontier.start(target);
@@ -104,18 +103,18 @@ double bound_after_long_shots(const Grid& grid, double bound, double side_cost,
 }  // namespace
 
 // NOLINTNEXTLINE(misc-no-recursion): see coarse_route
-double upper_bound(const Grid& grid, double ceiling, double side_cost, const Tuning& tuning,
+double upper_bound(Frontier& frontier, double ceiling, double side_cost, const Tuning& tuning,
                    Workspace& workspace, Counts& counts) {
+  const Grid& grid = frontier.grid();
   const int64_t size = std::min({grid.rows(), grid.columns(), grid.corridor().width()});
-  // The side steps of MSM and TWE are so dear that even unrelated series leave many cells dead.
-  if (size * (grid.measure().reads_neighbours() ? 3 : 1) < tuning.straight_bound_from)
-    return ceiling;
-  const double straight =
-      std::min(ceiling, value_near_straight_line(grid, ceiling, workspace, counts));
+  // The side steps of MSM and TWE cost so much that pruning pays on series a third as long.
+  const int64_t least_size =
+      tuning.straight_bound_from / (grid.measure().reads_neighbours() ? 3 : 1);
+  if (size < least_size) return ceiling;
+  const double straight = std::min(ceiling, value_near_straight_line(frontier, ceiling));
   if (size < tuning.coarse_bound_from || straight <= 0) return straight;
-  const double guided = guided_path_value(grid, size, straight, tuning, workspace, counts);
-  return bound_after_long_shots(grid, std::min(straight, guided), side_cost, tuning, workspace,
-                                counts);
+  const double guided = guided_path_value(frontier, size, straight, tuning, workspace, counts);
+  return bound_after_long_shots(frontier, std::min(straight, guided), side_cost, tuning, counts);
 }
 
 }  // namespace timewarp::sweep

@@ -34,7 +34,7 @@ HWY_NOINLINE float sum_chunks(const index::QuantisedKeogh::Job& job, const float
       TIMEWARP_UNROLLED for (int64_t at = 0; at < kPoints; at += kCount) {
         const auto spans = hn::Set(whole, static_cast<int32_t>(*words));
         const auto span = at < kBlock ? spans : hn::ShiftRight<16>(spans);
-        // With the cell's number in the second byte, that is its first tick.
+        // A cell has 256 ticks, so its number shifted left by 8 is its first tick.
         const auto second_byte = hn::Set(whole, 0xFF00);
         const auto start = hn::MulAdd(widen(hn::And(hn::ShiftLeft<8>(span), second_byte)), tick,
                                       hn::Set(d, origins[c]));

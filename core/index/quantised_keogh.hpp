@@ -18,8 +18,8 @@ class QuantisedKeogh {
 
   [[nodiscard]] int64_t length() const { return length_; }
   [[nodiscard]] const Margin& margin() const { return margin_; }
-  // It may stop once the sum has reached `enough`. A vector's worth of words must follow the
-  // series.
+  // It may stop once the sum has reached `enough`. It may read up to 15 words past the series, so
+  // the buffer must be padded.
   [[nodiscard]] float sum(const uint32_t* words, float enough) const;
 
   // What a kernel is given.

@@ -28,8 +28,7 @@ bool Refiner::takes(Shape shape) const {
           !query_.comparison().paths.is_relaxed());
 }
 
-// The rows that come here all have the query's number of coordinates. So those of one length have
-// one shape, but for the coordinate that their summary describes, which is not used here.
+// All rows here have the query's number of coordinates, so equal length means equal layout.
 void Refiner::refine(std::span<Entry> entries, const uint32_t* words, double threshold) {
   const auto length_of = [](const Entry& entry) { return entry.shape.length; };
   if (!std::ranges::is_sorted(entries, {}, length_of)) std::ranges::sort(entries, {}, length_of);

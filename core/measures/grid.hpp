@@ -41,12 +41,15 @@ class Grid {
     return corridor_.columns_in(i, origin());
   }
 
-  // Whether only the anti-diagonal sweep, and neither the strip nor the band kernel, supports it.
+  // Whether it takes the anti-diagonal sweep, and neither the strip nor the band kernel.
   [[nodiscard]] bool needs_diagonals() const {
-    return !comparison_.paths.is_usual() ||
-           (measure().has_gaps() && measure().gaps_vary() &&
-            corridor_.width() <= rows() + columns()) ||
-           (measure().reads_neighbours() && !metric().is_absolute(coordinates()));
+    // Strips can take MSM and TWE in a narrower band too, but are then slower.
+    constexpr int64_t kNarrowestForStrips = 256;
+    const bool has_band = corridor_.width() <= rows() + columns();
+    if (!comparison_.paths.is_usual()) return true;
+    if (!measure().reads_neighbours()) return measure().gaps_vary() && has_band;
+    return !metric().is_absolute(coordinates()) ||
+           (has_band && corridor_.width() < kNarrowestForStrips);
   }
 
   // Unless the window has other starts, every path starts at the cell (origin, origin).

@@ -204,7 +204,8 @@ enum class RowBound : uint8_t {
 // definition's Ways, bit for bit. TIMEWARP_RULE inlines it into each instruction set's kernels.
 struct Rule {
   static constexpr bool kReadsGaps = false;
-  // Such a rule runs in strips if univariate, and otherwise by anti-diagonals.
+  // Such a rule runs in strips if univariate and in no narrow band, and otherwise by
+  // anti-diagonals.
   static constexpr bool kReadsNeighbours = false;
   static constexpr RowBound kRowBound = RowBound::kSum;
   // Whether `cell` also works on 16-bit integers, which have no `weigh`.

@@ -37,8 +37,9 @@ struct Msm {
   struct Only : Rule {
     static constexpr bool kReadsGaps = true;
     static constexpr bool kReadsNeighbours = true;
-    // A point is not between two others if it is past both in one direction. Rounding is monotone,
-    // so the cost may be added before the minimum, where it serves several cells.
+    // A point lies between two others unless its differences from both have the same sign. If one
+    // is zero, both branches give `cost`. Rounding is monotone, so the cost may be added before the
+    // minimum, where it serves several cells.
     TIMEWARP_RULE cell(const auto& c) {
       const auto& cost = c.numbers[0];
       const auto to_other = cost + c.distance;

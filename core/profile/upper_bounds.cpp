@@ -17,7 +17,7 @@ UpperBounds::UpperBounds(const WindowSet& windows, const Comparison& comparison,
       lanes_(workspace) {
   const Series shape = windows.series().slice(0, windows.options().length);
   uses_lanes_ = PairLanes::suits({shape, shape}, comparison) &&
-                workspace.can_spare(kBatch * windows.value_count() * 40, 4);
+                workspace.can_spare(PairLanes::bytes_needed({shape, shape}), 4);
   room_ = Buffer<float>(2 * (uses_lanes_ ? kBatch : 1) * windows.value_count(), workspace);
 }
 
@@ -39,8 +39,7 @@ void UpperBounds::measure(std::span<const Pair> pairs) {
 }
 
 PerLane<double> UpperBounds::distances(std::span<const Pair> batch) {
-  constexpr size_t kFewestForPairs = 4;
-  const bool together = uses_lanes_ && batch.size() >= kFewestForPairs;
+  const bool together = uses_lanes_ && std::ssize(batch) >= PairLanes::kFewestPairs;
   const int64_t size = windows_.value_count();
   PerLane<SeriesPair> pairs;
   PerLane<double> found{};

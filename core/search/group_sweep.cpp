@@ -114,7 +114,7 @@ int64_t GroupSweep::sweep_pairs(std::span<const Series> members) {
     if (members[count].length != members.front().length) break;
     batch[count] = {members[count], center_};
   }
-  if (count < kFewestToMeasure || !PairLanes::suits(batch[0], query_.comparison) ||
+  if (count < PairLanes::kFewestPairs || !PairLanes::suits(batch[0], query_.comparison) ||
       !workspace_.can_spare(PairLanes::bytes_needed(batch[0]), 4)) {
     pairs_.reset();
     return 0;
@@ -125,8 +125,13 @@ int64_t GroupSweep::sweep_pairs(std::span<const Series> members) {
 }
 
 std::span<const double> GroupSweep::measure_batch(std::span<const Series> members) {
-  const int64_t count = sweep(members, false);
-  return std::span(distances_).first(count > 0 ? count : sweep_pairs(members));
+  // PairLanes is slower for a full batch, but skips the vectors that a small one leaves empty.
+  const bool is_small =
+      std::ssize(members) <= kBatch / 2 && members.front().length == members.back().length;
+  int64_t count = is_small ? sweep_pairs(members) : 0;
+  if (count == 0) count = sweep(members, false);
+  if (count == 0 && !is_small) count = sweep_pairs(members);
+  return std::span(distances_).first(count);
 }
 
 double total_distance(const Query& query, std::span<const Series> members, Workspace& workspace) {

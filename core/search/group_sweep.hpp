@@ -18,7 +18,7 @@ inline Comparison plain_dtw(MetricKind metric, int64_t radius) {
 
 // Exact distances and alignments of one query with many members, identical to the textbook loop's.
 // In a path the query is `a`. Plain DTW under l1 or sqeuclidean takes one member a lane, and is
-// quickest when the members are sorted by length. So do the distances of other measures, if
+// quickest when the members are sorted by length. Other measures' distances also use lanes, if
 // PairLanes suits them. Anything else goes through core/exact.
 class GroupSweep {
  public:
@@ -81,6 +81,7 @@ class GroupSweep {
   // Sweeps a batch from the front, and returns its size. That is 0 if the first member must go
   // alone.
   int64_t sweep(std::span<const Series> members, bool with_paths);
+  // The same through PairLanes, for the leading members of one length.
   int64_t sweep_pairs(std::span<const Series> members);
   std::span<const Series> next_batch(std::span<const Series> members, Window& shared) const;
   [[nodiscard]] bool has_room(const Window& window, bool with_paths) const;

@@ -76,8 +76,8 @@ class PairDistancesAndGaps {
                   gap(column_gaps_, j), row.gap);
     }
   }
-  // A cell of row 0 or of column 0. Each order of gaps rounds differently, so no cell outside the
-  // corridor may be used.
+  // A cell of row 0 or of column 0, or just left of the corridor, where it is infinite. Each order
+  // of gaps rounds differently, so no cell outside the corridor may be used.
   [[nodiscard]] HWY_INLINE N border_cell(N left, N above, int64_t i, int64_t j) const {
     if (i == 0) return left + gap(column_gaps_, j);
     return -i >= lowest_ ? above + gap(row_gaps_, i) : N::infinity();

@@ -7,10 +7,17 @@
 namespace timewarp {
 namespace {
 
+// In diagonals. In a wider window, a strip keeps the processor just as busy.
+constexpr int64_t kWidestForPairs = 257;
 // This keeps a batch under two megabytes.
 constexpr int64_t kLongestForPairs = 2048;
 
 }  // namespace
+
+bool PairLanes::is_narrow(const SeriesPair& pair, const Comparison& comparison) {
+  return std::max(pair.a.length, pair.b.length) <= kLongestForPairs &&
+         comparison.window(pair.a.length, pair.b.length).width() <= kWidestForPairs;
+}
 
 bool PairLanes::suits(const SeriesPair& pair, const Comparison& comparison) {
   const auto& [a, b] = pair;
@@ -18,12 +25,11 @@ bool PairLanes::suits(const SeriesPair& pair, const Comparison& comparison) {
   // A negative cost could take a sum out of range, which only a Grid refuses.
   const bool has_negative_cost =
       !measure.properties.gap_point && std::ranges::min(measure.parameters.numbers) < 0;
-  return !a.empty() && !b.empty() &&
-         comparison.paths == PathRules{.relax = comparison.paths.relax} && a.coordinates == 1 &&
-         comparison.metric.is_univariate(b.coordinates) &&
-         std::max(a.length, b.length) <= kLongestForPairs &&
-         comparison.window(a.length, b.length).width() <= kWidestWindow && !has_negative_cost &&
-         pair_kernel(comparison).sweep != nullptr;
+  const bool is_usual_but_for_relax =
+      comparison.paths == PathRules{.relax = comparison.paths.relax};
+  return !a.empty() && !b.empty() && is_usual_but_for_relax && a.coordinates == 1 &&
+         comparison.metric.is_univariate(b.coordinates) && is_narrow(pair, comparison) &&
+         !has_negative_cost && pair_kernel(comparison).sweep != nullptr;
 }
 
 void PairLanes::lay_out(std::span<const SeriesPair> batch, Series SeriesPair::*which,
@@ -42,7 +48,7 @@ void PairLanes::describe_diagonals(const Window& paired, LaneJob<double>& job) {
   double* floors = diagonals_.reserve(2 * width, workspace_);
   double* offsets = floors + width;
   for (int64_t k = 0, diagonal = job.window.lowest; k < width; ++k, ++diagonal) {
-    floors[k] = paired.contains(0, diagonal) ? 0 : kInfinity;
+    floors[k] = paired.lowest <= diagonal && diagonal <= paired.highest ? 0 : kInfinity;
     offsets[k] = static_cast<double>(std::abs(diagonal));
   }
   job.floors = floors;

@@ -15,11 +15,14 @@ struct SeriesPair {
 // of each anti-diagonal; many pairs keep the processor busy. The results are identical.
 class PairLanes {
  public:
-  // In diagonals. In a wider window, a strip keeps the processor just as busy.
-  static constexpr int64_t kWidestWindow = 257;
+  // For fewer pairs, single sweeps are quicker.
+  static constexpr int64_t kFewestPairs = 4;
 
   explicit PairLanes(Workspace& workspace) : workspace_(workspace) {}
 
+  // Whether series of these lengths are short enough, and their window narrow enough, to gain from
+  // one pair a lane.
+  static bool is_narrow(const SeriesPair& pair, const Comparison& comparison);
   // Whether lanes can take pairs of this shape, and are quicker for them.
   static bool suits(const SeriesPair& pair, const Comparison& comparison);
   // At least the memory that a batch of such pairs takes.

@@ -28,7 +28,7 @@ class DistancesNode final : public PlanNode {
   };
 
   static constexpr size_t kUsualRowBytes = 5 << 10;
-  static constexpr size_t kFewestPairs = 4;
+  static constexpr size_t kFewestPairs = PairLanes::kFewestPairs;
   // After this many rows, the node judges whether its distances are being used.
   static constexpr int64_t kTrialRows = 256;
 
@@ -143,8 +143,7 @@ class DistancesNode final : public PlanNode {
     for (Row& row : rows_) {
       const Series& member = row.pair.*side;
       if (!member.empty() && member.coordinates == query.series.coordinates &&
-          query.comparison.window(member.length, query.series.length).width() <=
-              PairLanes::kWidestWindow)
+          PairLanes::is_narrow({member, query.series}, query.comparison))
         owners[count++] = &row;
     }
     const auto member_of = [side](const Row* row) { return row->pair.*side; };

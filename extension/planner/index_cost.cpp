@@ -76,7 +76,7 @@ class Passes {
 Cost bounded_scan_cost(PlannerInfo* root, IndexOptInfo* index, const Workload& work, double fetched,
                        double loops) {
   const Passes passes(root, index, loops);
-  if (!work.index_rules_out) fetched = index->tuples;
+  if (!work.index_has_bound) fetched = index->tuples;
   // A threshold that lets a tenth of the rows through leaves the summaries little to rule out.
   const double looseness = 1 + 20 * fetched / std::max(index->tuples, 1.0);
   const double refined = index->tuples * std::min(looseness, 1 / work.unpruned_share());

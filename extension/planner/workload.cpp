@@ -90,14 +90,15 @@ Extent extent_of(PlannerInfo* root, Node* series) {
           ARR_NDIM(array) == 2 ? std::max(ARR_DIMS(array)[1], 1) : 1.0};
 }
 
-void read_constant_query(const Const* constant, Extent& extent, double& radius, bool& has_boxes) {
+void read_constant_query(const Const* constant, Extent& extent, double& radius,
+                         bool& index_has_bound) {
   call_cpp([&] {
     Call call;
     LastingMemory memory(call.context());
     const OwnedQuery query = read_query(call, constant->constvalue, memory.workspace());
     extent = {query.series.value_count(), static_cast<double>(query.series.coordinates)};
     radius = static_cast<double>(query.comparison.radius);
-    has_boxes = query.comparison.metric.has_boxes();
+    index_has_bound = query.comparison.metric.has_boxes();
   });
 }
 
@@ -118,10 +119,10 @@ Workload::Workload(PlannerInfo* root, const DistanceCall& call) {
   if (const Const* constant = as_constant(call.metric)) {
     const char* metric = TextDatumGetCString(constant->constvalue);
     for (const MetricKind kind : {MetricKind::kHaversine, MetricKind::kCosine})
-      index_rules_out = index_rules_out && pg_strcasecmp(metric, name(kind)) != 0;
+      index_has_bound = index_has_bound && pg_strcasecmp(metric, name(kind)) != 0;
   }
   if (const Const* constant = as_constant(call.query))
-    read_constant_query(constant, b, radius, index_rules_out);
+    read_constant_query(constant, b, radius, index_has_bound);
 
   fetches = static_cast<int>(a.fetched) + static_cast<int>(b.fetched);
   coordinates = std::max(a.coordinates, b.coordinates);

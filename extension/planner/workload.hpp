@@ -30,7 +30,7 @@ struct Workload {
   // How many of the two series have to be fetched from a TOAST table for each row.
   int fetches;
   // False if the metric is known to be one for which the index has no bound.
-  bool index_rules_out = true;
+  bool index_has_bound = true;
 };
 
 // The share of rows, or of pairs, that lie within a cutoff. `measure` may be -1.

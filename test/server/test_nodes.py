@@ -97,7 +97,7 @@ def test_tracks_are_ruled_out_by_their_boxes_and_not_by_the_index(db):
 )
 def test_every_distance_in_lanes(db, call, shape):
     random = np.random.default_rng(4)
-    load_series(db, "s", [random.normal(size=(20 + n // 20, *shape)) for n in range(40)])
+    load_series(db, "s", [random.normal(size=(40 + n // 20, *shape)) for n in range(40)])
     db.execute("INSERT INTO s VALUES (41, NULL, NULL), (42, NULL, '{}')")
     for pair in ("a.series, b.series", "b.series, a.series"):
         query = f"SELECT a.id, b.id, {call.format(pair)} FROM s a, s b"

@@ -151,6 +151,21 @@ TEST_P(Sweep, TakesIntegersOnlyIfNoSumCanRoundOrOverflow) {
   EXPECT_FALSE(is_taken(600, 1.5F));
 }
 
+TEST_P(Sweep, MatchesTextbookForMsmAndTweInAWideBand) {
+  for (int round = 0; round < 6; ++round) {
+    // The copy is shifted by more than the radius, so the best path runs along the band's edge.
+    Case input{inputs_.series(360, 1, Pattern::kWalk),
+               {},
+               {.radius = 128 + round,
+                .other = round % 2 == 0 ? &Msm::kType : &Twe::kType,
+                .arguments = {0.001, 0.01}}};
+    input.b = warped_copy(input.a, 170, inputs_);
+    input.b.values.resize(360);
+    ASSERT_FALSE(input.grid().needs_diagonals());
+    ASSERT_NO_FATAL_FAILURE(expect_textbook_results(input, round < 3 ? kEverythingOn : kUnpruned));
+  }
+}
+
 // Near the greatest difference in length that a pattern allows, few cells or none are on a path.
 TEST_P(Sweep, MatchesTextbookAtTheSlopeLimitsOfStepPatterns) {
   for (int round = 0; round < 300; ++round) {
