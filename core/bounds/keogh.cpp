@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/assert.hpp"
+#include "core/bounds/place_box.hpp"
 
 namespace timewarp {
 namespace {
@@ -119,11 +120,14 @@ double end_bound(const Grid& grid) {
   const Measure& measure = grid.measure();
   const double from_lengths = forced_value(grid.comparison(), grid.rows(), grid.columns());
   if (measure.has_gaps() || grid.comparison().paths.is_relaxed()) return grid.result(from_lengths);
-  double ends = grid.pair_distance(1, 1);
-  if (grid.rows() + grid.columns() > 2) {
-    ends +=
-        measure.properties.linear->least_weight() * grid.pair_distance(grid.rows(), grid.columns());
-  }
+  const auto distance = [&](int64_t i, int64_t j) {
+    return grid.metric().kind == MetricKind::kHaversine
+               ? least_metres_between(grid.a().point(i - 1), grid.b().point(j - 1))
+               : grid.pair_distance(i, j);
+  };
+  double ends = distance(1, 1);
+  if (grid.rows() + grid.columns() > 2)
+    ends += measure.properties.linear->least_weight() * distance(grid.rows(), grid.columns());
   return grid.result(from_lengths + lowered(ends));
 }
 

@@ -9,39 +9,6 @@
 namespace timewarp {
 namespace {
 
-// Lower bounds of the distances between the places of two tracks.
-class LeastDistances {
- public:
-  LeastDistances(const BoxedTrack& a, const BoxedTrack& b)
-      : least_cosine_product_(least_sine(90 - a.farthest_latitude()) *
-                              least_sine(90 - b.farthest_latitude())) {}
-
-  // At most the haversine of the angle between a place in one box and a place in the other.
-  [[nodiscard]] double haversine(const PlaceBox& one, const PlaceBox& other) const {
-    const double direct = std::max(double{one.west} - other.east, double{other.west} - one.east);
-    const double round_the_back =
-        360 - std::max(double{one.east} - other.west, double{other.east} - one.west);
-    const double across = least_sine(std::max(std::min(direct, round_the_back), 0.0) / 2);
-    const double up = least_sine(
-        std::max(std::max(double{one.south} - other.north, double{other.south} - one.north), 0.0) /
-        2);
-    return up * up + least_cosine_product_ * across * across;
-  }
-  // The chord, less a millimetre for the rounding of this and of the metric.
-  static double metres(double haversine) {
-    return std::max(2 * sphere::kRadius * std::sqrt(haversine) - 1e-3, 0.0);
-  }
-
- private:
-  // At most the sine, for 0 to 90 degrees, since x - x^3 / 6 <= sin x.
-  static double least_sine(double degrees) {
-    const double x = degrees * (std::numbers::pi / 180);
-    return x - x * x * x * (1.0 / 6);
-  }
-
-  double least_cosine_product_;
-};
-
 // How the least distances of a track's points add up to a bound of the measure.
 class PointCharges {
  public:
@@ -82,7 +49,7 @@ class OneWayBounds {
       : a_(a),
         b_(b),
         charges_(charges),
-        least_(a, b),
+        least_(a.whole, b.whole),
         window_(comparison.window(a.series.length, b.series.length)),
         rows_{window_.last_start_row, window_.first_end_row} {
     if (comparison.measure.has_gaps() || comparison.paths.is_relaxed()) return;
@@ -161,7 +128,7 @@ void SphereBound::raise(Batch& batch) {
   for (Candidate& each : batch.candidates) {
     if (each.bound > batch.threshold || !is_track(each.series)) continue;
     const BoxedTrack a(each.series, workspace);
-    if (!a.is_in_range() || !b.is_in_range()) continue;
+    if (!a.whole.is_in_range() || !b.whole.is_in_range()) continue;
     const OneWayBounds forward(a, b, comparison, charges);
     const OneWayBounds reverse(b, a, transposed, charges);
     const auto rules_out = [&](double bound) {

@@ -173,9 +173,11 @@ class Int32Strip {
 }  // namespace
 
 std::optional<Strip::Kernel> choose_integer_strip(const Grid& grid) {
-  // A strip is twice as tall as in float8, so in a small grid too many of its cells are wasted.
+  // A strip is twice as tall as in float8, so in a small grid too many of its cells are wasted. If
+  // a path may end anywhere in the last row, the last strip must also be widened cell by cell.
   if constexpr (kLanes > 1) {
-    if (std::min(grid.rows(), grid.columns()) >= 4 * Int32Strip::kHeight &&
+    const int64_t fewest_strips = grid.window().first_end < grid.columns() ? 12 : 4;
+    if (std::min(grid.rows(), grid.columns()) >= fewest_strips * Int32Strip::kHeight &&
         Int32Strip::is_exact(grid))
       return Strip::Kernel{Int32Strip::kIntegerLanes, kDepth, Int32Strip::run};
   }

@@ -53,6 +53,8 @@ TEST(SphereBound, NeverExceedsTheDistance) {
     const double distance = textbook_distance(input, workspace);
     const double bound = sphere_bound(input, workspace);
     ASSERT_LE(bound, distance) << "round " << round;
+    PreparedQuery query({input.b.view(), input.comparison.view()}, workspace);
+    ASSERT_LE(query.quick_bound(input.a.view(), DBL_MAX, workspace), distance) << "round " << round;
     close += distance > 0 && bound > 0.9 * distance ? 1 : 0;
   }
   EXPECT_GT(close, 300);

@@ -112,7 +112,12 @@ TEST(AutoWithBoxes, IndexesNoBlocksOfSeriesWhoseValuesOverlap) {
 
 TEST(AutoWithBoxes, LeavesNoMemoryBehind) {
   Inputs inputs(15);
-  const Case input{steps(inputs, 2100, 300), steps(inputs, 2100, 300), {}};
+  Case input{steps(inputs, 2100, 300), steps(inputs, 2100, 300), {}};
+  // With only the boxes' own peak of memory, auto takes the sweep. For whole numbers under AVX-512
+  // that has a taller strip, which would not fit.
+  for (OwnedSeries* each : {&input.a, &input.b}) {
+    for (float& value : each->values) value += 0.5F;
+  }
   ASSERT_TRUE(auto_takes_boxes(input));
   expect_clean_faults(
       [&](Workspace& workspace) { return std::vector{distance(input.grid(), workspace)}; }, 2000);
