@@ -71,6 +71,7 @@ SELECT dtw_discords('{1,2,3}', 2, -1);
 SELECT dtw_discords('{1,2,3}', 2, 0, 0);
 SELECT dtw_discords('{1,NaN,3}', 2, 0);
 SELECT dtw_discords('{1,2,3}', 2, 0, options => '{"exclusoin": 1}');
+SELECT dtw_discords('{1,2,3}', 2, 0, options => '{"znorm": false}');
 SELECT dtw_discords('{1,2,3}', 2, 0, options => '{"exclusion": 0}');
 SELECT dtw_discords('{1,2,3}', 2, 0, options => '{"rank": 1.5}');
 SELECT dtw_discords('{1,2,3}', 2, 0, options => '{"baseline": -1}');

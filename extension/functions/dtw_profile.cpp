@@ -11,6 +11,13 @@
 namespace timewarp::pg {
 namespace {
 
+[[noreturn]] void refuse_as_option(std::string_view argument) {
+  const bool is_znorm = argument == "znorm";
+  throw Error(ErrorKind::kInvalidParameter, "%s is an argument of this function, not an option",
+              is_znorm ? "znorm" : "metric")
+      .with_hint("Give it as in %s.", is_znorm ? "znorm => false" : "metric => 'l1'");
+}
+
 // Reads (series, length, radius), and (znorm, metric, options) from argument `rest` on. Then it
 // returns the rows that `find(problem)` gives.
 template <class Find>
@@ -22,6 +29,8 @@ Datum return_pairs(FunctionCallInfo fcinfo, Call& call, int rest, Find find) {
                             parse_metric(read_bytes(call, PG_GETARG_DATUM(rest + 1)))},
                            call.detoast(PG_GETARG_DATUM(rest + 2)),
                            {"baseline, ", [&](std::string_view key, const JsonbValue& value) {
+                              // The aggregates take these two as options.
+                              if (key == "znorm" || key == "metric") refuse_as_option(key);
                               if (key == "baseline")
                                 baseline = json::read_count(value, "baseline", 0);
                               return key == "baseline";

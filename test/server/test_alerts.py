@@ -54,6 +54,12 @@ def db(db):
     return db
 
 
+def test_an_infinite_time_fails_no_insert_and_changes_no_alert(db):
+    db.execute("INSERT INTO readings VALUES (1, 'infinity', 1), (2, '-infinity', 1)")
+    db.execute(INSERT, [0, ROWS])
+    assert alerts(db) == found_at_once(db)
+
+
 @pytest.mark.parametrize("largest", [1, 7, 100, 10 * ROWS])
 def test_any_batches_give_the_same_alerts_without_delay(db, largest):
     expected, random, done = found_at_once(db), np.random.default_rng(largest), 0
